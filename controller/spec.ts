@@ -1,0 +1,105 @@
+/** What a node is told before it starts. Nothing here is the simulator's truth. */
+import type { LinearModel, Rows } from '../hal/ports.js';
+
+export interface LeaderModel {
+  readonly S: Rows;
+  readonly D: Rows;
+}
+
+export interface SafetySpec {
+  /** Seconds without a reading from a sensor, or from odometry, before the agent stops. */
+  readonly sensorTimeout: number;
+  /** Seconds for which a silent neighbour is carried forward before it is dropped. */
+  readonly neighborTimeout: number;
+  /** Metres kept between bodies, on top of what uncertainty, lag and latency call for. */
+  readonly margin: number;
+  /** The largest standard deviation of position, in metres, at which a robot drives. */
+  readonly maxUncertainty: number;
+}
+
+export interface LeaderSpec {
+  readonly role: 'leader';
+  readonly id: string;
+  readonly rate: number;
+  readonly model: LeaderModel;
+  /** `driven` needs the constant-velocity model in the plane. */
+  readonly motion: 'model' | 'anchor' | 'driven';
+  /** The starting state. An anchor's satisfies S w = 0; a driven leader's is unused. */
+  readonly state: readonly number[];
+  readonly radius: number;
+  readonly safety: SafetySpec;
+}
+
+export interface RobotSpec {
+  readonly drive: 'differential' | 'omni';
+  readonly radius: number;
+  readonly maxSpeed: number;
+  readonly maxTurnRate: number;
+  /** The motors' time constant, in seconds; above 0. */
+  readonly lag: number;
+}
+
+export interface SensorSpec {
+  readonly kind: 'relative' | 'range-bearing' | 'range';
+  /** Readings of each peer a second. */
+  readonly rate: number;
+  /** Standard deviations. */
+  readonly noise: number;
+  readonly rangeNoise: number;
+  readonly bearingNoise: number;
+  /** Metres by which the range to a peer reads too long. */
+  readonly rangeBias: ReadonlyMap<string, number>;
+  /** The sensor's [x, y, yaw] on the body. */
+  readonly mount: readonly [number, number, number];
+  /** The whole angle that it sees, about its axis; 2 pi for all round. */
+  readonly fieldOfView: number;
+  readonly maxRange: number;
+}
+
+export interface CostSpec {
+  readonly Q: Rows;
+  readonly W: Rows;
+  readonly discount: number;
+}
+
+export interface LearningSpec {
+  readonly enabled: boolean;
+  readonly initialGain?: Rows;
+  /** T of (83), and the length of the exploration, in seconds. Chosen from the plant unless given. */
+  readonly window?: number;
+  readonly duration?: number;
+  /** The RMS deviation of the output that the probe aims for. */
+  readonly amplitude: number;
+}
+
+export interface FollowerSpec {
+  readonly role: 'follower';
+  readonly id: string;
+  readonly rate: number;
+  /** Each weight is above 0. */
+  readonly neighbors: readonly { readonly id: string; readonly weight: number }[];
+  /** The size of the leaders' state, which is all that a follower is told of their model. */
+  readonly leaderStates: number;
+  /** `known` turns the adaptive observer (35)-(38) into the fixed one (15). */
+  readonly hullObserver: {
+    readonly beta1: number;
+    readonly beta2: number;
+    readonly beta3: number;
+    readonly known?: LeaderModel;
+  };
+  /** For a robot, `robotModel(robot.lag)`. */
+  readonly model: LinearModel;
+  readonly robot?: RobotSpec;
+  readonly start?: readonly [number, number, number];
+  readonly sensor: SensorSpec;
+  /** `mu` is 1 / in-degree unless the fleet file gives it. */
+  readonly observer: { readonly E: Rows; readonly R: Rows; readonly mu: number };
+  readonly cost: CostSpec;
+  readonly policy: 'exact' | 'discounted';
+  readonly learning: LearningSpec;
+  readonly safety: SafetySpec;
+  /** Every agent's radius, for bodies that are seen but not heard. One map serves the fleet. */
+  readonly radii: ReadonlyMap<string, number>;
+}
+
+export type AgentSpec = LeaderSpec | FollowerSpec;

@@ -1,0 +1,59 @@
+import js from '@eslint/js';
+import { createNodeResolver, importX } from 'eslint-plugin-import-x';
+import { defineConfig } from 'eslint/config';
+import ts from 'typescript-eslint';
+
+/** The import table of docs/architecture.md: what each folder may not reach. */
+const banned = (folder, ...patterns) => ({
+  files: [`${folder}/**/*.ts`],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      { patterns: patterns.map((regex) => ({ regex, message: 'See docs/architecture.md.' })) },
+    ],
+  },
+});
+const ours = (...folders) => `^(\\.\\./)+(${folders.join('|')})/`;
+
+export default defineConfig(
+  { ignores: ['dist', 'reports'] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  {
+    files: ['**/*.{js,mjs}'],
+    languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } },
+  },
+  {
+    files: ['**/*.ts'],
+    ignores: ['test/**', 'vitest.config.ts'],
+    extends: [ts.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts'],
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
+      'import-x/resolver-next': [createNodeResolver({ extensionAlias: { '.js': ['.ts', '.js'] } })],
+    },
+    rules: {
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+    },
+  },
+  banned('hal', ours('controller', 'sim', 'config', 'monitor', 'cli')),
+  banned(
+    'controller',
+    ours('sim', 'config', 'monitor', 'cli'),
+    '^(\\.\\./)+hal/(?!ports\\.js$)',
+    '^node:',
+  ),
+  banned('sim', ours('config', 'monitor', 'cli')),
+  banned('config', ours('monitor', 'cli')),
+  banned('monitor', ours('controller', 'sim', 'config', 'cli')),
+  {
+    files: ['controller/**/*.ts'],
+    rules: {
+      'no-restricted-globals': ['error', 'Date', 'performance', 'process', 'setTimeout', 'console'],
+      'no-restricted-properties': ['error', { object: 'Math', property: 'random' }],
+    },
+  },
+);
