@@ -1,0 +1,50 @@
+import type { AgentSpec } from '../controller/spec.js';
+import type { AgentShape } from '../hal/device.js';
+import type { Fleet } from './fleet.js';
+import { InputError } from './input-error.js';
+import { closest, listOf } from './wording.js';
+
+const LEADER_KINDS = { model: 'model-leader', anchor: 'anchor', driven: 'driven-leader' } as const;
+
+const indexes = new WeakMap<Fleet, ReadonlyMap<string, AgentSpec>>();
+
+/** The leader or follower with an id that a user gave. */
+export function agentSpec(fleet: Fleet, id: string): AgentSpec {
+  let index = indexes.get(fleet);
+  if (!index) {
+    index = new Map([...fleet.leaders, ...fleet.followers].map((spec) => [spec.id, spec]));
+    indexes.set(fleet, index);
+  }
+  const spec = index.get(id.normalize());
+  if (spec) return spec;
+  const guess = closest(id, index.keys());
+  const remedy = guess
+    ? `Did you mean "${guess}"?`
+    : `Its agents are ${listOf([...index.keys()])}.`;
+  throw new InputError(`${fleet.source.path} has no agent "${id}". ${remedy}`);
+}
+
+/** What the adapters of one agent may know about it. */
+export function agentShape(fleet: Fleet, id: string): AgentShape {
+  const spec = agentSpec(fleet, id);
+  const common = {
+    fleet: fleet.name,
+    id: spec.id,
+    rate: fleet.rate,
+    radii: fleet.followers[0].radii,
+    leaderStates: fleet.leaderModel.S.length,
+    outputs: fleet.leaderModel.D.length,
+    reach: fleet.scenario.reach,
+  };
+  if (spec.role === 'leader') {
+    return { ...common, kind: LEADER_KINDS[spec.motion], neighbors: [], inputs: 0 };
+  }
+  const follower = {
+    ...common,
+    neighbors: spec.neighbors.map((neighbor) => neighbor.id),
+    sensor: spec.sensor.kind,
+  };
+  return spec.robot
+    ? { ...follower, kind: 'robot', inputs: 3, drive: spec.robot.drive }
+    : { ...follower, kind: 'linear', inputs: spec.model.B[0].length };
+}

@@ -1,0 +1,19 @@
+/** What a fleet file or a log may hold. Each is well above real use, and is checked early. */
+export const LIMITS = {
+  fileBytes: 16 * 1024 * 1024,
+  /** Characters on one line of a log. */
+  lineLength: 1024 * 1024,
+  /** Maps and lists inside one another. */
+  depth: 32,
+  /** Values in a fleet file, counting an anchor's again for each alias of it. */
+  values: 20_000_000,
+  agents: 50_000,
+  /** Rows or columns of a matrix: the states, inputs or outputs of one model. */
+  states: 32,
+  /** Characters of an id or a fleet's name. */
+  nameLength: 64,
+  /** Ticks or readings a second. */
+  rate: 10_000,
+  /** The size of any number. */
+  magnitude: 1e12,
+} as const;
