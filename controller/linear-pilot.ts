@@ -1,0 +1,93 @@
+import { Matrix } from 'ml-matrix';
+import type { Broadcast, LinearModel, Reading } from '../hal/ports.js';
+import { leastSquares } from './math/least-squares.js';
+import { flat, matrix } from './math/matrix.js';
+import { RelativeFixes } from './observers/relative-fixes.js';
+import { StateObserver } from './observers/state-observer.js';
+import type { Cockpit, Pilot } from './pilot.js';
+import { addProduct, allFinite, copy, multiply, subtract } from './tick/vectors.js';
+
+/** Flies the paper's follower: a linear plant that measures y_j - y_i in the shared frame. */
+export class LinearPilot implements Pilot {
+  private readonly observer: StateObserver;
+  private readonly fixes: RelativeFixes;
+  private model: LinearModel;
+  /** The pseudo-inverse of C. */
+  private readonly lift: Float64Array;
+  private readonly residual: Float64Array;
+  private readonly slope: Float64Array;
+  private readonly silence: string;
+  private sensedAt = -Infinity;
+
+  constructor(private readonly cockpit: Cockpit) {
+    const { spec, clock } = cockpit;
+    const { A, C } = (this.model = spec.model);
+    this.observer = new StateObserver(spec, clock);
+    this.fixes = new RelativeFixes(spec, this.observer);
+    this.lift = flat(leastSquares(matrix(C), Matrix.eye(C.length)).X);
+    this.residual = new Float64Array(C.length);
+    this.slope = new Float64Array(A.length);
+    this.silence = `no relative output of a live neighbour in the last ${spec.safety.sensorTimeout} s`;
+  }
+
+  /** A linear plant has no body to keep clear of others. */
+  hear(): void {}
+
+  sense(reading: Reading): void {
+    if (reading.kind !== 'relative') return;
+    const neighbor = this.cockpit.neighbors.find(reading.peer);
+    const { values } = reading;
+    if (!neighbor || values.length !== this.residual.length || !allFinite(values)) return;
+    neighbor.seenAt = reading.time;
+    if (!neighbor.live || !neighbor.last.located) return;
+    if (this.cockpit.clock.now - reading.time > this.cockpit.spec.safety.sensorTimeout) return;
+    this.sensedAt = Math.max(this.sensedAt, reading.time);
+    this.fixes.add(reading, neighbor);
+  }
+
+  estimate(): string {
+    const { observer, residual, fixes } = this;
+    const { policy, reporter, clock, spec } = this.cockpit;
+    const { status } = reporter;
+    if (policy.model !== this.model) observer.useModel((this.model = policy.model));
+    fixes.flush();
+    observer.predict();
+    for (let i = 0; i < residual.length; i++) {
+      residual[i] = observer.residual[i] + fixes.inherited[i];
+    }
+    multiply(status.estimate, observer.stepper.matrices.C, observer.state);
+    status.sensorAge = Math.max(0, clock.now - this.sensedAt);
+    status.located = status.sensorAge <= spec.safety.sensorTimeout;
+    return status.located ? '' : this.silence;
+  }
+
+  steer(command: Float64Array): string {
+    const { policy, learner } = this.cockpit;
+    policy.compute(this.observer.state, command);
+    for (let i = 0; i < command.length; i++) command[i] += learner.probe[i];
+    if (!learner.attentive) return '';
+
+    // xi obeys the model, so learning from it would learn the model back. Use what was measured.
+    const [sample] = learner.samples;
+    copy(sample.state, policy.deviation);
+    addProduct(sample.state, this.lift, this.residual);
+    subtract(sample.input, command, policy.feedforward);
+    learner.observe(this.residual, true);
+    return '';
+  }
+
+  conclude(command: Float64Array, message: Broadcast): void {
+    const { observer, slope } = this;
+    const { A, B, C } = observer.stepper.matrices;
+    observer.applied(command);
+    multiply(slope, A, observer.state);
+    addProduct(slope, B, command);
+    multiply(message.outputRate, C, slope);
+    copy(message.residual, this.residual);
+  }
+
+  reset(): void {
+    this.observer.reset();
+    this.residual.fill(0);
+  }
+}

@@ -1,0 +1,18 @@
+import type { NodeStatus, Ports } from '../hal/ports.js';
+import { Follower } from './follower.js';
+import { Leader } from './leader.js';
+import type { Gains } from './policy.js';
+import type { AgentSpec } from './spec.js';
+
+export interface AgentNode {
+  /** Takes what has arrived, then sends a command and a broadcast. Call it at the fleet's rate. */
+  tick(): void;
+  readonly status: NodeStatus;
+  /** The gains in use, of u = K1 xi + K2 eta. A leader has none. */
+  gains(): Gains | undefined;
+}
+
+/** The one node that runs on a robot, in the simulator and in a replay. */
+export function createNode(spec: AgentSpec, ports: Ports): AgentNode {
+  return spec.role === 'leader' ? new Leader(spec, ports) : new Follower(spec, ports);
+}

@@ -1,0 +1,54 @@
+import type { Mode, NeighborStatus, NodeEvent, NodeStatus, Ports } from '../hal/ports.js';
+import type { AgentSpec } from './spec.js';
+
+/** Keeps a node's status, and tells the operator when it changes. */
+export class Reporter {
+  readonly status: NodeStatus;
+  private hasRun = false;
+
+  constructor(
+    spec: AgentSpec,
+    private readonly ports: Pick<Ports, 'clock' | 'telemetry'>,
+    neighbors: readonly NeighborStatus[],
+    command: Float64Array,
+  ) {
+    const leader = spec.role === 'leader';
+    const outputs = leader ? spec.model.D.length : spec.model.C.length;
+    this.status = {
+      id: spec.id,
+      role: spec.role,
+      time: NaN,
+      mode: 'starting',
+      reason: '',
+      located: false,
+      estimate: new Float64Array(outputs),
+      target: new Float64Array(outputs),
+      error: 0,
+      heading: NaN,
+      sigma: 0,
+      radius: leader ? spec.radius : (spec.robot?.radius ?? 0),
+      command,
+      sensorAge: Infinity,
+      odometryAge: Infinity,
+      neighbors,
+      learning: { status: 'off', reason: '', progress: 0, steps: [], costRatio: 1 },
+    };
+  }
+
+  event(level: NodeEvent['level'], kind: NodeEvent['kind'], message: string): void {
+    const { telemetry, clock } = this.ports;
+    telemetry.event({ time: clock.now, id: this.status.id, level, kind, message });
+  }
+
+  /** A node that has never run is `starting` rather than `stopped`. */
+  enter(mode: Exclude<Mode, 'starting'>, reason: string): void {
+    const { status } = this;
+    const shown = mode === 'stopped' && !this.hasRun ? 'starting' : mode;
+    if (shown === status.mode && reason === status.reason) return;
+    this.hasRun ||= mode === 'running';
+    status.mode = shown;
+    status.reason = reason;
+    const level = shown === 'stopped' || shown === 'halted' ? 'warn' : 'info';
+    this.event(level, 'mode', reason ? `${shown}: ${reason}` : shown);
+  }
+}

@@ -1,0 +1,50 @@
+const MAX_TERMS = 24;
+const MAX_PIECES = 4096;
+
+/**
+ * Moves a state along x' = A x + f, for a constant f, over any span of time, exactly to rounding.
+ * It sums the Taylor series on the vector itself, so A and the span may change from call to call.
+ */
+export class Flow {
+  /** f. It stays zero unless the owner sets it. */
+  readonly forcing: Float64Array;
+  private readonly term: Float64Array;
+  private readonly next: Float64Array;
+  /** Seconds to move by. A field, because V8 allocates for a fraction passed as an argument. */
+  span = 0.5;
+
+  constructor(size: number) {
+    this.forcing = new Float64Array(size);
+    this.term = new Float64Array(size);
+    this.next = new Float64Array(size);
+  }
+
+  apply(A: Float64Array, x: Float64Array): void {
+    if (this.span === 0) return;
+    const { term, next, forcing } = this;
+    const n = x.length;
+    let norm = 0;
+    for (let i = 0; i < A.length; i++) norm += A[i] * A[i];
+    const pieces = Math.min(MAX_PIECES, Math.ceil(Math.sqrt(norm) * Math.abs(this.span)) || 1);
+    const h = this.span / pieces;
+
+    for (let piece = 0; piece < pieces; piece++) {
+      let size = 0;
+      for (let i = 0; i < n; i++) size += Math.abs((term[i] = x[i]));
+      for (let order = 1; order <= MAX_TERMS; order++) {
+        const scale = h / order;
+        for (let i = 0, k = 0; i < n; i++) {
+          let sum = order === 1 ? forcing[i] : 0;
+          for (let j = 0; j < n; j++) sum += A[k++] * term[j];
+          next[i] = sum * scale;
+        }
+        let change = 0;
+        for (let i = 0; i < n; i++) {
+          x[i] += term[i] = next[i];
+          change += Math.abs(next[i]);
+        }
+        if (change <= 1e-14 * size) break;
+      }
+    }
+  }
+}

@@ -1,0 +1,58 @@
+/** Arithmetic for the tick, which allocates nothing. Matrices are row-major; vectors give the sizes. */
+
+export function copy(to: Float64Array, from: Float64Array): void {
+  for (let i = 0; i < to.length; i++) to[i] = from[i];
+}
+
+export function clear(x: Float64Array): void {
+  for (let i = 0; i < x.length; i++) x[i] = 0;
+}
+
+/** out = M x */
+export function multiply(out: Float64Array, M: Float64Array, x: Float64Array): void {
+  for (let i = 0, k = 0; i < out.length; i++) {
+    let sum = 0;
+    for (let j = 0; j < x.length; j++) sum += M[k++] * x[j];
+    out[i] = sum;
+  }
+}
+
+/** out += M x */
+export function addProduct(out: Float64Array, M: Float64Array, x: Float64Array): void {
+  for (let i = 0, k = 0; i < out.length; i++) {
+    let sum = out[i];
+    for (let j = 0; j < x.length; j++) sum += M[k++] * x[j];
+    out[i] = sum;
+  }
+}
+
+/** out = a - b */
+export function subtract(out: Float64Array, a: Float64Array, b: Float64Array): void {
+  for (let i = 0; i < out.length; i++) out[i] = a[i] - b[i];
+}
+
+export function allFinite(x: Float64Array): boolean {
+  let sum = 0;
+  for (let i = 0; i < x.length; i++) sum += x[i] * 0;
+  return sum === 0;
+}
+
+export function distance(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += (a[i] - b[i]) ** 2;
+  return Math.sqrt(sum);
+}
+
+/** Math.hypot, without its cost. */
+export function length(x: number, y: number): number {
+  return Math.sqrt(x * x + y * y);
+}
+
+export function clamp(value: number, low: number, high: number): number {
+  return value < low ? low : value > high ? high : value;
+}
+
+/** The same angle, within plus or minus pi. */
+export function wrap(angle: number): number {
+  return angle - 2 * Math.PI * Math.round(angle / (2 * Math.PI));
+}
