@@ -19,6 +19,7 @@ import {
 } from './matrix.js';
 import { eigenvalues, type Complex } from './spectrum.js';
 import { uncontrollableModes } from './structure.js';
+import { Wide } from './wide.js';
 
 const MAX_SIGN_STEPS = 100;
 const MAX_NEWTON_STEPS = 60;
@@ -41,7 +42,7 @@ interface Equation {
   /** K of the feedback u = -Kx that X gives. */
   gain(problem: Problem, X: Matrix): Matrix;
   /** The change in X by one step of Newton's method, given the loop's matrix and running cost. */
-  newtonStep(loop: Matrix, cost: Matrix, X: Matrix): Matrix;
+  newtonStep(loop: Wide, cost: Wide, X: Matrix): Matrix;
   /** How far inside the stable region a mode of this matrix is, as a share of the region's scale. */
   margin(mode: Complex, of: Matrix): number;
 }
@@ -52,7 +53,11 @@ const continuous: Equation = {
     return vstack(hstack(A, reach(problem).neg()), hstack(Q, A.transpose()).neg());
   },
   gain: ({ B, R }, X) => solveSquare(R, B.transpose().mmul(X)),
-  newtonStep: (loop, cost, X) => solveLyapunov(loop, symmetric(X.mmul(loop).mul(2).add(cost))),
+  newtonStep: (loop, cost, X) => {
+    const half = new Wide(X).times(loop);
+    const residual = half.plus(half.transpose()).plus(cost);
+    return solveLyapunov(loop.rounded(), symmetric(residual.rounded()));
+  },
   margin: ({ re }, of) => -re / (balanced(of).norm() || 1),
 };
 
@@ -71,9 +76,12 @@ const discrete: Equation = {
   },
   newtonStep: (loop, cost, X) => {
     const I = Matrix.eye(X.rows);
-    const residual = congruence(X, loop).sub(X).add(cost);
-    const inverse = solveSquare(Matrix.add(loop, I), I);
-    return solveLyapunov(Matrix.sub(loop, I).mmul(inverse), congruence(residual, inverse).mul(2));
+    const residual = congruence(new Wide(X), loop)
+      .plus(new Wide(Matrix.mul(X, -1)))
+      .plus(cost);
+    const inverse = solveSquare(loop.rounded().add(I), I);
+    const mapped = congruence(residual, new Wide(inverse)).rounded().mul(2);
+    return solveLyapunov(loop.rounded().sub(I).mmul(inverse), symmetric(mapped));
   },
   margin: ({ re, im }) => 1 - Math.hypot(re, im),
 };
@@ -167,8 +175,10 @@ function refine(equation: Equation, problem: Problem, start: Matrix): Matrix {
   const { A, B, Q, R } = problem;
   const X = start.clone();
   for (let step = 0, previous = Infinity; step < MAX_NEWTON_STEPS; step++) {
-    const K = equation.gain(problem, X);
-    const change = equation.newtonStep(Matrix.sub(A, B.mmul(K)), congruence(R, K).add(Q), X);
+    const feedback = new Wide(equation.gain(problem, X).neg());
+    const loop = new Wide(B).times(feedback).plus(new Wide(A));
+    const cost = congruence(new Wide(R), feedback).plus(new Wide(Q));
+    const change = equation.newtonStep(loop, cost, X);
     const size = change.norm();
     const onlyRounding = size >= previous && size <= ACCURACY * X.norm();
     if (onlyRounding || size <= 1e-15 * X.norm()) return X;
@@ -193,9 +203,9 @@ function reach({ B, R }: Problem): Matrix {
   return symmetric(B.mmul(solveSquare(R, B.transpose())));
 }
 
-/** T'MT for a symmetric M. */
-function congruence(M: Matrix, T: Matrix): Matrix {
-  return symmetric(T.transpose().mmul(M).mmul(T));
+/** T'MT. */
+function congruence(M: Wide, T: Wide): Wide {
+  return T.transpose().times(M).times(T);
 }
 
 function unsolved(cause: string): NumericalError {
