@@ -1,0 +1,123 @@
+/** Every topic and what it carries. Payloads under corral/v1/ are flat JSON with no nulls. */
+import { z } from 'zod';
+import { flatStateSchema } from '../flat-state.js';
+import { decodeJson } from '../json.js';
+import { LEARNING_STATUSES } from '../ports.js';
+
+/** A level's place in this list is its numeric code. */
+export const EVENT_LEVELS = ['info', 'warn', 'error'] as const;
+/** `offline` is a clean exit; `lost` is the last will. Numbered like the levels. */
+export const CONNECTION_STATES = ['online', 'offline', 'lost'] as const;
+
+const token = z.string().min(1).max(64);
+const stamped = { id: z.string(), timestamp: z.number() };
+const rows = z.array(z.array(z.number()));
+const order = z.object({
+  /** Random, and echoed by acknowledgements. */
+  order: token,
+  by: z.string().max(200),
+  reason: z.string().max(500),
+  timestamp: z.number(),
+});
+export type Order = z.infer<typeof order>;
+
+/** corral/v1/FLEET/NAME, from an operator. */
+export const FLEET_TOPICS = {
+  /** Retained until a resume clears it. */
+  stop: order,
+  /** Starts nothing by itself: a halted agent answers with a challenge. */
+  resume: order,
+};
+
+/** corral/v1/FLEET/ID/NAME, from the agent but for `release`; `gains` is corral/gains/v1/FLEET/ID. */
+export const AGENT_TOPICS = {
+  state: flatStateSchema,
+  event: z.object({
+    ...stamped,
+    seq: z.number(),
+    level: z.enum(EVENT_LEVELS),
+    levelCode: z.number(),
+    kind: z.string(),
+    message: z.string(),
+  }),
+  /** Retained. A last will's timestamp is that of the node's start. */
+  connection: z.object({
+    ...stamped,
+    connection: z.enum(CONNECTION_STATES),
+    connectionCode: z.number(),
+    online: z.boolean(),
+    /** How many `state` messages a second to expect. */
+    rate: z.number(),
+  }),
+  /** Retained; from followers, whenever learning's status changes. */
+  gains: z.object({
+    ...stamped,
+    status: z.enum(LEARNING_STATUSES),
+    reason: z.string(),
+    steps: z.array(z.number()),
+    K1: rows,
+    K2: rows,
+  }),
+  /** The answer to an order. `challenge` is empty but in a halted agent's answer to a resume. */
+  ack: z.object({ ...stamped, order: token, halted: z.boolean(), challenge: z.string().max(64) }),
+  /** From an operator: the agent's own challenge, sent back. This alone lifts a stop. */
+  release: z.object({ id: z.string(), order: token, challenge: token }),
+  /** Retained: the stop that an agent was under when it connected, in case the broker forgot it. */
+  latched: order.extend({ id: z.string() }),
+};
+
+export type FleetTopic = keyof typeof FLEET_TOPICS;
+export type AgentTopic = keyof typeof AGENT_TOPICS;
+export type Payload<T extends AgentTopic> = z.infer<(typeof AGENT_TOPICS)[T]>;
+
+/** In place of a fleet's name or an id, makes a filter that matches all. */
+export const ANY = Symbol('any');
+type Name = string | typeof ANY;
+
+/** A name as one level of a topic: what MQTT reserves is escaped as in a URL. */
+export function topicLevel(name: Name): string {
+  return name === ANY ? '+' : name.replace(/[/+#%\p{Cc}]/gu, encodeURIComponent);
+}
+
+/** The inverse of `topicLevel`; undefined for a level that it never writes. */
+export function nameOfLevel(level: string | undefined): string | undefined {
+  try {
+    const name = decodeURIComponent(level ?? '');
+    return name !== '' && topicLevel(name) === level ? name : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function fleetTopic(fleet: Name, name: FleetTopic): string {
+  return `corral/v1/${topicLevel(fleet)}/${name}`;
+}
+
+export function agentTopic(fleet: Name, id: Name, name: AgentTopic): string {
+  const agent = `${topicLevel(fleet)}/${topicLevel(id)}`;
+  return name === 'gains' ? `corral/gains/v1/${agent}` : `corral/v1/${agent}/${name}`;
+}
+
+/** The root of all that an agent says to its peers. */
+export function linkTopic(fleet: string, id: Name): string {
+  return `corral/link/v1/${topicLevel(fleet)}/${topicLevel(id)}`;
+}
+
+/** The root of a device's topics, unless the fleet file gives another. */
+export function deviceTopic(fleet: string, id: string, device: Name): string {
+  return `corral/device/v1/${topicLevel(fleet)}/${topicLevel(id)}/${topicLevel(device)}`;
+}
+
+/** A message on an agent's topic, if it is well formed and its id is that of the topic. */
+export function decodeAgentMessage<T extends AgentTopic>(
+  name: T,
+  topic: string,
+  payload: string | Buffer,
+): { fleet: string; message: Payload<T> } | undefined {
+  const schema: z.ZodType<{ id: string }> = AGENT_TOPICS[name];
+  const message = decodeJson(schema, payload);
+  const fleet = nameOfLevel(topic.split('/')[name === 'gains' ? 3 : 2]);
+  if (!message || fleet === undefined) return undefined;
+  if (topic !== agentTopic(fleet, message.id, name)) return undefined;
+  return { fleet, message: message as Payload<T> };
+}

@@ -1,0 +1,68 @@
+import { spawn, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer, type AddressInfo } from 'node:net';
+import { tmpdir, userInfo } from 'node:os';
+import { delimiter, join } from 'node:path';
+
+const program = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', '/usr/local/sbin']
+  .map((folder) => join(folder, 'mosquitto'))
+  .find((path) => existsSync(path));
+
+/** For `describe.skipIf(!hasMosquitto)`. */
+export const hasMosquitto = program !== undefined;
+if (!hasMosquitto) console.warn('Mosquitto is not installed: the tests that need it are skipped.');
+
+export async function freePort(): Promise<number> {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}
+
+/**
+ * Starts a real Mosquitto on a free port of loopback; the caller must `close` it. `config` is more
+ * lines of mosquitto.conf. `kill` and `restart` keep the port, and lose what was retained.
+ */
+export async function startMosquitto(config = ['allow_anonymous true']) {
+  const port = await freePort();
+  const folder = mkdtempSync(join(tmpdir(), 'corral-mosquitto-'));
+  const file = join(folder, 'mosquitto.conf');
+  const lines = [
+    `user ${userInfo().username}`,
+    'set_tcp_nodelay true',
+    'connection_messages false',
+    `listener ${port} 127.0.0.1`,
+  ];
+  writeFileSync(file, [...lines, ...config, ''].join('\n'));
+  let child: ChildProcess;
+
+  const restart = () =>
+    new Promise<void>((resolve, reject) => {
+      let said = '';
+      child = spawn(program!, ['-c', file], { stdio: ['ignore', 'ignore', 'pipe'] });
+      child.stderr!.on('data', (data) => {
+        said = (said + data).slice(-2000);
+        if (/ running/.test(said)) resolve();
+      });
+      child.on('close', () => reject(new Error(`Mosquitto did not start: ${said}`)));
+    });
+  const kill = async () => {
+    if (child.kill('SIGKILL')) await once(child, 'exit');
+  };
+  await restart();
+  return {
+    url: `mqtt://127.0.0.1:${port}`,
+    port,
+    kill,
+    restart,
+    /** SIGSTOP makes it hang with its connections open, until SIGCONT. */
+    signal: (signal: NodeJS.Signals) => child.kill(signal),
+    async close() {
+      await kill();
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+}
+export type Mosquitto = Awaited<ReturnType<typeof startMosquitto>>;
