@@ -1,0 +1,99 @@
+import type { Command, Gyro, Odometry } from '../../../hal/ports.js';
+
+/** Seconds for which a reading or a command stands for the velocity. */
+export const HOLD = 1.2;
+const GYRO_HOLD = 0.3;
+
+/** A velocity or a displacement in the body's frame. */
+export class Twist {
+  forward = 0;
+  left = 0;
+  turn = 0;
+}
+
+/** Merges odometry, gyro and commands into one account of how the body has moved. */
+export class Motion {
+  source: 'odometry' | 'command' | 'none' = 'none';
+  /** Whether anything reports the turn rate. */
+  turnKnown = false;
+  /** The instant that the account has reached, and the length of the last step. */
+  time = NaN;
+  dt = 0;
+  /** The velocity as reported, and the same seen through the motors' lag. */
+  readonly velocity = new Twist();
+  readonly lagged = new Twist();
+  /** The last step as reported, and how much of it a lagging body has yet to make. */
+  readonly step = new Twist();
+  readonly owed = new Twist();
+
+  /** What late readings have shown earlier steps to have missed. */
+  private readonly missed = new Twist();
+  private odometryTime = -Infinity;
+  private gyroTime = -Infinity;
+  private commandTime = -Infinity;
+
+  constructor(private readonly lag: number) {}
+
+  odometry(reading: Odometry): void {
+    if (reading.time < this.odometryTime) return;
+    const { velocity, missed } = this;
+    const late = Math.min(this.time - reading.time, HOLD);
+    this.odometryTime = reading.time;
+    if (this.source !== 'none') {
+      missed.forward += (reading.speed - velocity.forward) * late;
+      missed.left += (reading.lateral - velocity.left) * late;
+    }
+    velocity.forward = reading.speed;
+    velocity.left = reading.lateral;
+    if (reading.time - this.gyroTime > GYRO_HOLD) this.turn(reading);
+  }
+
+  gyro(reading: Gyro): void {
+    if (reading.time < this.gyroTime) return;
+    this.gyroTime = reading.time;
+    this.turn(reading);
+  }
+
+  command(command: Command): void {
+    this.commandTime = this.time;
+    if (this.time - this.odometryTime <= HOLD) return;
+    this.velocity.forward = command.values[0];
+    this.velocity.left = command.values[1];
+    if (this.time - this.gyroTime > GYRO_HOLD) this.velocity.turn = command.values[2];
+  }
+
+  /** Steps on to a later time, holding the velocity. */
+  advance(to: { readonly time: number }): void {
+    const { velocity, lagged, step, owed, missed } = this;
+    const dt = (this.dt = to.time - this.time);
+    const time = (this.time = to.time);
+    if (time - this.odometryTime <= HOLD) this.source = 'odometry';
+    else this.source = time - this.commandTime <= HOLD ? 'command' : 'none';
+    this.turnKnown = this.source !== 'none' || time - this.gyroTime <= GYRO_HOLD;
+    if (this.source === 'none') velocity.forward = velocity.left = lagged.forward = lagged.left = 0;
+    if (!this.turnKnown) velocity.turn = lagged.turn = 0;
+
+    step.forward = velocity.forward * dt + missed.forward;
+    step.left = velocity.left * dt + missed.left;
+    step.turn = velocity.turn * dt + missed.turn;
+    missed.forward = missed.left = missed.turn = 0;
+
+    // lag v' = u - v, so the integral of u - v is lag times the change in v.
+    const share = 1 - Math.exp(-dt / this.lag);
+    const forward = share * (velocity.forward - lagged.forward);
+    const left = share * (velocity.left - lagged.left);
+    const turn = share * (velocity.turn - lagged.turn);
+    lagged.forward += forward;
+    lagged.left += left;
+    lagged.turn += turn;
+    owed.forward = this.lag * forward;
+    owed.left = this.lag * left;
+    owed.turn = this.lag * turn;
+  }
+
+  private turn(reading: Gyro | Odometry): void {
+    const late = Math.min(this.time - reading.time, HOLD);
+    if (this.turnKnown) this.missed.turn += (reading.turnRate - this.velocity.turn) * late;
+    this.velocity.turn = reading.turnRate;
+  }
+}

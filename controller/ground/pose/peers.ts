@@ -1,0 +1,126 @@
+import type { SensorSpec } from '../../spec.js';
+import type { Observation } from './observation.js';
+import { T } from './tuning.js';
+
+/** Floors under the noise figures, so that a sensor declared perfect still has a gate of some width. */
+const MIN_RANGE_NOISE = 0.003;
+const MIN_BEARING_NOISE = 0.002;
+/** Rejections in a row after which a peer contradicts the estimate. */
+const STREAK = 3;
+
+class Peer {
+  id: string | undefined = undefined;
+  bias = 0;
+  time = -Infinity;
+  /** Where it stood, from the robot, at its last reading. */
+  dx = 0;
+  dy = 0;
+  range = 0;
+  /** The range's rate of change, and the interval that it was taken over. */
+  slope = NaN;
+  interval = 0;
+  streak = 0;
+}
+
+/**
+ * What is remembered of the peers seen most recently, and what their readings show of the sensor.
+ *
+ * The fleet file gives the whole error of a range. Second differences of the ranges, in which
+ * smooth motion cancels, measure the part that is white. The rest persists from one reading to
+ * the next, so that averaging does not remove it.
+ */
+export class Peers {
+  /** After `poll`: how many of the peers in view agree with the estimate, and how many do not. */
+  agreeing = 0;
+  dissenting = 0;
+
+  private readonly table: Peer[];
+  private readonly total: number;
+  private readonly bearingVariance: number;
+  private white: number;
+  private samples = 2;
+  private latest = -Infinity;
+
+  constructor(
+    private readonly sensor: SensorSpec,
+    slots: number,
+  ) {
+    this.table = Array.from({ length: slots }, () => new Peer());
+    const noise = sensor.kind === 'relative' ? sensor.noise : sensor.rangeNoise;
+    this.total = Math.max(noise, MIN_RANGE_NOISE) ** 2;
+    this.white = this.total / 2;
+    this.bearingVariance = Math.max(sensor.bearingNoise, MIN_BEARING_NOISE) ** 2 * T.bMul;
+  }
+
+  /** Completes an observation of a peer: its slot, its bias and its variances. */
+  describe(id: string, seen: Observation, own: { x: number; y: number }): void {
+    const peer = this.table[(seen.slot = this.slotOf(id))];
+    const interval = seen.mark.time - peer.time;
+    seen.range -= peer.bias;
+    const dx = seen.peerX - own.x;
+    const dy = seen.peerY - own.y;
+    const moved = Math.sqrt((dx - peer.dx) ** 2 + (dy - peer.dy) ** 2);
+    seen.kept = Math.exp(-Math.abs(interval) / T.biasTime - moved / T.biasLength);
+    if (interval > 0) {
+      const slope = (seen.range - peer.range) / interval;
+      const a = 1 / interval;
+      const b = 1 / peer.interval;
+      const sample = (slope - peer.slope) ** 2 / (a * a + (a + b) * (a + b) + b * b);
+      if (sample >= 0 && interval + peer.interval < 2) {
+        if (this.samples < 400) this.samples++;
+        const cap = 9 * Math.max(this.white, MIN_RANGE_NOISE ** 2);
+        this.white += (Math.min(sample, cap) - this.white) / this.samples;
+      }
+      peer.slope = slope;
+      peer.interval = interval;
+      peer.range = seen.range;
+      peer.time = seen.mark.time;
+      this.latest = Math.max(this.latest, peer.time);
+    }
+    peer.dx = dx;
+    peer.dy = dy;
+    const { total, white } = this;
+    seen.white =
+      this.sensor.kind === 'relative'
+        ? total
+        : Math.max(white * T.whiteMul, 0.04 * total, MIN_RANGE_NOISE ** 2);
+    seen.persistent = Math.max(total - T.whiteMargin * white, T.persistFloor * total);
+    seen.bearingVariance = this.bearingVariance;
+  }
+
+  record(slot: number, accepted: boolean): void {
+    const peer = this.table[slot];
+    peer.streak = accepted ? 0 : Math.min(peer.streak + 1, STREAK);
+  }
+
+  poll(): void {
+    const since = this.latest - Math.max(1, 3 / this.sensor.rate);
+    this.agreeing = this.dissenting = 0;
+    for (let slot = 0; slot < this.table.length; slot++) {
+      const peer = this.table[slot];
+      if (peer.time < since) continue;
+      if (peer.streak === STREAK) this.dissenting++;
+      else if (peer.streak === 0) this.agreeing++;
+    }
+  }
+
+  /** Clears the record of rejections, for a new estimate. */
+  pardon(): void {
+    for (const peer of this.table) peer.streak = 0;
+  }
+
+  private slotOf(id: string): number {
+    const { table } = this;
+    let stalest = 0;
+    for (let slot = 0; slot < table.length; slot++) {
+      if (table[slot].id === id) return slot;
+      if (table[slot].time < table[stalest].time) stalest = slot;
+    }
+    const peer = table[stalest];
+    peer.id = id;
+    peer.bias = this.sensor.rangeBias.get(id) ?? 0;
+    peer.time = -Infinity;
+    peer.streak = 0;
+    return stalest;
+  }
+}
