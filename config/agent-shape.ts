@@ -12,7 +12,9 @@ const indexes = new WeakMap<Fleet, ReadonlyMap<string, AgentSpec>>();
 export function agentSpec(fleet: Fleet, id: string): AgentSpec {
   let index = indexes.get(fleet);
   if (!index) {
-    index = new Map([...fleet.leaders, ...fleet.followers].map((spec) => [spec.id, spec]));
+    index = new Map(
+      [...fleet.leaders, ...fleet.followers].map((spec) => [spec.id.normalize(), spec]),
+    );
     indexes.set(fleet, index);
   }
   const spec = index.get(id.normalize());

@@ -4,7 +4,7 @@ import { InputError } from './input-error.js';
 export interface Finding {
   readonly severity: 'error' | 'warning';
   readonly file: string;
-  /** Counted from 1. */
+  /** Counted from 1; 0 for a file that could not be opened. */
   readonly line: number;
   readonly agent?: string;
   readonly message: string;
@@ -18,7 +18,7 @@ export function isError(finding: Finding): boolean {
 /** In the `file:line:` form that editors and terminals turn into a link. */
 export function formatFinding({ severity, file, line, agent, message, remedy }: Finding): string {
   const subject = agent === undefined ? '' : `${agent}: `;
-  return `${file}:${line}: ${severity}: ${subject}${message}\n    ${remedy}`;
+  return `${file}${line > 0 ? `:${line}` : ''}: ${severity}: ${subject}${message}\n    ${remedy}`;
 }
 
 const MOST_SHOWN = 200;

@@ -52,8 +52,9 @@ export interface FleetInspection {
   readonly findings: readonly Finding[];
   /**
    * Absent when the file or its leaders' model could not be read. If any finding is an error, it
-   * holds only the agents whose own settings are sound, so neighbours may be missing or in a cycle:
-   * it is then fit for further checks, and never for running.
+   * holds only the agents whose models are sound, with defaults in place of other faulty values,
+   * and neighbours may be absent, unknown or in a cycle. It is then
+   * fit for further checks, and never for running.
    */
   readonly fleet?: Fleet;
 }

@@ -3,6 +3,8 @@ export const LIMITS = {
   fileBytes: 16 * 1024 * 1024,
   /** Characters on one line of a log. */
   lineLength: 1024 * 1024,
+  /** Words, numbers, punctuation and runs of spaces in a fleet file. Memory goes by these. */
+  tokens: 4_000_000,
   /** Maps and lists inside one another. */
   depth: 32,
   /** Values in a fleet file, counting an anchor's again for each alias of it. */
@@ -10,10 +12,11 @@ export const LIMITS = {
   agents: 50_000,
   /** Rows or columns of a matrix: the states, inputs or outputs of one model. */
   states: 32,
-  /** Characters of an id or a fleet's name. */
-  nameLength: 64,
+  /** An id or a fleet's name, in UTF-8. */
+  nameBytes: 64,
   /** Ticks or readings a second. */
   rate: 10_000,
+  leastRate: 0.001,
   /** The size of any number. */
   magnitude: 1e12,
 } as const;

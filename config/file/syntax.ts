@@ -1,0 +1,114 @@
+/** YAML's grammar, within limits, with its errors explained. JSON is YAML too. */
+import { Composer, CST, Lexer, LineCounter, Parser } from 'yaml';
+import type { ErrorCode, ParsedNode } from 'yaml';
+import { LIMITS } from '../limits.js';
+
+export interface SyntaxFault {
+  readonly line: number;
+  readonly message: string;
+  readonly remedy: string;
+}
+
+export interface Syntax {
+  readonly text: string;
+  readonly contents: ParsedNode | null;
+  readonly faults: readonly SyntaxFault[];
+  lineAt(offset: number): number;
+}
+
+const INDENT = 'Line up the keys of one map, and close each [ and { that is opened above.';
+const REMEDIES: Partial<Record<ErrorCode, string>> = {
+  BAD_INDENT: INDENT,
+  BLOCK_AS_IMPLICIT_KEY:
+    'Check the indentation here and on the next line; quote text that holds ": ".',
+  MULTILINE_IMPLICIT_KEY: 'Write `key: value`, with a colon and a space after each key.',
+  MISSING_CHAR: 'Write `key: value`, put commas between items, and close each bracket and quote.',
+  TAB_AS_INDENT: 'Indent with spaces.',
+  BAD_DQ_ESCAPE: 'Put text that holds a backslash in single quotes.',
+};
+
+/** Lines that are not YAML for a reason that can be named. */
+const HABITS: readonly (readonly [RegExp, string])[] = [
+  [/^(<{7}|={7}|>{7})/, 'Resolve the merge conflict.'],
+  [/:\s+\{(id|fleet|peer)\}\S/, 'Put text that starts with { in quotes.'],
+  [/\]\s*;\s*(#.*)?$/, 'Remove the semicolon after the closing bracket.'],
+  [/\]\.?'/, 'Write the matrix out transposed, as in [1; 2; 3].'],
+  [/\]\s*\[/, 'Put a comma between the rows, as in [[1, 2], [3, 4]].'],
+  [/^\s*(\/\/|%)/, 'Start a comment with #.'],
+];
+
+/** A parser that has lost its way reports every later line too. */
+const MOST_FAULTS = 5;
+
+class Refusal extends Error {
+  constructor(
+    message: string,
+    readonly remedy: string,
+  ) {
+    super(message);
+  }
+}
+
+export function parseSyntax(text: string): Syntax {
+  const lines = new LineCounter();
+  const lineAt = (offset: number): number => lines.linePos(offset).line;
+  // The failsafe schema leaves every scalar as text, so that the id 007 is not the number 7.
+  // The library's own search for duplicate keys is quadratic.
+  const composer = new Composer({ schema: 'failsafe', resolveKnownTags: false, uniqueKeys: false });
+  try {
+    const documents = [...composer.compose(tokensOf(text, lines), true, text.length)];
+    const errors = documents.flatMap((document) => document.errors);
+    const firstOfLine = new Map(errors.toReversed().map((error) => [lineAt(error.pos[0]), error]));
+    const faults = [...firstOfLine]
+      .sort(([a], [b]) => a - b)
+      .slice(0, MOST_FAULTS)
+      .map(([line, { code, message }]) => {
+        const typed = text.slice(lines.lineStarts[line - 1], lines.lineStarts[line]).slice(0, 500);
+        const habit = HABITS.find(([pattern]) => pattern.test(typed));
+        return {
+          line,
+          message: `this is not valid YAML or JSON: ${message.replace(/\p{Cc}/gu, ' ').slice(0, 160)}`,
+          remedy: habit?.[1] ?? REMEDIES[code] ?? INDENT,
+        };
+      });
+    const [first, second] = documents.filter(({ contents }) => {
+      return contents && contents.range[1] > contents.range[0];
+    });
+    if (second && faults.length === 0) {
+      faults.push({
+        line: lineAt(second.range[0]),
+        message: 'a second YAML document starts here',
+        remedy: 'Keep one fleet in each file.',
+      });
+    }
+    return { text, contents: first?.contents ?? null, faults, lineAt };
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    const fault = { line: lines.lineStarts.length, message: error.message, remedy: error.remedy };
+    return { text, contents: null, faults: [fault], lineAt };
+  }
+}
+
+/** Stops at the limits while the file is still being read, before memory or the stack runs out. */
+function* tokensOf(text: string, lines: LineCounter): Generator<CST.Token, void> {
+  const parser = new Parser(lines.addNewLine);
+  lines.addNewLine(0);
+  let count = 0;
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    if (lexeme !== CST.SCALAR && ++count > LIMITS.tokens) {
+      throw new Refusal(
+        `the file has more than the limit of ${LIMITS.tokens} YAML tokens`,
+        'Move what the followers repeat into `defaults`.',
+      );
+    }
+    // The stack also holds the document and the scalar that is being read.
+    if (parser.stack.length > LIMITS.depth + 2) {
+      throw new Refusal(
+        `maps and lists are nested deeper than the limit of ${LIMITS.depth}`,
+        'Close each [ and { that is opened above.',
+      );
+    }
+  }
+  yield* parser.end();
+}

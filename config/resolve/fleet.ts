@@ -1,0 +1,140 @@
+/** From settings that are each valid to a fleet whose parts agree. */
+import { parse } from 'node:path';
+import type { FollowerSpec, LeaderSpec } from '../../controller/spec.js';
+import { nameOf } from '../file/report.js';
+import type { Report } from '../file/report.js';
+import type { Place } from '../file/tree.js';
+import type { Fleet } from '../fleet.js';
+import { KIND_DEFAULTS } from '../schema/agents.js';
+import type { FleetSettings } from '../schema/fleet.js';
+import { nameFault } from '../schema/values.js';
+import type { Context } from './context.js';
+import { resolveFollower, resolvePlant } from './follower.js';
+import { reportCycles, resolveNeighbors, Roster } from './graph.js';
+import type { Neighbors } from './graph.js';
+import { resolveLeader, resolveLeaderModel } from './leaders.js';
+import { withRobotsPlaced } from './placement.js';
+import type { UnplacedAgent } from './placement.js';
+import { Pool } from './pool.js';
+import { resolveTruth } from './truth.js';
+
+export function resolveFleet(
+  settings: FleetSettings,
+  root: Place,
+  source: Fleet['source'],
+  report: Report,
+): Fleet | undefined {
+  const pool = new Pool();
+  const hasRobots = [...(settings.followers?.values() ?? [])].some(({ robot }) => robot);
+  const rate = settings.rate ?? KIND_DEFAULTS[hasRobots ? 'robot' : 'linear'].rate;
+  const leaderModel = resolveLeaderModel(settings, root.at('leaderModel'), { pool, report });
+  const roster = new Roster(root, report);
+  const context: Context = { settings, rate, leaderModel, radii: new Map(), roster, pool, report };
+  const { leaders, followers, truths } = resolveAgents(root, context);
+  checkReferences(root, context);
+  checkTimes(root, context);
+  if (!leaderModel) return undefined;
+
+  const { sim, expect, link, mqtt, ros2, telemetry } = settings;
+  const everyone = [...(settings.leaders ?? []), ...(settings.followers ?? [])];
+  const devices = new Map(
+    everyone.map(([id, agent]) => [id, Object.fromEntries(agent.devices ?? [])]),
+  );
+  const stem = parse(source.path).name;
+  return {
+    name: settings.name ?? (nameFault(stem) ? 'fleet' : stem),
+    rate,
+    source,
+    leaderModel,
+    leaders,
+    followers,
+    scenario: {
+      rate,
+      duration: sim.duration,
+      seed: sim.seed,
+      leaderModel,
+      agents: withRobotsPlaced(truths, leaderModel),
+      reach: reachOf(followers, context.radii),
+      network: sim.network,
+      events: sim.events.map((event) => ({
+        ...event,
+        for: event.for ?? Infinity,
+        agent: roster.spelling(event.agent),
+      })),
+    },
+    ...(expect && { expect }),
+    deployment: { link, mqtt, ros2, telemetry, devices },
+    lineOf: lineFinder(root),
+  };
+}
+
+/** Apart from `resolveFleet`, so that a fleet keeps only the tree alive. */
+function lineFinder(root: Place): Fleet['lineOf'] {
+  return (path) => root.at(...path).line;
+}
+
+function resolveAgents(
+  root: Place,
+  context: Context,
+): { leaders: LeaderSpec[]; followers: FollowerSpec[]; truths: UnplacedAgent[] } {
+  const { settings, roster, report } = context;
+  const leaders = [...(settings.leaders ?? [])].flatMap(
+    ([id, leader]) => resolveLeader(leader, root.at('leaders', id), context) ?? [],
+  );
+  const followers: FollowerSpec[] = [];
+  const truths: UnplacedAgent[] = leaders.map(({ truth }) => truth);
+  const graph = new Map<string, Neighbors>();
+  for (const [id, follower] of settings.followers ?? []) {
+    const place = root.at('followers', id);
+    const neighbors = resolveNeighbors(follower.neighbors, place, roster, report);
+    // A duplicate id has been reported, and would only show up again as a cycle.
+    if (!settings.leaders?.has(id)) graph.set(id, neighbors);
+    const plant = resolvePlant(follower, place, context);
+    const spec = resolveFollower(follower, plant, neighbors, place, context);
+    const truth = resolveTruth(follower, plant, neighbors, place, context);
+    if (!spec || !truth || !graph.has(id)) continue;
+    followers.push(spec);
+    truths.push(truth);
+  }
+  reportCycles(graph, root.at('followers'), report);
+  return { leaders: leaders.map(({ spec }) => spec), followers, truths };
+}
+
+/** Two of the largest bodies, a gap, and the distance in which two of the fastest meet and stop. */
+function reachOf(followers: readonly FollowerSpec[], radii: ReadonlyMap<string, number>): number {
+  const largest = (values: number[]): number => values.reduce((a, b) => Math.max(a, b), 0);
+  const robots = followers.flatMap(({ robot }) => robot ?? []);
+  const speed = largest(robots.map(({ maxSpeed }) => maxSpeed));
+  const lag = largest(robots.map(({ lag }) => lag));
+  return 2 * largest([...radii.values()]) + 0.5 + 2 * speed * (lag + 0.5);
+}
+
+/** Ids outside the graph. A spare module in a map of peers does no harm, so it is only a warning. */
+function checkReferences(root: Place, { roster }: Context): void {
+  for (const agent of root.at('sim', 'events').children.map((event) => event.at('agent'))) {
+    if (agent.text) roster.require(agent.text, agent, `${nameOf(agent)} is`);
+  }
+  const agents = [...root.at('leaders').children, ...root.at('followers').children];
+  const peerMaps = agents
+    .flatMap((agent) => agent.at('devices').children)
+    .map((device) => device.at('peers'));
+  const distinct = new Map(
+    [root.at('ros2', 'domain'), ...peerMaps].toReversed().map((map) => [map.item, map]),
+  );
+  for (const map of distinct.values()) {
+    if (map.item?.kind !== 'map') continue;
+    for (const peer of map.children) roster.require(peer.key, peer, `${nameOf(map)} names`, 'warn');
+  }
+}
+
+function checkTimes(root: Place, { settings: { sim, expect }, report }: Context): void {
+  const times = sim.events.map(({ at }, i): [number, Place] => [
+    at,
+    root.at('sim', 'events', i, 'at'),
+  ]);
+  if (expect) times.push([expect.after, root.at('expect', 'after')]);
+  for (const [time, place] of times.filter(([time]) => time > sim.duration)) {
+    const message = `${nameOf(place)} is ${time} s, but the run ends at sim.duration, ${sim.duration} s`;
+    report.warn(place, message, 'Make it earlier, or the run longer.');
+  }
+}

@@ -1,0 +1,190 @@
+/** Who the agents are, and who follows whom. */
+import type { FollowerSpec } from '../../controller/spec.js';
+import { nameOf } from '../file/report.js';
+import type { Report } from '../file/report.js';
+import { isEmpty } from '../file/tree.js';
+import type { Place } from '../file/tree.js';
+import { LIMITS } from '../limits.js';
+import type { FollowerSettings } from '../schema/agents.js';
+import { nameFault } from '../schema/values.js';
+import { closest, listOf, plain, quote } from '../wording.js';
+
+export type Neighbors = FollowerSpec['neighbors'];
+
+/** Each guess looks at every id, so a file that is wrong throughout gets only so many. */
+const MOST_GUESSES = 50;
+
+/** The ids of a fleet, including those of agents whose settings are faulty. */
+export class Roster {
+  /** By composed form: é may be saved as one character or as two. */
+  private readonly places = new Map<string, Place>();
+  private readonly remedies = new Map<string, string>();
+
+  constructor(
+    root: Place,
+    private readonly report: Report,
+  ) {
+    for (const group of [root.at('leaders'), root.at('followers')]) {
+      const { item, children } = group;
+      if (item?.kind === 'map') children.forEach((agent) => this.enrol(agent));
+      if (item && (isEmpty(item) || (item.kind === 'map' && children.length === 0))) {
+        const remedy = 'Add at least one, as `id: {...}`; `corral init` prints an example.';
+        report.error(group, `the fleet has no ${group.key}`, remedy);
+      }
+    }
+  }
+
+  /** An id as its agent spells it; an unknown one as it is. */
+  spelling(id: string): string {
+    return this.places.get(id.normalize())?.key ?? id;
+  }
+
+  /** Reports an id that no agent has. */
+  require(id: string, place: Place, subject: string, severity: 'error' | 'warn' = 'error'): void {
+    if (this.places.has(id.normalize())) return;
+    const message = `${subject} ${quote(id)}: no leader or follower has that id`;
+    this.report[severity](place, message, this.remedyFor(id));
+  }
+
+  private remedyFor(id: string): string {
+    const known = this.remedies.get(id);
+    if (known !== undefined || this.remedies.size >= MOST_GUESSES)
+      return known ?? 'Correct the id.';
+    const ids = [...this.places.keys()];
+    const guess = ids.find((each) => Number(each) === Number(id)) ?? closest(id, ids);
+    let remedy = `The ids are ${listOf(ids.map(plain))}.`;
+    if (guess !== undefined) remedy = `Did you mean ${quote(guess)}? ${remedy}`;
+    if (id.includes(':')) remedy = 'Put a space after the colon, as in { a: 2 }.';
+    else if (/[\s;]/.test(id) && guess === undefined) remedy = 'Put commas between ids.';
+    this.remedies.set(id, remedy);
+    return remedy;
+  }
+
+  private enrol(agent: Place): void {
+    const id = agent.key;
+    const fault = id.includes(',')
+      ? ['holds a comma, which separates ids on the command line', 'Give each agent its own key.']
+      : nameFault(id);
+    if (fault) this.report.error(agent, `the id ${quote(id)} ${fault[0]}`, fault[1]);
+    const twin = this.places.get(id.normalize());
+    if (twin) {
+      const message = `duplicate id ${quote(id)}: it is also under ${twin.path[0]} on line ${twin.line}`;
+      this.report.error(agent, message, 'Give each agent its own id.');
+    } else {
+      this.places.set(id.normalize(), agent);
+    }
+  }
+}
+
+/** Reports a fleet that is too large to go on with. */
+export function isWithinAgentLimit(root: Place, report: Report): boolean {
+  const count = root.at('leaders').children.length + root.at('followers').children.length;
+  if (count <= LIMITS.agents) return true;
+  const message = `the fleet has ${count} agents, beyond the limit of ${LIMITS.agents}`;
+  report.error(root.at('followers'), message, 'Split it into several fleets.');
+  return false;
+}
+
+/** The edges into one follower. An unknown id is reported and kept, so the graph is seen to be broken. */
+export function resolveNeighbors(
+  written: FollowerSettings['neighbors'],
+  follower: Place,
+  roster: Roster,
+  report: Report,
+): Neighbors {
+  const place = follower.at('neighbors');
+  const { children } = place;
+  const seen = new Set<string>();
+  for (const child of children) {
+    const typed = place.item?.kind === 'list' ? child.text : child.key;
+    if (!typed) continue;
+    const id = roster.spelling(typed);
+    roster.require(id, child, 'unknown neighbour');
+    if (seen.has(id)) {
+      const remedy = 'Name it once. To give it more pull, use a map of id to weight.';
+      report.error(child, `neighbors names ${quote(id)} twice`, remedy);
+    }
+    seen.add(id);
+  }
+  const weights = Array.isArray(written) ? new Map(written.map((id) => [id, 1])) : written;
+  const edges = Array.from(weights ?? [], ([id, weight]) => ({ id: roster.spelling(id), weight }));
+  const neighbors = edges.filter(({ weight }) => weight > 0);
+  const wellFormed = !place.written || (weights && edges.length === children.length);
+  if (neighbors.length === 0 && wellFormed) {
+    const state = !place.written
+      ? 'is missing'
+      : edges.length > 0
+        ? 'has only weights of 0'
+        : 'is empty';
+    report.error(
+      place,
+      `${nameOf(place)} ${state}, so no path leads to this follower from a leader`,
+      'Give it at least one neighbour: a leader, or a follower that has such a path.',
+    );
+  }
+  return neighbors;
+}
+
+/** A depth-first search with its own stack, as a chain may be as long as the fleet. */
+export function reportCycles(
+  graph: ReadonlyMap<string, Neighbors>,
+  followers: Place,
+  report: Report,
+): void {
+  const finished = new Set<string>();
+  const depthOf = new Map<string, number>();
+  const trail: { id: string; next: number }[] = [];
+  const enter = (id: string): void => {
+    if (finished.has(id) || !graph.has(id)) return;
+    depthOf.set(id, trail.length);
+    trail.push({ id, next: 0 });
+  };
+  for (const start of graph.keys()) {
+    enter(start);
+    for (let top = trail.at(-1); top; top = trail.at(-1)) {
+      const neighbor = graph.get(top.id)?.[top.next++]?.id;
+      const depth = neighbor === undefined ? undefined : depthOf.get(neighbor);
+      if (neighbor === undefined) {
+        finished.add(top.id);
+        depthOf.delete(top.id);
+        trail.pop();
+      } else if (depth === undefined) {
+        enter(neighbor);
+      } else {
+        const members = trail.slice(depth, depth + LONGEST_CYCLE_SHOWN).map(({ id }) => id);
+        reportCycle(
+          top.id,
+          members,
+          trail.length - depth,
+          followers.at(top.id, 'neighbors'),
+          report,
+        );
+      }
+    }
+  }
+}
+
+const LONGEST_CYCLE_SHOWN = 12;
+
+/** `id` follows the first of the members, each of which follows the next. */
+function reportCycle(
+  id: string,
+  members: string[],
+  size: number,
+  place: Place,
+  report: Report,
+): void {
+  if (size === 1) {
+    const message = `${plain(id)} is its own neighbour, which is a cycle`;
+    report.error(place, message, 'Remove it from its own neighbors.');
+    return;
+  }
+  const skipped = size - members.length - 1;
+  const names = [id, ...members.filter((member) => member !== id)].map(plain);
+  const chain = [...names, ...(skipped > 0 ? [`(${skipped} more)`] : []), names[0]].join(' -> ');
+  report.error(
+    place,
+    `the graph has a cycle, in which each follows the next: ${chain}`,
+    `The graph must be acyclic (Assumption 1). Remove one of these edges, such as ${names[1]} from the neighbors of ${names[0]}.`,
+  );
+}

@@ -1,0 +1,112 @@
+/** Writes out, in the tree, what each agent gets from `defaults`, a preset and `{id}`. */
+import { entriesOf, isEmpty, tableOf } from '../file/tree.js';
+import type { Entry, Item, Place } from '../file/tree.js';
+import { ROBOT_PRESETS } from '../schema/presets.js';
+
+/** The keys, under a follower and under its `sim`, that only one kind of follower has. */
+export const KIND_KEYS = {
+  robot: [['robot'], ['start'], ['sim', 'pose'], ['sim', 'robot'], ['sim', 'odometry']],
+  model: [['model'], ['sim', 'state'], ['sim', 'model']],
+} as const;
+
+/** Inherited items keep their identity and their lines. */
+export function withInheritance(root: Place): Place {
+  const defaults = withPreset(root.at('defaults').item ?? tableOf(root.line, []));
+  const forKind = {
+    robot: KIND_KEYS.model.reduce(without, defaults),
+    model: KIND_KEYS.robot.reduce(without, defaults),
+  };
+  const inherit = (own: Item): Item => {
+    const kind = kindOf(own) ?? kindOf(defaults);
+    return defaults.kind === 'map' ? merged(kind ? forKind[kind] : defaults, withPreset(own)) : own;
+  };
+  let tree = root.item ?? tableOf(root.line, []);
+  tree = changed(tree, 'leaders', (all) => eachEntry(all, withOwnId));
+  tree = changed(tree, 'followers', (all) =>
+    eachEntry(all, (own, id) => withOwnId(inherit(own), id)),
+  );
+  // A device is only whole, and so only fit to check, once a follower has it.
+  return root.holding(without(tree, ['defaults', 'devices']));
+}
+
+/** Undefined for a follower that names both kinds, or neither. */
+function kindOf(follower: Item): keyof typeof KIND_KEYS | undefined {
+  const entries = entriesOf(follower);
+  if (entries.has('robot') === entries.has('model')) return undefined;
+  return entries.has('robot') ? 'robot' : 'model';
+}
+
+/** Map by map. Anything else that the follower gives, such as a list, replaces what it inherits. */
+function merged(base: Item, own: Item): Item {
+  if (base.kind !== 'map') return own;
+  if (isEmpty(own)) return base;
+  if (own.kind !== 'map' || isAnotherDevice(base, own)) return own;
+  const entries = new Map(base.entries);
+  for (const [key, { line, item }] of own.entries) {
+    const inherited = entries.get(key);
+    entries.set(key, { line, item: inherited ? merged(inherited.item, item) : item });
+  }
+  return { kind: 'map', line: own.line, entries };
+}
+
+/** The keys of one kind of device mean nothing to another. */
+function isAnotherDevice(base: Item, own: Item): boolean {
+  const [was, now] = [base, own].map((item) => entriesOf(item).get('via')?.item);
+  return (
+    was?.kind === 'scalar' &&
+    now?.kind === 'scalar' &&
+    isNaN(Number(now.text)) &&
+    was.text !== now.text
+  );
+}
+
+function withPreset(follower: Item): Item {
+  return changed(follower, 'robot', (robot) => {
+    const name = entriesOf(robot).get('preset')?.item;
+    const preset = Object.entries(ROBOT_PRESETS).find(
+      ([key]) => name?.kind === 'scalar' && key === name.text,
+    );
+    if (!name || !preset) return robot;
+    const { line } = name;
+    const entries = Object.entries(preset[1]).map(([key, value]): [string, Entry] => [
+      key,
+      { line, item: { kind: 'scalar', line, text: String(value), quoted: false } },
+    ]);
+    return merged(tableOf(line, entries), robot);
+  });
+}
+
+function withOwnId(agent: Item, id: string): Item {
+  const fill = (item: Item): Item => {
+    if (item.kind === 'map') return eachEntry(item, fill);
+    if (item.kind === 'list') return { ...item, items: item.items.map(fill) };
+    return item.text.includes('{id}') ? { ...item, text: item.text.split('{id}').join(id) } : item;
+  };
+  return changed(agent, 'devices', fill);
+}
+
+/** The same map if nothing in it changes. */
+function eachEntry(map: Item, change: (item: Item, key: string) => Item): Item {
+  let same = true;
+  const entries = Array.from(entriesOf(map), ([key, entry]): [string, Entry] => {
+    const item = change(entry.item, key);
+    same &&= item === entry.item;
+    return [key, { line: entry.line, item }];
+  });
+  return same ? map : tableOf(map.line, entries);
+}
+
+function changed(map: Item, key: string, change: (item: Item) => Item): Item {
+  return eachEntry(map, (item, each) => (each === key ? change(item) : item));
+}
+
+function without(map: Item, [key, ...rest]: readonly string[]): Item {
+  if (rest.length > 0) return changed(map, key, (item) => without(item, rest));
+  const entries = entriesOf(map);
+  return entries.has(key)
+    ? tableOf(
+        map.line,
+        [...entries].filter(([each]) => each !== key),
+      )
+    : map;
+}

@@ -1,0 +1,108 @@
+/** The top-level keys of a fleet file. */
+import { z } from 'zod';
+import { mqttSchema } from '../../hal/mqtt/settings.js';
+import { ros2Schema } from '../../hal/ros2/settings.js';
+import { FAULTS } from '../../sim/scenario.js';
+import { followerSchema, KIND_DEFAULTS, leaderSchema, safetyKeys } from './agents.js';
+import { anyMatrix, derived, fleetName, named, nonnegative, positive } from './values.js';
+import { rate, real, reference, section, share } from './values.js';
+
+export const FORMAT_VERSION = 1;
+
+const leaderModel = z.union([
+  z.literal('constant-velocity'),
+  z.strictObject({
+    S: anyMatrix.describe("The leaders' state matrix: dw/dt = Sw."),
+    D: anyMatrix.describe("The leaders' output matrix: y = Dw."),
+  }),
+]);
+
+const event = z.strictObject({
+  at: nonnegative.describe('When it starts, in seconds.'),
+  for: derived(positive, 'How many seconds it lasts.', 'for good'),
+  agent: reference.describe('The id of a leader or a follower.'),
+  fault: z
+    .enum(FAULTS)
+    .describe('`crash` ends its node, `blind` its sightings, and `mute` its messages both ways.'),
+});
+
+const simKeys = {
+  duration: positive.default(60).describe('The length of a run, in seconds.'),
+  seed: z
+    .int()
+    .min(0)
+    .max(2 ** 32 - 1)
+    .default(1)
+    .describe('The same seed gives the same run.'),
+  network: section(
+    {
+      latency: nonnegative.default(0).describe('Seconds that every message takes.'),
+      jitter: nonnegative
+        .default(0)
+        .describe('Each message is later still by up to this many seconds.'),
+      loss: share.default(0).describe('The share of messages that are lost.'),
+    },
+    'The network between the agents.',
+  ),
+  events: z.array(event).default([]).describe('Faults to inject.'),
+};
+
+const expectation = z.strictObject({
+  after: nonnegative.default(0).describe('The time, in seconds, from which errors count.'),
+  maxError: nonnegative
+    .optional()
+    .describe("The most that any follower's distance from its hull point may be."),
+  rmsError: nonnegative
+    .optional()
+    .describe('The most that the RMS of that distance may be, for each follower.'),
+  minClearance: real
+    .optional()
+    .describe('The least gap between any two bodies, in metres, at any time.'),
+});
+
+export const fleetSchema = z.strictObject({
+  version: z
+    .literal(FORMAT_VERSION)
+    .default(FORMAT_VERSION)
+    .describe('The version of this format.'),
+  name: derived(fleetName, "The fleet's name, which is part of each topic.", "the file's name"),
+  rate: derived(
+    rate,
+    'Control ticks a second.',
+    `${KIND_DEFAULTS.robot.rate} if any follower is a robot, otherwise ${KIND_DEFAULTS.linear.rate}`,
+  ),
+  leaderModel: leaderModel.describe(
+    'How leaders move. Under `constant-velocity` the state is the outputs followed by their rates.',
+  ),
+  hullObserver: section(
+    {
+      kind: z
+        .enum(['adaptive', 'fixed'])
+        .default('adaptive')
+        .describe("`adaptive` learns the leaders' model from neighbours; `fixed` is told it."),
+      beta1: positive.default(3).describe("The gain of the estimate of the hull's state."),
+      beta2: positive.default(10).describe('The gain of the estimate of S.'),
+      beta3: positive.default(3).describe('The gain of the estimate of D.'),
+    },
+    "How each follower estimates its point in the leaders' hull.",
+  ),
+  safety: section(safetyKeys, 'When an agent stops, and the room that it keeps.'),
+  leaders: named(leaderSchema).describe('The leaders, by id; at least one.'),
+  defaults: followerSchema.optional().describe('Keys that are merged under every follower.'),
+  followers: named(followerSchema).describe('The followers, by id; at least one.'),
+  sim: section(simKeys, 'The simulated world. No controller receives it.'),
+  expect: expectation.optional().describe('Bars that a run must meet to exit with status 0.'),
+  link: z.enum(['mqtt', 'ros2']).default('mqtt').describe("What carries the agents' broadcasts."),
+  mqtt: mqttSchema.prefault({}).describe('The MQTT broker, and how to connect to it.'),
+  ros2: ros2Schema.prefault({}).describe('How the agents appear in ROS 2.'),
+  telemetry: section(
+    { rate: rate.default(5).describe('State messages a second, from each agent.') },
+    'What is published for dashboards.',
+  ),
+});
+
+type Whole = z.output<typeof fleetSchema>;
+type Essential = 'leaderModel' | 'leaders' | 'followers';
+
+/** A file as it was read. A key that has no default is absent if it was missing or faulty. */
+export type FleetSettings = Omit<Whole, Essential> & Partial<Pick<Whole, Essential>>;
