@@ -1,5 +1,6 @@
 /** What a fleet file says about MQTT: the broker, and devices that are reached through it. */
 import { z } from 'zod';
+import type { AgentShape } from '../device.js';
 
 const BROKER_PROTOCOLS = ['mqtt:', 'mqtts:', 'ws:', 'wss:'];
 
@@ -69,3 +70,11 @@ export const mqttDeviceSchema = z.strictObject({
     .describe('Seconds without a message from the device before it counts as failed.'),
 });
 export type MqttDeviceSettings = z.infer<typeof mqttDeviceSchema>;
+
+/** The devices of an agent for which the fleet file names none. An anchor needs none. */
+export function defaultMqttDevices({ kind }: AgentShape): Record<string, MqttDeviceSettings> {
+  const device = (type: string) => mqttDeviceSchema.parse({ via: 'mqtt', type });
+  if (kind === 'anchor') return {};
+  const follower = kind === 'linear' || kind === 'robot';
+  return { sensor: device('sensor'), ...(follower && { base: device('base') }) };
+}

@@ -1,0 +1,91 @@
+/** The peer link's messages: JSON, version 1. docs/mqtt.md gives the meaning of each key. */
+import { z } from 'zod';
+import { decodeJson } from '../json.js';
+import type { Broadcast } from '../ports.js';
+
+export const LINK_VERSION = 1;
+
+const numbers = z.array(z.number());
+const boot = z.string().min(1).max(32);
+const time = z.number().min(-1e12).max(1e12);
+const header = {
+  v: z.literal(LINK_VERSION),
+  id: z.string(),
+  /** Random for each start of the sender. */
+  boot,
+  /** The sender's clock as the message left. */
+  sent: time,
+};
+
+const messageSchema = z.discriminatedUnion('type', [
+  z.object({
+    ...header,
+    type: z.literal('broadcast'),
+    seq: z.int().nonnegative(),
+    time,
+    located: z.boolean(),
+    guiding: z.boolean(),
+    eta: numbers,
+    S: numbers,
+    D: numbers,
+    output: numbers,
+    outputRate: numbers,
+    residual: numbers,
+    sigma: z.number().nonnegative(),
+    radius: z.number().nonnegative(),
+    lag: z.number().nonnegative(),
+    avoiding: z.boolean(),
+    errand: numbers,
+  }),
+  z.object({ ...header, type: z.literal('ping') }),
+  /** `echo` and `asker` are the `sent` and `boot` of the ping. */
+  z.object({ ...header, type: z.literal('pong'), echo: time, asker: boot }),
+]);
+
+export type LinkMessage = z.infer<typeof messageSchema>;
+export type WireBroadcast = Extract<LinkMessage, { type: 'broadcast' }>;
+export type Header = Pick<LinkMessage, 'v' | 'id' | 'boot' | 'sent'>;
+
+const ARRAYS = ['eta', 'S', 'D', 'output', 'outputRate', 'residual', 'errand'] as const;
+
+export function decodeLinkMessage(payload: string): LinkMessage | undefined {
+  return decodeJson(messageSchema, payload);
+}
+
+export function encodeBroadcast(header: Header, seq: number, from: Broadcast): string {
+  return JSON.stringify({
+    ...header,
+    type: 'broadcast',
+    seq,
+    time: from.time,
+    located: from.located,
+    guiding: from.guiding,
+    eta: Array.from(from.eta),
+    S: Array.from(from.S),
+    D: Array.from(from.D),
+    output: Array.from(from.output),
+    outputRate: Array.from(from.outputRate),
+    residual: Array.from(from.residual),
+    sigma: from.sigma,
+    radius: from.radius,
+    lag: from.lag,
+    avoiding: from.avoiding,
+    errand: Array.from(from.errand),
+  } satisfies WireBroadcast);
+}
+
+/** Whether the message is for a leaders' model of the same size as `like`. */
+export function fits(message: WireBroadcast, like: Broadcast): boolean {
+  return ARRAYS.every((key) => message[key].length === like[key].length);
+}
+
+/** Copies all but the time, which is on the sender's clock. */
+export function readBroadcast(to: Broadcast, from: WireBroadcast): void {
+  for (const key of ARRAYS) to[key].set(from[key]);
+  to.located = from.located;
+  to.guiding = from.guiding;
+  to.sigma = from.sigma;
+  to.radius = from.radius;
+  to.lag = from.lag;
+  to.avoiding = from.avoiding;
+}
