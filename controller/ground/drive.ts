@@ -1,0 +1,58 @@
+import type { RobotSpec } from '../spec.js';
+import { clamp, length } from '../tick/vectors.js';
+import type { Wheels } from './wheels.js';
+
+/** Turn rate asked for each radian of heading error. */
+const TURN_GAIN = 4;
+/** Below this wished speed, in m/s, its direction is mostly noise and turning fades out. */
+const FAINT = 0.04;
+
+/** Shortens a velocity to the top speed without turning it. */
+export function limitSpeed(u: Float64Array, robot: RobotSpec): void {
+  const scale = robot.maxSpeed / length(u[0], u[1]);
+  if (scale >= 1) return;
+  u[0] *= scale;
+  u[1] *= scale;
+}
+
+/**
+ * Steers a differential base, which moves only along its axis: it drives at the part of the wished
+ * velocity that lies along the axis, and turns the axis towards the aim, by whichever end is nearer.
+ */
+export class Steering {
+  /** Whether it should turn round rather than reverse. */
+  forwards = false;
+  /** The results. */
+  speed = 0.5;
+  turnRate = 0.5;
+  private end = 1;
+
+  constructor(
+    private readonly robot: RobotSpec,
+    private readonly wheels: Wheels,
+  ) {}
+
+  /** The gain on the turn rate that damps the heading to about 0.8 of critical. */
+  private get damping(): number {
+    return Math.max(0, 1.6 * Math.sqrt(TURN_GAIN * this.wheels.lag) - 1);
+  }
+
+  /** A sideways error is closed by turning, so its gain must stay well below the turn's own. */
+  get sidewaysGain(): number {
+    return TURN_GAIN / (1 + this.damping) / 2.5;
+  }
+
+  /** `u` and `aim` are in the body's frame. */
+  follow(u: Float64Array, aim: Float64Array): void {
+    const size = length(aim[0], aim[1]);
+    if (this.forwards) this.end = 1;
+    else if (this.end * aim[0] < -0.1 * size) this.end = -this.end;
+    const error = size > 0 ? Math.atan2(this.end * aim[1], this.end * aim[0]) : 0;
+    const turn =
+      TURN_GAIN * error * Math.min(1, size / FAINT) - this.damping * this.wheels.turnRate;
+    const { maxTurnRate } = this.robot;
+    this.turnRate = clamp(turn, -maxTurnRate, maxTurnRate);
+    // Slowing down while the turn is unfinished keeps the direction of travel.
+    this.speed = u[0] * Math.max(0, Math.cos(error));
+  }
+}

@@ -1,0 +1,126 @@
+import type { RobotSpec } from '../spec.js';
+import { clamp, length } from '../tick/vectors.js';
+import type { Barriers } from './barriers.js';
+
+/** The room, in metres, within which a robot starts to make way for another. */
+const COURTESY = 0.15;
+/** How much farther another must have to go, in metres, to be given way. */
+const PRECEDENCE = 0.1;
+/** How fast a blocked robot turns its wish aside, and a free one turns it back, in rad/s. */
+const SWERVE = 1.5;
+const MAX_SWERVE = 2.2;
+/** Seconds without getting nearer after which a robot tries the other way round. */
+const STUCK = 12;
+
+/**
+ * Barriers keep robots apart but let them jam. Two rules keep them moving: make way for whoever has
+ * farther to go, and when blocked, turn aside and slide round. Both only change the wish, before
+ * the barriers judge it, so neither can cause a contact.
+ */
+export class Traffic {
+  /** Whether it is making way or swerving just now. */
+  busy = false;
+  private swerve = 0;
+  private side = -1;
+  private nearest = Infinity;
+  private stalled = 0;
+  private readonly trial = new Float64Array(2);
+
+  constructor(
+    private readonly robot: RobotSpec,
+    private readonly period: number,
+    private readonly barriers: Barriers,
+  ) {}
+
+  /** Turns a wished velocity into one that the barriers allow. */
+  steer(u: Float64Array, errand: Float64Array): void {
+    const { barriers } = this;
+    if (barriers.count === 0) {
+      this.swerve = 0;
+      this.busy = false;
+      return;
+    }
+    this.goRound(u, errand);
+    this.busy = this.makeWay(u, errand) || this.swerve > 0;
+    barriers.project(u);
+  }
+
+  private goRound(u: Float64Array, errand: Float64Array): void {
+    const { trial, period } = this;
+    const wish = length(u[0], u[1]);
+    const far = length(errand[0], errand[1]);
+    // How much of the wish survives the barriers, straight and as turned so far.
+    trial[0] = u[0];
+    trial[1] = u[1];
+    this.barriers.project(trial);
+    const straight = (trial[0] * u[0] + trial[1] * u[1]) / (wish * wish || 1);
+    if (this.swerve === 0) {
+      // Keep to the side that the barriers already favour; head on, everyone keeps right.
+      this.side = u[0] * trial[1] - u[1] * trial[0] > 0.25 * wish * wish ? 1 : -1;
+    }
+    this.turn(trial, u);
+    this.barriers.project(trial);
+    const moving = length(trial[0], trial[1]) / (wish || 1);
+
+    const blocked = straight < 0.5 && this.worthIt(errand);
+    const change = blocked ? clamp(2 * (0.7 - moving), -0.3, 1) : -1;
+    this.swerve = clamp(this.swerve + SWERVE * period * change, 0, MAX_SWERVE);
+
+    this.stalled = blocked ? this.stalled + period : 0;
+    if (!blocked || far < this.nearest - 0.1) {
+      this.nearest = far;
+      this.stalled = 0;
+    } else if (this.stalled > STUCK) {
+      this.side = -this.side;
+      this.stalled = 0;
+    }
+    this.turn(u, u);
+  }
+
+  /** Going round helps only if the goal lies beyond what blocks the way, not up against it. */
+  private worthIt(errand: Float64Array): boolean {
+    const { barriers, robot } = this;
+    for (let i = 0; i < barriers.count; i++) {
+      const beyond = barriers.nx[i] * errand[0] + barriers.ny[i] * errand[1] - barriers.room[i];
+      if (barriers.room[i] < COURTESY && beyond > robot.radius + barriers.bodies[i].radius) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private turn(out: Float64Array, u: Float64Array): void {
+    const cos = Math.cos(this.swerve);
+    const sin = this.side * Math.sin(this.swerve);
+    const x = cos * u[0] - sin * u[1];
+    out[1] = sin * u[0] + cos * u[1];
+    out[0] = x;
+  }
+
+  /** Steps back from, and out of the path of, each body with precedence that is heading this way. */
+  private makeWay(u: Float64Array, errand: Float64Array): boolean {
+    const { barriers, robot } = this;
+    const mine = length(errand[0], errand[1]);
+    let yielded = false;
+    for (let i = 0; i < barriers.count; i++) {
+      const other = barriers.bodies[i];
+      // One that does not steer clear has precedence over all, and goes where its velocity points.
+      const wayX = other.avoiding ? other.errandX : other.vx;
+      const wayY = other.avoiding ? other.errandY : other.vy;
+      const theirs = length(wayX, wayY);
+      if (barriers.room[i] > COURTESY || theirs < (other.avoiding ? mine + PRECEDENCE : 0.04))
+        continue;
+      const nx = barriers.nx[i];
+      const ny = barriers.ny[i];
+      const toward = -(nx * wayX + ny * wayY) / theirs;
+      if (toward <= 0) continue;
+      const urgency = Math.min(1, 1 - barriers.room[i] / COURTESY) * Math.min(1, 2 * toward);
+      const aside = nx * wayY - ny * wayX >= 0 ? 1 : -1;
+      const speed = 0.7 * robot.maxSpeed;
+      u[0] += urgency * (speed * (-0.5 * nx - (aside * wayY) / theirs) - u[0]);
+      u[1] += urgency * (speed * (-0.5 * ny + (aside * wayX) / theirs) - u[1]);
+      yielded = true;
+    }
+    return yielded;
+  }
+}

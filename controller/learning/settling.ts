@@ -1,0 +1,43 @@
+/** Seconds over which a level is averaged. */
+const WINDOW = 2;
+/** A level has stopped falling when this many windows in turn fail to halve its mean square. */
+const PATIENCE = 2;
+
+/** Judges when a squared error has died away or reached its floor, be that noise or a wrong model. */
+export class Settling {
+  settled = false;
+  /** The highest level of the last whole window. */
+  peak = 0;
+  /** This tick's level; see Flow. */
+  level = 0.5;
+  private sum = 0;
+  private highest = 0;
+  private count = 0;
+  private best = Infinity;
+  private stalls = 0;
+
+  constructor(
+    private readonly rate: number,
+    private readonly negligible: number,
+  ) {}
+
+  restart(): void {
+    this.settled = false;
+    this.sum = this.highest = this.count = this.stalls = 0;
+    this.best = Infinity;
+  }
+
+  add(): void {
+    this.sum += this.level;
+    this.highest = Math.max(this.highest, this.level);
+    if (++this.count < WINDOW * this.rate) return;
+    const mean = this.sum / this.count;
+    if (mean < this.best / 2) {
+      this.best = mean;
+      this.stalls = 0;
+    } else this.stalls++;
+    this.settled = mean <= this.negligible || this.stalls >= PATIENCE;
+    this.peak = this.highest;
+    this.sum = this.highest = this.count = 0;
+  }
+}

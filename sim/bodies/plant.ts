@@ -1,0 +1,40 @@
+import { Stepper } from '../../controller/tick/stepper.js';
+import { multiply } from '../../controller/tick/vectors.js';
+import type { Reading } from '../../hal/ports.js';
+import type { LinearTruth } from '../scenario.js';
+import { RelativeSensor } from './relative-sensor.js';
+import { Solid, type Setting } from './solid.js';
+
+/** The paper's follower, x' = A x + B u and y = C x, integrated exactly. */
+export class Plant extends Solid {
+  private readonly state: Float64Array;
+  private readonly stepper: Stepper;
+  private readonly sensor: RelativeSensor;
+
+  constructor(
+    private readonly truth: LinearTruth,
+    setting: Setting,
+  ) {
+    super(truth.id, 0, truth.model.B[0].length, setting);
+    this.state = Float64Array.from(truth.state);
+    this.stepper = new Stepper(truth.model, 1 / setting.scenario.rate);
+    this.sensor = new RelativeSensor(this, truth.sensor, this.random, setting.clock);
+    multiply(this.output, this.stepper.matrices.C, this.state);
+  }
+
+  protected move(): void {
+    this.stepper.span = this.span;
+    this.stepper.apply(this.state, this.input);
+    multiply(this.output, this.stepper.matrices.C, this.state);
+  }
+
+  sense(): void {
+    if (!this.fires(this.truth.sensor.rate, 0) || this.setting.faults.active(this.id, 'blind'))
+      return;
+    for (let i = 0; i < this.neighbors.length; i++) this.sensor.measure(this.neighbors[i]);
+  }
+
+  take(): Reading | undefined {
+    return this.sensor.readings.take();
+  }
+}

@@ -1,0 +1,122 @@
+import { createNode, type AgentNode } from '../controller/node.js';
+import type { AgentSpec, FollowerSpec, LeaderSpec } from '../controller/spec.js';
+import type { LearntGains, Ports, Telemetry } from '../hal/ports.js';
+import { createNetwork } from './network.js';
+import { runResult, type RunResult } from './result.js';
+import type { Expectation, Scenario } from './scenario.js';
+import { Scorer } from './score.js';
+import { World } from './world.js';
+
+/** The part of a loaded fleet that a simulation needs. */
+export interface SimulatedFleet {
+  readonly name: string;
+  readonly leaders: readonly LeaderSpec[];
+  readonly followers: readonly FollowerSpec[];
+  readonly scenario: Scenario;
+  readonly expect?: Expectation;
+}
+
+export interface SimulationOptions {
+  /** In place of the fleet file's. */
+  readonly seed?: number;
+  readonly duration?: number;
+  /** Lets the caller watch or replace a node's ports. Called again when it restarts after a crash. */
+  readonly wrapPorts?: (spec: AgentSpec, ports: Ports) => Ports;
+}
+
+const UNWATCHED: Telemetry = { state() {}, event() {} };
+const UNLOCKED = { halt: '', fault: '' };
+
+/** A fleet's nodes, its world and its network, on a virtual clock. A seed decides everything. */
+export class Simulation {
+  readonly world: World;
+  readonly scorer: Scorer;
+  /** In the order of `world.bodies`. A crashed node stays here until its successor starts. */
+  readonly nodes: AgentNode[];
+  /** The ticks done so far, and in the whole run, whose first is at 0 and last at its duration. */
+  ticks = 0;
+  readonly totalTicks: number;
+  private readonly specs: readonly AgentSpec[];
+  private readonly ports: readonly Ports[];
+  private readonly down: Uint8Array;
+
+  constructor(
+    private readonly fleet: SimulatedFleet,
+    private readonly options: SimulationOptions = {},
+  ) {
+    const { seed = fleet.scenario.seed, duration = fleet.scenario.duration } = options;
+    const world = (this.world = new World({ ...fleet.scenario, seed, duration }));
+    this.totalTicks = Math.floor(duration * world.scenario.rate + 1e-6) + 1;
+    this.scorer = new Scorer(world.scenario, fleet.followers, fleet.expect);
+    this.specs = [...fleet.leaders, ...fleet.followers];
+    this.ports = createNetwork(world).map((link, i): Ports => {
+      let saved: LearntGains | undefined;
+      return {
+        clock: world.clock,
+        sensors: world.bodies[i].sensors,
+        base: world.bodies[i],
+        link,
+        interlock: UNLOCKED,
+        telemetry: UNWATCHED,
+        store: { load: () => saved, save: (gains) => void (saved = gains) },
+      };
+    });
+    this.nodes = this.specs.map((_, i) => this.start(i));
+    this.down = new Uint8Array(this.specs.length);
+  }
+
+  get done(): boolean {
+    return this.ticks >= this.totalTicks;
+  }
+
+  /** Moves the world to the next tick, then runs every node once. It may go on past `done`. */
+  step(): void {
+    const { world, nodes, down } = this;
+    world.advance(this.ticks++ / world.scenario.rate);
+    this.scorer.observe(world);
+    for (let i = 0; i < nodes.length; i++) {
+      if (world.faults.active(world.bodies[i].id, 'crash')) {
+        this.idle(i);
+        continue;
+      }
+      if (down[i]) nodes[i] = this.start(i);
+      down[i] = 0;
+      nodes[i].tick();
+    }
+  }
+
+  /** Steps to the end. `each` is called after every tick. */
+  run(each?: (simulation: this) => void): RunResult {
+    while (!this.done) {
+      this.step();
+      each?.(this);
+    }
+    return this.result();
+  }
+
+  result(): RunResult {
+    const places = new Map(this.specs.map(({ id }, i) => [id, i]));
+    return runResult(this.fleet, this.world.scenario, this.scorer.result(), (id) => {
+      const i = places.get(id) ?? -1;
+      const { mode, reason, learning } = this.nodes[i].status;
+      const state = this.down[i]
+        ? { mode: 'stopped' as const, reason: 'crashed' }
+        : { mode, reason };
+      return { ...this.nodes[i].gains(), ...state, learning: structuredClone(learning) };
+    });
+  }
+
+  private start(i: number): AgentNode {
+    const [spec, ports] = [this.specs[i], this.ports[i]];
+    return createNode(spec, this.options.wrapPorts?.(spec, ports) ?? ports);
+  }
+
+  /** A crashed node's base stops, and whatever is sent to it is lost. Its saved gains remain. */
+  private idle(i: number): void {
+    const { link, sensors } = this.ports[i];
+    this.down[i] = 1;
+    this.world.bodies[i].release();
+    while (link.take());
+    while (sensors.take());
+  }
+}

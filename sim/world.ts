@@ -1,0 +1,69 @@
+import type { Clock } from '../hal/ports.js';
+import { DrivenLeader, ModelLeader } from './bodies/leader.js';
+import { Plant } from './bodies/plant.js';
+import { Robot } from './bodies/robot.js';
+import type { Setting, Solid } from './bodies/solid.js';
+import { Faults } from './faults.js';
+import { Proximity } from './proximity.js';
+import type { AgentTruth, Scenario } from './scenario.js';
+
+function createBody(truth: AgentTruth, setting: Setting): Solid {
+  if (truth.kind === 'linear') return new Plant(truth, setting);
+  if (truth.kind === 'robot') return new Robot(truth, setting);
+  if (truth.motion !== 'driven') return new ModelLeader(truth, setting);
+  if (truth.route) return new DrivenLeader(truth, truth.route, setting);
+  throw new RangeError(`leader ${truth.id} is driven from outside, so it needs a sim.route here`);
+}
+
+/** The simulated hardware of a whole fleet: bodies and their sensors, with no controller. */
+export class World {
+  /** In the scenario's order. */
+  readonly bodies: readonly Solid[];
+  readonly faults: Faults;
+  readonly clock: Clock;
+  private readonly instant = { now: 0 };
+  private readonly byId: ReadonlyMap<string, Solid>;
+  private readonly proximity: Proximity;
+
+  constructor(readonly scenario: Scenario) {
+    const clock = (this.clock = this.instant);
+    const faults = (this.faults = new Faults(scenario.events, clock));
+    this.bodies = scenario.agents.map((truth) => createBody(truth, { scenario, clock, faults }));
+    this.byId = new Map(this.bodies.map((body) => [body.id, body]));
+    for (const [i, truth] of scenario.agents.entries()) {
+      if (truth.kind !== 'leader')
+        this.bodies[i].neighbors = truth.neighbors.map((id) => this.body(id));
+    }
+    this.proximity = new Proximity(this.bodies, scenario.reach);
+  }
+
+  get time(): number {
+    return this.instant.now;
+  }
+
+  body(id: string): Solid {
+    const body = this.byId.get(id);
+    if (!body) throw new RangeError(`the fleet has no agent ${id}`);
+    return body;
+  }
+
+  /**
+   * Moves every body to this time, then takes the readings that are due. If no time has passed,
+   * every sensor reads again. Each body's readings must be taken, or they pile up.
+   */
+  advance(time: number): void {
+    const { bodies } = this;
+    this.instant.now = Math.max(time, this.instant.now);
+    for (let i = 0; i < bodies.length; i++) bodies[i].advance();
+    this.proximity.update();
+    for (let i = 0; i < bodies.length; i++) bodies[i].sense();
+  }
+
+  /** Sends a driven leader to a place of the user's choosing. False for any other agent. */
+  steerLeader(id: string, x: number, y: number): boolean {
+    const body = this.byId.get(id);
+    if (!(body instanceof DrivenLeader) || !Number.isFinite(x + y)) return false;
+    body.sendTo(x, y);
+    return true;
+  }
+}
