@@ -26,6 +26,8 @@ const optionalBaseFrame = baseFrame(
   "The frame at the body's centre, to use in place of `sensor.mount`.",
 ).optional();
 
+const staticTopic = name.default('/tf_static').describe('The topic of the static transforms.');
+
 const depth = z
   .number()
   .min(0)
@@ -35,6 +37,7 @@ const depth = z
 const marker = {
   ...perPeer('sightings/{peer}'),
   baseFrame: optionalBaseFrame,
+  staticTopic,
   optical: z
     .boolean()
     .optional()
@@ -48,6 +51,11 @@ const timed = z
   .boolean()
   .default(false)
   .describe("Whether each array starts with a time, in seconds on the plant's clock.");
+
+const guard = z
+  .boolean()
+  .default(true)
+  .describe('Whether a second process sends zero when the node hangs or is killed.');
 
 export const ros2DeviceSchema = z.discriminatedUnion('type', [
   z.strictObject({
@@ -69,7 +77,7 @@ export const ros2DeviceSchema = z.discriminatedUnion('type', [
     via,
     type: type('tf', 'Tags on peers, as the transforms that apriltag_ros publishes.'),
     topic: topic('/tf'),
-    staticTopic: name.default('/tf_static').describe('The topic of the static transforms.'),
+    staticTopic,
     peers: z
       .record(name, z.union([name, z.array(name).min(1)]))
       .describe(
@@ -83,6 +91,7 @@ export const ros2DeviceSchema = z.discriminatedUnion('type', [
     type: type('scan', 'Robots picked out of a sensor_msgs/LaserScan.'),
     topic: topic('scan'),
     baseFrame: optionalBaseFrame,
+    staticTopic,
     targetRadius: z
       .number()
       .positive()
@@ -99,6 +108,7 @@ export const ros2DeviceSchema = z.discriminatedUnion('type', [
     type: type('imu', 'The turn rate, as sensor_msgs/Imu.'),
     topic: topic('imu'),
     baseFrame: baseFrame("The body's frame, for an IMU whose z axis is not up.").optional(),
+    staticTopic,
   }),
   z.strictObject({
     via,
@@ -113,9 +123,9 @@ export const ros2DeviceSchema = z.discriminatedUnion('type', [
       .default([0, 0, 0])
       .describe("The [x, y, yaw] of the messages' frame in the frame that the fleet shares."),
     odometry: name
-      .optional()
+      .default('odom')
       .describe(
-        'A nav_msgs/Odometry topic that carries the position on between poses. AMCL needs one, as it is silent at rest.',
+        "The nav_msgs/Odometry topic that carries the position on between AMCL's poses, which stop at rest.",
       ),
   }),
   z.strictObject({
@@ -127,10 +137,7 @@ export const ros2DeviceSchema = z.discriminatedUnion('type', [
       .optional()
       .describe('Whether to send TwistStamped; by default, whichever the base subscribes to.'),
     baseFrame: name.default('base_link').describe('The frame_id of stamped commands.'),
-    guard: z
-      .boolean()
-      .default(true)
-      .describe('Whether a second process stops the base when the node hangs or is killed.'),
+    guard,
   }),
   z.strictObject({
     via,
@@ -143,6 +150,7 @@ export const ros2DeviceSchema = z.discriminatedUnion('type', [
     type: type('input', "A linear plant's input u, as std_msgs/Float64MultiArray."),
     topic: topic('input'),
     timed,
+    guard,
   }),
   z.strictObject({
     via,

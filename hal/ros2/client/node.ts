@@ -1,0 +1,211 @@
+/** A ROS 2 node with typed topics. All our use of rclnodejs goes through here. */
+import { createCodec } from './codec.js';
+import { loadRcl, settingUp } from './load.js';
+import { toSeconds, type Draft, type Messages, type MessageType } from './messages.js';
+import {
+  BEST_EFFORT,
+  KEEP_LAST,
+  RELIABLE,
+  TRANSIENT_LOCAL,
+  VOLATILE,
+  type Rcl,
+  type RclContext,
+  type RclEndpoint,
+  type RclNode,
+} from './rclnodejs.js';
+
+/** Depth, reliability and durability. */
+export const PROFILES = {
+  /** Hears reliable and best-effort publishers alike. Deep enough for the bursts of /tf. */
+  sensor: [50, BEST_EFFORT, VOLATILE],
+  /** Reaches both kinds of subscriber, and never resends a command that has been replaced. */
+  command: [1, RELIABLE, VOLATILE],
+  reliable: [20, RELIABLE, VOLATILE],
+  latched: [100, RELIABLE, TRANSIENT_LOCAL],
+} as const;
+export type Profile = keyof typeof PROFILES;
+
+export interface RosNodeOptions {
+  readonly name: string;
+  readonly namespace: string;
+  readonly domain?: number;
+  /** What followed `--ros-args` on the command line. */
+  readonly args?: readonly string[];
+  readonly useSimTime?: boolean;
+  /** A helper keeps its own name whatever `args` say, and offers no parameter services. */
+  readonly helper?: boolean;
+}
+
+export interface Outlet<T extends MessageType> {
+  /** How many subscribers can hear it. */
+  readonly listeners: number;
+  send(message: Draft<Messages[T]>): void;
+  /** Waits up to that many seconds for reliable subscribers to have what was sent. */
+  flush(seconds: number): void;
+  close(): void;
+}
+
+export interface Subscription {
+  close(): void;
+}
+
+interface SharedContext {
+  readonly context: RclContext;
+  readonly ready: Promise<void>;
+  users: number;
+}
+
+/** A context is a DDS participant, which is costly: the nodes of a process share one a domain. */
+const contexts = new Map<string, SharedContext>();
+
+export class RosNode {
+  readonly useSimTime: boolean;
+  private simTime = 0;
+  private closed = false;
+
+  static async open(options: RosNodeOptions): Promise<RosNode> {
+    const rcl = loadRcl();
+    const { domain, args = [], helper = false } = options;
+    const key = JSON.stringify([domain, args]);
+    let shared = contexts.get(key);
+    if (!shared) {
+      const context = new rcl.Context(domain === undefined ? undefined : BigInt(domain));
+      shared = { context, ready: rcl.init(context, ['corral', '--ros-args', ...args]), users: 0 };
+      contexts.set(key, shared);
+    }
+    const held = shared;
+    held.users++;
+    const release = (): void => {
+      if (--held.users > 0) return;
+      contexts.delete(key);
+      held.context.shutdown();
+    };
+    try {
+      await settingUp('start', () => held.ready);
+      const simTime = new rcl.Parameter('use_sim_time', rcl.ParameterType.PARAMETER_BOOL, true);
+      const nodeOptions = {
+        startParameterServices: !helper,
+        startTypeDescriptionService: !helper,
+        enableRosout: false,
+        parameterOverrides: options.useSimTime && !helper ? [simTime] : [],
+      };
+      const node = await settingUp(
+        `create the node ${options.name} in ${options.namespace}`,
+        () => new rcl.Node(options.name, options.namespace, held.context, nodeOptions, [], !helper),
+      );
+      return new RosNode(rcl, node, options, release);
+    } catch (error) {
+      release();
+      throw error;
+    }
+  }
+
+  private constructor(
+    private readonly rcl: Rcl,
+    private readonly node: RclNode,
+    readonly options: RosNodeOptions,
+    private readonly release: () => void,
+  ) {
+    this.useSimTime =
+      options.useSimTime === true || node.getParameter('use_sim_time').value === true;
+    if (this.useSimTime) {
+      // rclnodejs's own clock subscribes as reliable, and so is deaf to a best-effort /clock.
+      this.subscribe('rosgraph_msgs/msg/Clock', '/clock', 'sensor', ({ clock }) => {
+        this.simTime = toSeconds(clock);
+      });
+    }
+    node.spin();
+  }
+
+  /** After remapping. */
+  get namespace(): string {
+    return this.node.namespace();
+  }
+
+  /** ROS time in seconds: the system's, or that of /clock, which is 0 until it first speaks. */
+  now(): number {
+    return this.useSimTime ? this.simTime : Date.now() / 1000;
+  }
+
+  /** A topic's full name, after remapping. */
+  resolve(topic: string): string {
+    return this.node.resolveTopicName(topic);
+  }
+
+  publishers(topic: string): RclEndpoint[] {
+    return this.closed ? [] : this.node.getPublishersInfoByTopic(topic);
+  }
+
+  subscribers(topic: string): RclEndpoint[] {
+    return this.closed ? [] : this.node.getSubscriptionsInfoByTopic(topic);
+  }
+
+  /** `garbled` hears of a message that does not decode, as one from another distribution may not. */
+  subscribe<T extends MessageType>(
+    type: T,
+    topic: string,
+    profile: Profile,
+    receive: (message: Messages[T]) => void,
+    garbled?: () => void,
+  ): Subscription {
+    const codec = createCodec(this.rcl, type);
+    const options = { qos: this.qos(profile), isRaw: true } as const;
+    const subscription = this.node.createSubscription(type, topic, options, (bytes) => {
+      let message: Messages[T];
+      try {
+        message = codec.decode(bytes);
+      } catch {
+        return garbled?.();
+      }
+      receive(message);
+    });
+    return {
+      close: () => {
+        if (!this.closed) this.node.destroySubscription(subscription);
+      },
+    };
+  }
+
+  advertise<T extends MessageType>(type: T, topic: string, profile: Profile): Outlet<T> {
+    const codec = createCodec(this.rcl, type);
+    const publisher = this.node.createPublisher(type, topic, { qos: this.qos(profile) });
+    let destroyed = false;
+    const open = (): boolean => !destroyed && !this.closed;
+    return {
+      get listeners() {
+        return open() ? publisher.subscriptionCount : 0;
+      },
+      send(message) {
+        if (open()) publisher.publish(codec.encode(message));
+      },
+      flush(seconds) {
+        if (open()) publisher.waitForAllAcked(BigInt(Math.round(seconds * 1e9)));
+      },
+      close: () => {
+        if (open()) this.node.destroyPublisher(publisher);
+        destroyed = true;
+      },
+    };
+  }
+
+  /** Offers a std_srvs/Trigger service. */
+  serve(name: string, act: () => { success: boolean; message: string }): void {
+    this.node.createService('std_srvs/srv/Trigger', name, {}, (_, response) => {
+      response.send(act());
+    });
+  }
+
+  async close(): Promise<void> {
+    if (this.closed) return;
+    this.closed = true;
+    // Destroying a node runs the event loop from inside, which must not happen under its callback.
+    await new Promise((done) => setImmediate(done));
+    this.node.destroy();
+    this.release();
+  }
+
+  private qos(profile: Profile): object {
+    const [depth, reliability, durability] = PROFILES[profile];
+    return new this.rcl.QoS(KEEP_LAST, depth, reliability, durability);
+  }
+}

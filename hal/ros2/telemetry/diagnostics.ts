@@ -1,0 +1,71 @@
+/** An agent's state and devices on /diagnostics, for rqt_robot_monitor and the aggregator. */
+import type { Device } from '../../device.js';
+import { flatState, type Health } from '../../flat-state.js';
+import type { Mode, NodeStatus, Telemetry } from '../../ports.js';
+import { ascii } from '../client/codec.js';
+import { toTime, type DiagnosticStatus } from '../client/messages.js';
+import type { Outlet, RosNode } from '../client/node.js';
+
+const [OK, WARN, ERROR] = [0, 1, 2];
+const LEVELS: Record<Mode, number> = {
+  running: OK,
+  starting: WARN,
+  searching: WARN,
+  halted: WARN,
+  stopped: ERROR,
+};
+const PERIOD_MS = 1000;
+
+export interface DiagnosticSources {
+  /** All of the agent's devices by name, on whatever transport. */
+  devices(): Iterable<readonly [string, Pick<Device, 'address' | 'fault'>]>;
+  health?(): Health;
+}
+
+export class Diagnostics implements Telemetry {
+  private readonly outlet: Outlet<'diagnostic_msgs/msg/DiagnosticArray'>;
+  private sentAt = -Infinity;
+  private mode = '';
+  private seq = 0;
+
+  constructor(
+    private readonly node: RosNode,
+    private readonly sources: DiagnosticSources,
+  ) {
+    this.outlet = node.advertise('diagnostic_msgs/msg/DiagnosticArray', '/diagnostics', 'reliable');
+  }
+
+  state(status: NodeStatus): void {
+    const now = performance.now();
+    if (now - this.sentAt < PERIOD_MS && status.mode === this.mode) return;
+    this.sentAt = now;
+    this.mode = status.mode;
+    if (this.outlet.listeners === 0) return;
+    const entry = (
+      part: string,
+      level: number,
+      message: string,
+      values: object,
+    ): DiagnosticStatus => ({
+      level,
+      name: ascii(`corral ${status.id}: ${part}`),
+      message: ascii(message),
+      hardware_id: ascii(status.id),
+      values: Object.entries(values).map(([key, value]) => ({ key, value: ascii(String(value)) })),
+    });
+    const state = flatState(status, this.seq++, this.node.now(), this.sources.health?.());
+    const summary = status.reason ? `${status.mode}: ${status.reason}` : status.mode;
+    const devices = [...this.sources.devices()].map(([name, { address, fault }]) =>
+      entry(`device ${name}`, fault ? ERROR : OK, fault || 'working', { address }),
+    );
+    this.outlet.send({
+      header: { stamp: toTime(this.node.now()) },
+      status: [entry('controller', LEVELS[status.mode], summary, state), ...devices],
+    });
+  }
+
+  /** A change that matters shows in the next state, which is then not made to wait. */
+  event(): void {
+    this.sentAt = Math.min(this.sentAt, performance.now() - 0.9 * PERIOD_MS);
+  }
+}

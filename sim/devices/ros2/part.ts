@@ -1,0 +1,32 @@
+import type { Reading } from '../../../hal/ports.js';
+import { toTime, type Header } from '../../../hal/ros2/client/messages.js';
+import type { RosNode } from '../../../hal/ros2/client/node.js';
+import type { EmulatorContext } from '../emulator.js';
+
+/** The far end of one device: publishes what concerns it of a tick's readings. */
+export type Part = (readings: readonly Reading[]) => void;
+
+/** The header of something measured at a time of the world's. */
+export function headerAt(
+  node: RosNode,
+  context: EmulatorContext,
+  time: number,
+  frame: string,
+): Header {
+  return { stamp: toTime(Math.max(0, node.now() - (context.now() - time))), frame_id: frame };
+}
+
+/** The readings of a kind, by instant. A sweep that saw nothing gives an empty group. */
+export function byInstant<K extends Reading['kind']>(
+  readings: readonly Reading[],
+  kind: K,
+): Map<number, Extract<Reading, { kind: K }>[]> {
+  const groups = new Map<number, Extract<Reading, { kind: K }>[]>();
+  for (const reading of readings) {
+    if (reading.kind !== kind && reading.kind !== 'sweep') continue;
+    const group = groups.get(reading.time) ?? [];
+    groups.set(reading.time, group);
+    if (reading.kind === kind) group.push(reading as Extract<Reading, { kind: K }>);
+  }
+  return groups;
+}

@@ -1,0 +1,140 @@
+/** The drivers of sensors that see other robots. */
+import type { Sighting } from '../../../hal/ports.js';
+import type { Vector } from '../../../hal/ros2/client/messages.js';
+import type { RosNode } from '../../../hal/ros2/client/node.js';
+import { fromYaw } from '../../../hal/ros2/devices/frames.js';
+import { peerTopics } from '../../../hal/ros2/names.js';
+import type { SettingsOf } from '../../../hal/ros2/settings.js';
+import type { EmulatorContext } from '../emulator.js';
+import { byInstant, headerAt, type Part } from './part.js';
+
+/** A camera's optical frame within a body's, by REP 103. */
+const OPTICAL = { x: -0.5, y: 0.5, z: -0.5, w: 0.5 };
+const NOTHING = { x: NaN, y: NaN, z: NaN };
+const RAYS = 720;
+const LASER_RANGE = 12;
+
+function pointOf({ range, bearing }: Sighting, depth: number, optical: boolean): Vector {
+  const [x, y] = [(range - depth) * Math.cos(bearing), (range - depth) * Math.sin(bearing)];
+  return optical ? { x: -y, y: 0, z: x } : { x, y, z: 0 };
+}
+
+/** Names a sensor's frame and, where the node will look for it, fixes it to the centre of the base. */
+export function mountSensor(
+  node: RosNode,
+  { baseFrame, staticTopic }: { baseFrame?: string; staticTopic: string },
+  name: string,
+  optical = false,
+): string {
+  const frame = `${node.namespace}/${name}${optical ? '_optical' : ''}`.replace(/^\/+/, '');
+  if (baseFrame === undefined) return frame;
+  const transform = { rotation: optical ? OPTICAL : fromYaw(0) };
+  node
+    .advertise('tf2_msgs/msg/TFMessage', staticTopic, 'latched')
+    .send({ transforms: [{ header: { frame_id: baseFrame }, child_frame_id: frame, transform }] });
+  return frame;
+}
+
+/** As UWB drivers are: no frame, and both limits left at 0. */
+export function playRange(
+  node: RosNode,
+  settings: SettingsOf<'range'>,
+  context: EmulatorContext,
+): Part {
+  const outlets = peerTopics(settings, context.agent).map(
+    ([peer, topic]) => [peer, node.advertise('sensor_msgs/msg/Range', topic, 'sensor')] as const,
+  );
+  return (readings) => {
+    for (const [time, seen] of byInstant(readings, 'sighting')) {
+      const header = headerAt(node, context, time, '');
+      for (const [peer, outlet] of outlets) {
+        outlet.send({ header, range: seen.find((one) => one.peer === peer)?.range ?? Infinity });
+      }
+    }
+  };
+}
+
+export function playMarkers(
+  node: RosNode,
+  settings: SettingsOf<'point' | 'pose'>,
+  context: EmulatorContext,
+): Part {
+  const optical = settings.optical ?? false;
+  const frame = mountSensor(node, settings, settings.type, optical);
+  const type = `geometry_msgs/msg/${settings.type === 'point' ? 'Point' : 'Pose'}Stamped` as const;
+  const outlets = peerTopics(settings, context.agent).map(
+    ([peer, topic]) => [peer, node.advertise(type, topic, 'sensor')] as const,
+  );
+  return (readings) => {
+    for (const [time, seen] of byInstant(readings, 'sighting')) {
+      const header = headerAt(node, context, time, frame);
+      for (const [peer, outlet] of outlets) {
+        const own = seen.filter((one) => peer === '' || one.peer === peer);
+        const points = own.map((one) => pointOf(one, settings.depth, optical));
+        for (const point of points.length > 0 ? points : [NOTHING]) {
+          outlet.send({ header, point, pose: { position: point, orientation: fromYaw(0) } });
+        }
+      }
+    }
+  };
+}
+
+/** As apriltag_ros is: one message an image, tags or none, in the camera's optical frame. */
+export function playTags(
+  node: RosNode,
+  settings: SettingsOf<'tf'>,
+  context: EmulatorContext,
+): Part {
+  const frame = mountSensor(node, settings, 'camera', true);
+  const outlet = node.advertise('tf2_msgs/msg/TFMessage', settings.topic, 'reliable');
+  const tags = new Map(
+    Object.entries(settings.peers).map(([peer, tag]) => [peer, [tag].flat()[0]]),
+  );
+  return (readings) => {
+    for (const [time, seen] of byInstant(readings, 'sighting')) {
+      const header = headerAt(node, context, time, frame);
+      const transforms = seen
+        .filter(({ peer }) => tags.has(peer))
+        .map((one) => ({
+          header,
+          child_frame_id: tags.get(one.peer),
+          transform: { translation: pointOf(one, settings.depth, true), rotation: fromYaw(0) },
+        }));
+      outlet.send({ transforms });
+    }
+  };
+}
+
+/** Casts rays at a disc for each sighting, so that near bodies hide far ones. */
+export function playScan(
+  node: RosNode,
+  settings: SettingsOf<'scan'>,
+  context: EmulatorContext,
+): Part {
+  const frame = mountSensor(node, settings, 'laser');
+  const outlet = node.advertise('sensor_msgs/msg/LaserScan', settings.topic, 'sensor');
+  const step = (2 * Math.PI) / RAYS;
+  const ranges = new Float32Array(RAYS);
+  return (readings) => {
+    for (const [time, seen] of byInstant(readings, 'sighting')) {
+      ranges.fill(Infinity);
+      for (const { peer, range, bearing } of seen) {
+        const radius = settings.targetRadius ?? context.agent.radii.get(peer) ?? 0;
+        const half = Math.asin(radius / range);
+        for (let k = Math.ceil((bearing - half) / step); k * step < bearing + half; k++) {
+          const off = k * step - bearing;
+          const hit = range * Math.cos(off) - Math.sqrt(radius ** 2 - (range * Math.sin(off)) ** 2);
+          const ray = ((k % RAYS) + RAYS) % RAYS;
+          if (hit < ranges[ray]) ranges[ray] = hit;
+        }
+      }
+      outlet.send({
+        header: headerAt(node, context, time, frame),
+        angle_max: 2 * Math.PI - step,
+        angle_increment: step,
+        range_max: LASER_RANGE,
+        ranges,
+      });
+    }
+  };
+}

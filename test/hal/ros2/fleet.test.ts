@@ -1,0 +1,110 @@
+import { describe, expect, it } from 'vitest';
+import type { NodeStatus } from '../../../hal/ports.js';
+import { fleetPrefix } from '../../../hal/ros2/names.js';
+import { Diagnostics } from '../../../hal/ros2/telemetry/diagnostics.js';
+import { Rviz } from '../../../hal/ros2/telemetry/rviz.js';
+import { Ros2Transport } from '../../../hal/ros2/transport.js';
+import { backend, farEnd, rig, unique, until } from './ros.js';
+
+function status(id: string, x: number, y: number, changes: Partial<NodeStatus> = {}): NodeStatus {
+  return {
+    id,
+    role: 'leader',
+    time: 0,
+    mode: 'running',
+    reason: '',
+    located: true,
+    estimate: Float64Array.of(x, y),
+    target: Float64Array.of(x, y),
+    error: 0,
+    heading: NaN,
+    sigma: 0,
+    radius: 0.1,
+    command: new Float64Array(0),
+    sensorAge: 0,
+    odometryAge: Infinity,
+    neighbors: [],
+    learning: { status: 'off', reason: '', progress: 0, steps: [], costRatio: 1 },
+    ...changes,
+  };
+}
+
+describe(`the peer link, on ${backend}`, () => {
+  it('delivers each channel to its own subscribers alone, until they leave', async () => {
+    const fleet = `${unique()} é`;
+    const [from, to] = (await Promise.all([rig(), rig()])).map(
+      ({ node }) => new Ros2Transport(node, fleet),
+    );
+    const channels = [
+      { kind: 'agent', id: 'tb-1' },
+      { kind: 'inbox', id: 'rené 2' },
+      { kind: 'cell', x: -1, y: 2 },
+      { kind: 'agent', id: 'tb.1' },
+      { kind: 'inbox', id: 'rené' },
+      { kind: 'cell', x: 1, y: 2 },
+    ] as const;
+    const heard = new Set<string>();
+    channels
+      .slice(0, 3)
+      .forEach((channel, i) => to.subscribe(channel, (text) => heard.add(`${i}: ${text}`)));
+    const speak = (word: string) =>
+      channels.forEach((channel, i) => from.publish(channel, `${word} ${i}`));
+    await until(() => {
+      speak('é 100%');
+      expect(heard).toEqual(new Set([0, 1, 2].map((i) => `${i}: é 100% ${i}`)));
+    });
+    to.unsubscribe(channels[0]);
+    to.unsubscribe(channels[2]);
+    for (const word of ['late', 'later'])
+      await until(() => (speak(word), expect(heard).toContain(`1: ${word} 1`)));
+    expect(heard.size).toBe(5);
+  });
+});
+
+describe(`telemetry, on ${backend}`, () => {
+  it('puts the mode, its reason and each device on /diagnostics', async () => {
+    const { node, agent } = await rig();
+    const got = (await farEnd('/')).record('diagnostic_msgs/msg/DiagnosticArray', '/diagnostics');
+    const diagnostics = new Diagnostics(node, {
+      devices: () => [['lidar', { address: '/scan', fault: 'silent' }]],
+    });
+    await until(() => {
+      diagnostics.state(status(agent.id, 1, 2, { mode: 'stopped', reason: 'René is lost' }));
+      expect(got.find((m) => m.status[0].hardware_id === agent.id).status).toMatchObject([
+        {
+          level: 2,
+          message: 'stopped: Rene is lost',
+          values: expect.arrayContaining([{ key: 'y2', value: '2' }]),
+        },
+        { level: 2, name: `corral ${agent.id}: device lidar`, message: 'silent' },
+      ]);
+    });
+  });
+
+  it("offers the estimate as a pose, and draws the leaders' hull without one inside it", async () => {
+    const fleet = unique();
+    const places = { a: [0, 0], b: [4, 0], c: [0, 4], inside: [1, 1] };
+    const leaders = Object.keys(places);
+    const rigs = await Promise.all(leaders.map(() => rig()));
+    const views = rigs.map(({ node }) => new Rviz(node, node, { fleet, frame: 'lab', leaders }));
+    const far = await farEnd(rigs[1].node.namespace);
+    const poses = far.record('geometry_msgs/msg/PoseStamped', 'corral/estimate');
+    const drawn = far.record('visualization_msgs/msg/MarkerArray', `${fleetPrefix(fleet)}/markers`);
+    await until(() => {
+      Object.entries(places).forEach(([id, [x, y]], i) =>
+        views[i].state(status(id, x, y, { heading: Math.PI })),
+      );
+      expect(poses.at(-1)).toMatchObject({
+        header: { frame_id: 'lab' },
+        pose: { position: { x: 4, y: 0 }, orientation: { z: 1 } },
+      });
+      const last = drawn.findLast(({ markers }) => markers[0].ns === 'inside').markers.at(-1);
+      expect(last.points.map(({ x, y }: { x: number; y: number }) => [x, y])).toEqual([
+        places.a,
+        places.b,
+        places.c,
+        places.a,
+      ]);
+    });
+  });
+});
