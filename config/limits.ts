@@ -4,7 +4,7 @@ export const LIMITS = {
   /** Characters on one line of a log. */
   lineLength: 1024 * 1024,
   /** Words, numbers, punctuation and runs of spaces in a fleet file. Memory goes by these. */
-  tokens: 4_000_000,
+  tokens: 3_000_000,
   /** Maps and lists inside one another. */
   depth: 32,
   /** Values in a fleet file, counting an anchor's again for each alias of it. */

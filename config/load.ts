@@ -3,7 +3,7 @@ import { parseTree } from './file/document.js';
 import { numberIn, valueOf } from './file/notation.js';
 import { Reader } from './file/reader.js';
 import { Report } from './file/report.js';
-import { respell } from './file/spelling.js';
+import { respellThroughout } from './file/spelling.js';
 import { isEmpty, Place } from './file/tree.js';
 import { FleetError, isError } from './finding.js';
 import type { Fleet, FleetInspection } from './fleet.js';
@@ -45,7 +45,7 @@ export function inspectFleet(text: string, name: string): FleetInspection {
   const later = laterVersion(written, name);
   if (later) return later;
   if (!isFleetLike(written, report)) return { findings: report.findings };
-  const spelt = respell(fleetSchema, written, report);
+  const spelt = respellThroughout(fleetSchema, written, report);
   if (!isWithinAgentLimit(spelt, report)) return { findings: report.findings };
   const root = withInheritance(spelt);
   const settings = new Reader(report).fields(fleetSchema, root) as FleetSettings;
@@ -75,8 +75,7 @@ function laterVersion(root: Place, file: string): FleetInspection | undefined {
 function isFleetLike(root: Place, report: Report): boolean {
   const { item } = root;
   if (!item) return false;
-  if (['leaderModel', 'leaders', 'followers', 'version'].some((key) => root.at(key).written))
-    return true;
+  if (['leaderModel', 'leaders', 'followers'].some((key) => root.at(key).written)) return true;
   const message = isEmpty(item)
     ? 'the file is empty'
     : `this is not a fleet file: it holds ${quote(valueOf(item))}, with no leaders or followers`;

@@ -8,6 +8,7 @@ import {
   numericDepth,
 } from '../schema/introspect.js';
 import type { Schema } from '../schema/introspect.js';
+import { FALLBACK_LABEL } from '../schema/values.js';
 import { closest, quote } from '../wording.js';
 import { valueOf } from './notation.js';
 import { nameOf } from './report.js';
@@ -29,12 +30,13 @@ const NUMBER_HABITS: readonly (readonly [RegExp, string])[] = [
 function stated(place: Place): string {
   const name = nameOf(place);
   if (!place.item || place.path[0] === 'mqtt') return `${name} is not valid`;
-  return `${name} is ${quote(valueOf(place.item))}`;
+  const value = valueOf(place.item);
+  return `${name} is ${typeof value === 'number' ? place.text?.slice(0, 40) : quote(value)}`;
 }
 
 function withMeaning(advice: string, schema: Schema): string {
-  const meaning = descriptionOf(schema);
-  return meaning ? `${advice} Its meaning: ${meaning}` : advice;
+  const meaning = descriptionOf(schema)?.split(FALLBACK_LABEL)[0];
+  return meaning ? `${advice} (${meaning})` : advice;
 }
 
 export function reportMissing(schema: Schema, place: Place, report: Report): void {

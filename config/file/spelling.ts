@@ -1,10 +1,10 @@
 /** Keys that the schema does not know, and what was meant by them. */
-import { fieldsOf } from '../schema/introspect.js';
+import { definitionOf, fieldsOf, formsOf, kindOf } from '../schema/introspect.js';
 import type { Schema } from '../schema/introspect.js';
 import { closest, keyName, listOf, quote } from '../wording.js';
 import { nameOf } from './report.js';
 import type { Report } from './report.js';
-import { entriesOf, isEmpty, tableOf } from './tree.js';
+import { eachEntry, entriesOf, isEmpty, tableOf } from './tree.js';
 import type { Place } from './tree.js';
 
 /** Other names for keys, mostly the paper's. */
@@ -20,6 +20,7 @@ const SYNONYMS = new Map([
   ['type', 'kind'],
   ['port', 'path'],
   ['baud', 'baudRate'],
+  ['password', 'passwordFile'],
 ]);
 
 /** Top-level keys that are the user's own: a place for anchors, and an editor's pointer. */
@@ -60,6 +61,24 @@ export function respell(schema: Schema, place: Place, report: Report): Place {
     report.error(place.at(key), `unknown key ${quote(key)}${within}`, remedy);
   }
   return place.holding(tableOf(place.line, entries));
+}
+
+/** `respell` at every level whose keys do not depend on a value, as a device's do on `via`. */
+export function respellThroughout(schema: Schema, written: Place, report: Report): Place {
+  if (written.item?.kind !== 'map') return written;
+  const forms = formsOf(schema).filter((form) => kindOf(form) === 'map');
+  if (forms.length !== 1) return written;
+  const definition = definitionOf(forms[0]);
+  const values = 'valueType' in definition ? definition.valueType : undefined;
+  if (values && kindOf(values) !== 'map') return written;
+  const place = values ? written : respell(forms[0], written, report);
+  return place.holding(
+    eachEntry(place.item ?? written.item, (item, key) => {
+      return (
+        respellThroughout(values ?? fieldsOf(forms[0])[key], place.at(key), report).item ?? item
+      );
+    }),
+  );
 }
 
 /** The nearest map below this one that has the key. */

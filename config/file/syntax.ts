@@ -29,6 +29,7 @@ const REMEDIES: Partial<Record<ErrorCode, string>> = {
 
 /** Lines that are not YAML for a reason that can be named. */
 const HABITS: readonly (readonly [RegExp, string])[] = [
+  [/^\{.*"t" *:.*\}\s*$/, 'This looks like a sensor log. Give the fleet file first.'],
   [/^(<{7}|={7}|>{7})/, 'Resolve the merge conflict.'],
   [/:\s+\{(id|fleet|peer)\}\S/, 'Put text that starts with { in quotes.'],
   [/\]\s*;\s*(#.*)?$/, 'Remove the semicolon after the closing bracket.'],
@@ -38,20 +39,24 @@ const HABITS: readonly (readonly [RegExp, string])[] = [
 ];
 
 /** A parser that has lost its way reports every later line too. */
-const MOST_FAULTS = 5;
+const MOST_FAULTS = 3;
 
-class Refusal extends Error {
-  constructor(
-    message: string,
-    readonly remedy: string,
-  ) {
-    super(message);
-  }
-}
+class TooDeep extends Error {}
 
 export function parseSyntax(text: string): Syntax {
   const lines = new LineCounter();
   const lineAt = (offset: number): number => lines.linePos(offset).line;
+  const refused = (line: number, message: string, remedy: string): Syntax => {
+    return { text, contents: null, faults: [{ line, message, remedy }], lineAt };
+  };
+  if (hasTooManyTokens(text)) {
+    const message = `the file has more than the limit of ${LIMITS.tokens} YAML tokens`;
+    return refused(
+      1,
+      message,
+      'Check that it is a fleet file, and move what its followers repeat into `defaults`.',
+    );
+  }
   // The failsafe schema leaves every scalar as text, so that the id 007 is not the number 7.
   // The library's own search for duplicate keys is quadratic.
   const composer = new Composer({ schema: 'failsafe', resolveKnownTags: false, uniqueKeys: false });
@@ -83,32 +88,36 @@ export function parseSyntax(text: string): Syntax {
     }
     return { text, contents: first?.contents ?? null, faults, lineAt };
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    const fault = { line: lines.lineStarts.length, message: error.message, remedy: error.remedy };
-    return { text, contents: null, faults: [fault], lineAt };
+    if (!(error instanceof TooDeep)) throw error;
+    return refused(
+      lines.lineStarts.length,
+      `maps and lists are nested deeper than the limit of ${LIMITS.depth}`,
+      'Close each [ and { that is opened above.',
+    );
   }
 }
 
-/** Stops at the limits while the file is still being read, before memory or the stack runs out. */
+/** Lexing alone is quick and needs no memory, unlike parsing. */
+function hasTooManyTokens(text: string): boolean {
+  if (text.length <= LIMITS.tokens) return false;
+  let count = 0;
+  for (const lexeme of new Lexer().lex(text)) {
+    if (lexeme !== CST.SCALAR && ++count > LIMITS.tokens) return true;
+  }
+  return false;
+}
+
+/** Stops early on a file that is not YAML at all, and before the composer's stack runs out. */
 function* tokensOf(text: string, lines: LineCounter): Generator<CST.Token, void> {
   const parser = new Parser(lines.addNewLine);
   lines.addNewLine(0);
-  let count = 0;
   for (const lexeme of new Lexer().lex(text)) {
-    yield* parser.next(lexeme);
-    if (lexeme !== CST.SCALAR && ++count > LIMITS.tokens) {
-      throw new Refusal(
-        `the file has more than the limit of ${LIMITS.tokens} YAML tokens`,
-        'Move what the followers repeat into `defaults`.',
-      );
+    for (const token of parser.next(lexeme)) {
+      yield token;
+      if (token.type === 'error') return yield* parser.end();
     }
     // The stack also holds the document and the scalar that is being read.
-    if (parser.stack.length > LIMITS.depth + 2) {
-      throw new Refusal(
-        `maps and lists are nested deeper than the limit of ${LIMITS.depth}`,
-        'Close each [ and { that is opened above.',
-      );
-    }
+    if (parser.stack.length > LIMITS.depth + 2) throw new TooDeep();
   }
   yield* parser.end();
 }

@@ -42,6 +42,17 @@ export function tableOf(line: number, entries: Iterable<readonly [string, Entry]
   return { kind: 'map', line, entries: new Map(entries) };
 }
 
+/** A map with each value changed; the very same item if nothing in it changes. */
+export function eachEntry(map: Item, change: (item: Item, key: string) => Item): Item {
+  let same = true;
+  const entries = Array.from(entriesOf(map), ([key, entry]): [string, Entry] => {
+    const item = change(entry.item, key);
+    same &&= item === entry.item;
+    return [key, { line: entry.line, item }];
+  });
+  return same ? map : tableOf(map.line, entries);
+}
+
 /** A key with nothing after it, or `null`. */
 export function isEmpty(item: Item): boolean {
   return item.kind === 'scalar' && !item.quoted && /^(|~|null|Null|NULL)$/.test(item.text);

@@ -26,7 +26,7 @@ export interface Plant {
 
 export function resolvePlant(settings: FollowerSettings, place: Place, context: Context): Plant {
   const { leaderModel, pool, report } = context;
-  if (!isOfOneKind(settings, place, context)) return {};
+  if (!isOfOneKind(place, context)) return {};
   const wanted = leaderModel && fleetOutputs(leaderModel, context);
   if (settings.robot) {
     const fits = !wanted || wanted.count === PLANE;
@@ -65,10 +65,8 @@ export function resolvePlant(settings: FollowerSettings, place: Place, context: 
 }
 
 /** Also reports the keys that belong to the other kind. */
-function isOfOneKind(settings: FollowerSettings, place: Place, { report }: Context): boolean {
-  const [isModel, isRobot] = (['model', 'robot'] as const).map(
-    (key) => key in settings || place.at(key).written,
-  );
+function isOfOneKind(place: Place, { report }: Context): boolean {
+  const [isModel, isRobot] = (['model', 'robot'] as const).map((key) => place.at(key).written);
   if (isModel === isRobot) {
     report.error(
       isRobot ? place.at('robot') : place,

@@ -2,7 +2,7 @@
 import type { FollowerSpec } from '../../controller/spec.js';
 import { nameOf } from '../file/report.js';
 import type { Report } from '../file/report.js';
-import { isEmpty } from '../file/tree.js';
+import { entriesOf, isEmpty } from '../file/tree.js';
 import type { Place } from '../file/tree.js';
 import { LIMITS } from '../limits.js';
 import type { FollowerSettings } from '../schema/agents.js';
@@ -18,12 +18,15 @@ const MOST_GUESSES = 50;
 export class Roster {
   /** By composed form: é may be saved as one character or as two. */
   private readonly places = new Map<string, Place>();
+  /** False if the leaders could not be read, when any id might be one of theirs. */
+  private readonly complete: boolean;
   private readonly remedies = new Map<string, string>();
 
   constructor(
     root: Place,
     private readonly report: Report,
   ) {
+    this.complete = root.at('leaders').item?.kind === 'map';
     for (const group of [root.at('leaders'), root.at('followers')]) {
       const { item, children } = group;
       if (item?.kind === 'map') children.forEach((agent) => this.enrol(agent));
@@ -41,7 +44,7 @@ export class Roster {
 
   /** Reports an id that no agent has. */
   require(id: string, place: Place, subject: string, severity: 'error' | 'warn' = 'error'): void {
-    if (this.places.has(id.normalize())) return;
+    if (!this.complete || this.places.has(id.normalize())) return;
     const message = `${subject} ${quote(id)}: no leader or follower has that id`;
     this.report[severity](place, message, this.remedyFor(id));
   }
@@ -78,7 +81,7 @@ export class Roster {
 
 /** Reports a fleet that is too large to go on with. */
 export function isWithinAgentLimit(root: Place, report: Report): boolean {
-  const count = root.at('leaders').children.length + root.at('followers').children.length;
+  const count = entriesOf(root.at('leaders').item).size + entriesOf(root.at('followers').item).size;
   if (count <= LIMITS.agents) return true;
   const message = `the fleet has ${count} agents, beyond the limit of ${LIMITS.agents}`;
   report.error(root.at('followers'), message, 'Split it into several fleets.');

@@ -1,6 +1,6 @@
 /** Writes out, in the tree, what each agent gets from `defaults`, a preset and `{id}`. */
-import { entriesOf, isEmpty, tableOf } from '../file/tree.js';
-import type { Entry, Item, Place } from '../file/tree.js';
+import { eachEntry, entriesOf, isEmpty, Place, tableOf } from '../file/tree.js';
+import type { Entry, Item } from '../file/tree.js';
 import { ROBOT_PRESETS } from '../schema/presets.js';
 
 /** The keys, under a follower and under its `sim`, that only one kind of follower has. */
@@ -18,7 +18,7 @@ export function withInheritance(root: Place): Place {
   };
   const inherit = (own: Item): Item => {
     const kind = kindOf(own) ?? kindOf(defaults);
-    return defaults.kind === 'map' ? merged(kind ? forKind[kind] : defaults, withPreset(own)) : own;
+    return merged(withoutReplacedDevices(kind ? forKind[kind] : defaults, own), withPreset(own));
   };
   let tree = root.item ?? tableOf(root.line, []);
   tree = changed(tree, 'leaders', (all) => eachEntry(all, withOwnId));
@@ -40,7 +40,7 @@ function kindOf(follower: Item): keyof typeof KIND_KEYS | undefined {
 function merged(base: Item, own: Item): Item {
   if (base.kind !== 'map') return own;
   if (isEmpty(own)) return base;
-  if (own.kind !== 'map' || isAnotherDevice(base, own)) return own;
+  if (own.kind !== 'map') return own;
   const entries = new Map(base.entries);
   for (const [key, { line, item }] of own.entries) {
     const inherited = entries.get(key);
@@ -49,15 +49,16 @@ function merged(base: Item, own: Item): Item {
   return { kind: 'map', line: own.line, entries };
 }
 
-/** The keys of one kind of device mean nothing to another. */
-function isAnotherDevice(base: Item, own: Item): boolean {
-  const [was, now] = [base, own].map((item) => entriesOf(item).get('via')?.item);
-  return (
-    was?.kind === 'scalar' &&
-    now?.kind === 'scalar' &&
-    isNaN(Number(now.text)) &&
-    was.text !== now.text
+/** The keys of one transport mean nothing to another, so such a device is not inherited. */
+function withoutReplacedDevices(base: Item, own: Item): Item {
+  const [inherited, given] = [base, own].map((item) =>
+    new Place([], item.line, item).at('devices'),
   );
+  const replaced = given.children.filter((device) => {
+    const [was, now] = [inherited.at(device.key), device].map((each) => each.at('via').text);
+    return was !== undefined && now !== undefined && was !== now;
+  });
+  return replaced.map(({ key }) => ['devices', key]).reduce(without, base);
 }
 
 function withPreset(follower: Item): Item {
@@ -83,17 +84,6 @@ function withOwnId(agent: Item, id: string): Item {
     return item.text.includes('{id}') ? { ...item, text: item.text.split('{id}').join(id) } : item;
   };
   return changed(agent, 'devices', fill);
-}
-
-/** The same map if nothing in it changes. */
-function eachEntry(map: Item, change: (item: Item, key: string) => Item): Item {
-  let same = true;
-  const entries = Array.from(entriesOf(map), ([key, entry]): [string, Entry] => {
-    const item = change(entry.item, key);
-    same &&= item === entry.item;
-    return [key, { line: entry.line, item }];
-  });
-  return same ? map : tableOf(map.line, entries);
 }
 
 function changed(map: Item, key: string, change: (item: Item) => Item): Item {

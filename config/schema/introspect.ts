@@ -1,5 +1,6 @@
 /** Questions about a zod schema, for reading a file by it and for documenting it. */
 import { z } from 'zod';
+import { listOf } from '../wording.js';
 
 export type Schema = z.core.$ZodType;
 export type Definition = z.core.$ZodTypes['_zod']['def'];
@@ -69,9 +70,13 @@ export function descriptionOf(schema: Schema): string | undefined {
 export function expectation(schema: Schema): string {
   const depth = numericDepth(schema);
   const forms = formsOf(schema);
-  if (forms.length > 1) return [...new Set(forms.map(expectation))].join(' or ');
+  if (forms.length > 1) return listOf([...new Set(forms.map(expectation))], 'or');
   const choices = choicesOf(schema);
-  if (choices) return choices.map((choice) => `\`${String(choice)}\``).join(' or ');
+  if (choices)
+    return listOf(
+      choices.map((choice) => `\`${String(choice)}\``),
+      'or',
+    );
   const definition = definitionOf(forms[0]);
   switch (definition.type) {
     case 'number':
