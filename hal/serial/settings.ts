@@ -12,6 +12,13 @@ export const LINKTRACK_ROLES = [
   'monitor',
 ] as const;
 
+/** Metres, and counts in one turn of a wheel. */
+export interface WheelGeometry {
+  readonly wheelDiameter: number;
+  readonly track: number;
+  readonly countsPerTurn: number;
+}
+
 /** What can stand for a peer in a field of the line protocol. */
 export const LINE_NAME = /^[^\s\p{C},*$]{1,64}$/u;
 
@@ -91,6 +98,15 @@ function wheels(diameter: z.ZodType<number>, track: z.ZodType<number>, counts: z
 }
 const positive = z.number().positive();
 
+function bootDelay(seconds: number) {
+  return z
+    .number()
+    .min(0)
+    .max(60)
+    .default(seconds)
+    .describe('Seconds of silence after opening the port, which resets most Arduinos.');
+}
+
 export const serialDeviceSchema = z.discriminatedUnion('protocol', [
   z.strictObject({
     ...port('linktrack-aoa', 'Nooploop LinkTrack AOA: range and bearing.', 921600),
@@ -131,6 +147,7 @@ export const serialDeviceSchema = z.discriminatedUnion('protocol', [
   z.strictObject({
     ...port('ros-arduino-bridge', 'A differential base running ros_arduino_bridge.', 57600),
     ...wheels(positive, positive, positive),
+    bootDelay: bootDelay(2),
     pidPeriod: positive
       .max(1)
       .default(0.033)
@@ -155,6 +172,7 @@ export const serialDeviceSchema = z.discriminatedUnion('protocol', [
     )
       .default({})
       .describe("The firmware's name for each agent, where that is not the agent's id."),
+    bootDelay: bootDelay(0),
     commandTimeout: positive
       .max(30)
       .default(0.5)

@@ -1,0 +1,54 @@
+/** The clock of a device that speaks the line protocol, as its stamps and its pongs show it. */
+import { ClockOffset } from '../../time/clock-offset.js';
+import { encodeLine, fromStamp, toStamp } from '../wire/line.js';
+
+/** Ping numbers come round again only after any answer is long overdue. */
+const PINGS = 1000;
+/** Stands where the answer has its stamp, so that both take equally long on the wire. */
+const PADDING = '0'.repeat(10);
+/** Seconds. A stamp that far behind the newest means that the device has restarted. */
+const RESTART = 1;
+
+export class LineClock {
+  private readonly offset = new ClockOffset();
+  /** When each unanswered ping was sent. */
+  private readonly sent = new Map<number, number>();
+  private count = 0;
+  private newest = 0;
+
+  /** Whether a ping has been answered, so that commands can be stamped. */
+  get synchronised(): boolean {
+    return Number.isFinite(this.offset.roundTrip);
+  }
+
+  ping(now: number): Buffer {
+    const number = this.count++ % PINGS;
+    this.sent.set(number, now);
+    return encodeLine('PING', [PADDING, number]);
+  }
+
+  pong(stamp: number, number: number, now: number): void {
+    const sent = this.sent.get(number);
+    this.sent.delete(number);
+    if (sent !== undefined) this.offset.exchange(sent, this.unwrap(stamp), now);
+  }
+
+  /** The local time of a stamp that has just arrived. */
+  toLocal(stamp: number, now: number): number {
+    const remote = this.unwrap(stamp);
+    this.offset.oneWay(remote, now);
+    return Math.min(now, this.offset.toLocal(remote));
+  }
+
+  toStamp(local: number): number {
+    return toStamp(this.offset.toRemote(local));
+  }
+
+  private unwrap(stamp: number): number {
+    const remote = fromStamp(stamp, this.newest);
+    const restarted = remote < this.newest - RESTART;
+    if (restarted) this.offset.reset();
+    if (restarted || remote > this.newest) this.newest = remote;
+    return remote;
+  }
+}

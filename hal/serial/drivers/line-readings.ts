@@ -1,0 +1,76 @@
+/** The readings in a line of Corral's line protocol. */
+import type { DeviceContext } from '../../device.js';
+import type { Wire } from '../driver.js';
+import type { SettingsOf } from '../settings.js';
+import { lineNumber } from '../wire/line.js';
+import { addressBook, emitFrame } from './sightings.js';
+
+/** Emits the readings in the fields after a line's time, or says what those should have been. */
+export type LineReader = (fields: string[], time: number) => string | void;
+
+function numbers(fields: string[], count: number): Float64Array | undefined {
+  const values = Float64Array.from(fields, (field) => lineNumber(field));
+  return values.length === count && values.every(Number.isFinite) ? values : undefined;
+}
+
+function groups(fields: string[], size: number): string[][] {
+  const count = Math.ceil(fields.length / size);
+  return Array.from({ length: count }, (_, i) => fields.slice(i * size, (i + 1) * size));
+}
+
+/** The readers for the types of line that carry readings. */
+export function lineReaders(
+  settings: SettingsOf<'corral-line'>,
+  context: DeviceContext,
+  wire: Wire,
+): Map<string, LineReader> {
+  const { outputs, leaderStates, radii } = context.agent;
+  const book = addressBook(settings.peers, String);
+  const peerNamed = (name: string): string | undefined =>
+    book.get(name) ?? (radii.has(name) ? name : undefined);
+
+  const fixed =
+    (count: number, emit: (values: Float64Array, time: number) => void): LineReader =>
+    (fields, time) => {
+      const values = numbers(fields, count);
+      return values ? emit(values, time) : `${count} finite number${count === 1 ? '' : 's'}`;
+    };
+
+  const see: LineReader = (fields, time) => {
+    if (fields.length % 3 !== 0) return 'a name, a range and a bearing for each peer';
+    const detections = groups(fields, 3).map(([address, range, bearing]) => ({
+      peer: address === '' ? '' : peerNamed(address),
+      address,
+      range: lineNumber(range),
+      bearing: lineNumber(bearing),
+    }));
+    return emitFrame(context, wire, time, detections);
+  };
+
+  const relative: LineReader = (fields, time) => {
+    if (fields.length % (1 + outputs) !== 0) return `a name and ${outputs} numbers for each peer`;
+    context.emit({ kind: 'sweep', time });
+    for (const [name, ...rest] of groups(fields, 1 + outputs)) {
+      const peer = peerNamed(name);
+      const values = numbers(rest, outputs);
+      if (peer === undefined) wire.warn(`sees ${name}, which is not in \`peers\``);
+      else if (!values) wire.warn(`sent a REL line in which ${name} has a value that is no number`);
+      else context.emit({ kind: 'relative', time, peer, values });
+    }
+    return undefined;
+  };
+
+  return new Map([
+    ['SEE', see],
+    ['REL', relative],
+    [
+      'ODO',
+      fixed(3, ([speed, lateral, turnRate], time) =>
+        context.emit({ kind: 'odometry', time, speed, lateral, turnRate }),
+      ),
+    ],
+    ['GYRO', fixed(1, ([turnRate], time) => context.emit({ kind: 'gyro', time, turnRate }))],
+    ['POS', fixed(2, ([x, y], time) => context.emit({ kind: 'position', time, x, y }))],
+    ['STATE', fixed(leaderStates, (values, time) => context.emit({ kind: 'state', time, values }))],
+  ]);
+}
