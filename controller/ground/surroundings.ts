@@ -98,9 +98,10 @@ export class Surroundings {
 
   private sighted(peer: string, range: number, time: number): Track | undefined {
     const radius = this.spec.radii.get(peer);
-    if (!radius || range > SIGHT + radius + this.robot.radius) return undefined;
-    const track = this.track(peer);
-    return track?.noteRange(range, time) ? track : undefined;
+    if (!radius) return undefined;
+    const near = range <= SIGHT + radius + this.robot.radius;
+    const track = near ? this.track(peer) : this.byId.get(peer);
+    return track?.noteRange(range, time) && near ? track : undefined;
   }
 
   private place(reading: Sighting, range: number): void {

@@ -5,6 +5,8 @@ import { length } from '../tick/vectors.js';
 export const FRESH = 0.6;
 /** A sighting this many metres from the track is an outlier, until three in turn agree on that. */
 const GATE = 0.35;
+/** Seconds over which a correction to a broadcast position fades, unless sightings renew it. */
+const OFFSET_MEMORY = 5;
 /** The places on a ring at which a body known by its range alone is supposed to be. */
 const GUESSES = 24;
 
@@ -43,7 +45,10 @@ export class Track {
 
   hear(message: Broadcast): void {
     if (!(message.time > this.heardAt)) return;
-    if (message.time - this.heardAt > FRESH) this.offsetX = this.offsetY = 0;
+    const silence = message.time - this.heardAt;
+    const keep = silence > FRESH ? 0 : 1 - silence / OFFSET_MEMORY;
+    this.offsetX *= keep;
+    this.offsetY *= keep;
     this.time = this.heardAt = message.time;
     this.x = message.output[0] + this.offsetX;
     this.y = message.output[1] + this.offsetY;
@@ -87,6 +92,7 @@ export class Track {
 
   /** It was seen at (x, y). */
   see(x: number, y: number, time: number): void {
+    if (!this.placed) this.time = time;
     const dx = x - (this.x + (time - this.time) * this.vx);
     const dy = y - (this.y + (time - this.time) * this.vy);
     const heard = time - this.heardAt <= FRESH;
@@ -97,7 +103,6 @@ export class Track {
       this.vx += 0.3 * dx;
       this.vy += 0.3 * dy;
     } else if (!this.placed || ++this.strays >= 3) {
-      if (!this.placed) this.time = time;
       this.shift(dx, dy, 1);
       this.placed = true;
       this.strays = 0;
