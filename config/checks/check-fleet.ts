@@ -62,7 +62,7 @@ function designFaults(
   const output = outputFaults(model);
   const faults = [...control, ...output, ...discountFaults(spec)];
   if (leadersSound) faults.push(...regulatorFaults(model, fleet.leaderModel));
-  if (isSound(output)) faults.push(...observerFaults(spec));
+  if (isSound(output) && spec.neighbors.length > 0) faults.push(...observerFaults(spec));
   if (isSound(control) && isSound(output)) faults.push(...gainFaults(model, cost, learning, rate));
   if (leadersSound && isSound(faults)) faults.push(...shortfallFaults(spec, fleet, place));
   return faults;

@@ -1,8 +1,9 @@
-/** The singular value decomposition by one-sided Jacobi rotations, and what follows from it. */
+/** Least squares by orthogonal factors, and singular values by one-sided Jacobi rotations. */
 import { Matrix, QrDecomposition } from 'ml-matrix';
-import { rescale } from './balance.js';
+import { columnsOf, dot, magnitude } from './columns.js';
 import { NumericalError } from './error.js';
 import { block, requireFinite, requireShape, tabulate } from './matrix.js';
+import { PivotedQr } from './qr.js';
 
 const MAX_SWEEPS = 60;
 /** Beside a largest entry of 1, a column this short is zero. */
@@ -34,10 +35,8 @@ export function svd(A: Matrix): Svd {
     return { U: qr.orthogonalMatrix.mmul(U), s, V };
   }
   const n = A.rows;
-  const scale = Math.max(A.max(), -A.min()) || 1;
-  const columnsOf = (M: Matrix): Float64Array[] =>
-    Array.from({ length: n }, (_, j) => Float64Array.from(M.getColumn(j)));
-  const left = columnsOf(Matrix.div(A, scale));
+  const scale = magnitude(A);
+  const left = columnsOf(A, scale);
   const right = columnsOf(Matrix.eye(n));
   orthogonalise(left, right);
 
@@ -80,12 +79,6 @@ function orthogonalise(columns: Float64Array[], companions: Float64Array[]): voi
   throw new NumericalError('the singular values did not converge');
 }
 
-function dot(x: Float64Array, y: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < x.length; i++) sum += x[i] * y[i];
-  return sum;
-}
-
 function rotate(x: Float64Array, y: Float64Array, angle: number): void {
   const cos = Math.cos(angle);
   const sin = Math.sin(angle);
@@ -96,26 +89,43 @@ function rotate(x: Float64Array, y: Float64Array, angle: number): void {
   }
 }
 
-function significant(s: readonly number[], A: Matrix): number {
-  const floor = s[0] * Number.EPSILON * Math.max(A.rows, A.columns);
-  return s.filter((value) => value > floor).length;
+/** The factors of A / scale, as far as its columns stand clear of rounding. */
+function factor(A: Matrix, scale: number): PivotedQr {
+  requireFinite(A);
+  const columns = columnsOf(A, scale);
+  const norm = Math.sqrt(columns.reduce((sum, column) => sum + dot(column, column), 0));
+  return new PivotedQr(columns, norm * Number.EPSILON * Math.max(A.rows, A.columns));
 }
 
-/** The number of singular values that stand clear of rounding. */
 export function rank(A: Matrix): number {
-  return significant(svd(A).s, A);
+  return factor(A, magnitude(A)).rank;
 }
 
 /** The X of least norm among those that minimise |AX - B|. */
 export function leastSquares(A: Matrix, B: Matrix): LeastSquares {
   requireShape('the right-hand side', B, A.rows, B.columns);
-  const { U, s, V } = svd(A);
-  const rank = significant(s, A);
-  const divisors = s.map((value, k) => (k < rank ? value : Infinity));
-  const Ut = U.transpose();
-  const solve = (right: Matrix): Matrix => V.mmul(rescale(Ut.mmul(right), divisors));
+  const scale = magnitude(A);
+  const outer = factor(A, scale);
+  // R is wide where the solution is not unique. Factoring R' confines it to the span of R's rows.
+  const rows = Array.from({ length: outer.rank }, (_, i) =>
+    Float64Array.from(outer.R.map((column) => column[i])),
+  );
+  const inner = new PivotedQr(rows, 0);
+  const solve = (right: Matrix): Matrix => {
+    const X = new Matrix(A.columns, right.columns);
+    for (const [j, b] of columnsOf(right, scale).entries()) {
+      outer.applyQTransposed(b);
+      const x = new Float64Array(A.columns);
+      for (let k = 0; k < inner.rank; k++) {
+        x[k] = (b[inner.order[k]] - dot(inner.R[k], x)) / inner.R[k][k];
+      }
+      inner.applyQ(x);
+      outer.order.forEach((unknown, k) => X.set(unknown, j, x[k]));
+    }
+    return X;
+  };
   const X = solve(B);
   X.sub(solve(A.mmul(X).sub(B)));
   requireFinite(X);
-  return { X, rank, residual: A.mmul(X).sub(B).norm() };
+  return { X, rank: outer.rank, residual: A.mmul(X).sub(B).norm() };
 }

@@ -3,6 +3,7 @@
  * The eigenvalue routine of ml-matrix has no cap, and never returns on some ordinary matrices.
  */
 import { Matrix } from 'ml-matrix';
+import { magnitude } from './columns.js';
 import { NumericalError } from './error.js';
 
 const MAX_STEPS_PER_BLOCK = 500;
@@ -17,8 +18,7 @@ export interface Schur {
 
 export function schur(A: Matrix): Schur {
   const n = A.rows;
-  const largest = Math.max(A.max(), -A.min());
-  const scale = largest > 0 ? 2 ** Math.floor(Math.log2(largest)) : 1;
+  const scale = magnitude(A);
   const T = Matrix.div(A, scale).to2DArray();
   const Z = Matrix.eye(n).to2DArray();
   for (let k = 1; k < n - 1; k++) clearBelow(T, Z, k, n - 1);
