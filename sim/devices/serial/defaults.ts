@@ -1,0 +1,70 @@
+/** The serial devices that an agent gets where its fleet file names none. */
+import type { AgentShape } from '../../../hal/device.js';
+import {
+  LINE_NAME,
+  serialDeviceSchema,
+  type SerialDeviceSettings,
+} from '../../../hal/serial/settings.js';
+
+export interface Roles {
+  readonly sensor: boolean;
+  readonly base: boolean;
+}
+
+const RANGING_ROLES = ['node', 'anchor', 'tag'];
+
+/** As many agents as a LinkTrack network has addresses for, the neighbours first. */
+function linkTrackPeers({ neighbors, radii }: AgentShape): Record<string, string> {
+  const ids = [...new Set([...neighbors, ...radii.keys()])].slice(0, 256 * RANGING_ROLES.length);
+  return Object.fromEntries(ids.map((id, i) => [id, `${RANGING_ROLES[i >> 8]}:${i & 255}`]));
+}
+
+function line(agent: AgentShape, role: string): object {
+  const awkward = [...agent.radii.keys()].filter((id) => !LINE_NAME.test(id));
+  // No id can hold a #, which is a wildcard in MQTT.
+  const peers = Object.fromEntries(awkward.map((id, i) => [id, `#${i}`]));
+  return { protocol: 'corral-line', baudRate: 921600, role, peers };
+}
+
+function sensor(agent: AgentShape): object {
+  if (agent.sensor === 'relative') return line(agent, 'sensor');
+  const protocol = agent.sensor === 'range' ? 'linktrack-frame3' : 'linktrack-aoa';
+  return { protocol, peers: linkTrackPeers(agent) };
+}
+
+function base(agent: AgentShape): object {
+  if (agent.drive === 'omni') return line(agent, 'base');
+  const wheels = { wheelDiameter: 0.066, track: 0.16, countsPerTurn: 4096 };
+  return { protocol: 'ros-arduino-bridge', bootDelay: 0, ...wheels };
+}
+
+function choose(agent: AgentShape, needs: Roles): Record<string, object | false> {
+  switch (agent.kind) {
+    case 'anchor':
+      return {};
+    case 'model-leader':
+    case 'driven-leader':
+      return { 'serial-sensor': needs.sensor && line(agent, 'sensor') };
+    case 'robot':
+      return {
+        'serial-sensor': needs.sensor && sensor(agent),
+        'serial-base': needs.base && base(agent),
+      };
+    case 'linear': {
+      const role = needs.sensor ? (needs.base ? 'both' : 'sensor') : needs.base && 'base';
+      return { 'serial-plant': role && line(agent, role) };
+    }
+  }
+}
+
+/** Their paths are placeholders. */
+export function defaultDevices(
+  agent: AgentShape,
+  needs: Roles,
+): Record<string, SerialDeviceSettings> {
+  return Object.fromEntries(
+    Object.entries(choose(agent, needs)).flatMap(([name, keys]) =>
+      keys ? [[name, serialDeviceSchema.parse({ via: 'serial', path: name, ...keys })]] : [],
+    ),
+  );
+}
