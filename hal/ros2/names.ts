@@ -1,5 +1,6 @@
 /** Ids and fleet names as ROS names, which are letters, digits and underscores, and start with a letter. */
 import { createHash } from 'node:crypto';
+import type { AgentShape } from '../device.js';
 import { RosSetupError } from './client/load.js';
 import type { Ros2DeviceSettings, Ros2Settings } from './settings.js';
 
@@ -68,12 +69,9 @@ interface PerPeer {
 }
 
 /** The topic of each peer of a sensor. A pattern without `{peer}` is one topic, of unnamed peers. */
-export function peerTopics(
-  settings: PerPeer,
-  agent: { readonly id: string; readonly neighbors: readonly string[] },
-): [peer: string, topic: string][] {
+export function peerTopics(settings: PerPeer, agent: AgentShape): [peer: string, topic: string][] {
   const patterns = settings.peers
-    ? Object.entries(settings.peers).filter(([peer]) => peer !== agent.id)
+    ? Object.entries(settings.peers).filter(([peer]) => peer !== agent.id && agent.radii.has(peer))
     : (settings.topic.includes('{peer}') ? agent.neighbors : ['']).map((p) => [p, settings.topic]);
   return patterns.map(([peer, pattern]) => [
     peer,

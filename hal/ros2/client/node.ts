@@ -20,8 +20,10 @@ export const PROFILES = {
   sensor: [50, BEST_EFFORT, VOLATILE],
   /** Reaches both kinds of subscriber, and never resends a command that has been replaced. */
   command: [1, RELIABLE, VOLATILE],
-  reliable: [20, RELIABLE, VOLATILE],
+  reliable: [100, RELIABLE, VOLATILE],
   latched: [100, RELIABLE, TRANSIENT_LOCAL],
+  /** Gives whoever joins the last message alone. */
+  retained: [1, RELIABLE, TRANSIENT_LOCAL],
 } as const;
 export type Profile = keyof typeof PROFILES;
 
@@ -189,9 +191,9 @@ export class RosNode {
   }
 
   /** Offers a std_srvs/Trigger service. */
-  serve(name: string, act: () => { success: boolean; message: string }): void {
+  serve(name: string, act: () => Promise<{ success: boolean; message: string }>): void {
     this.node.createService('std_srvs/srv/Trigger', name, {}, (_, response) => {
-      response.send(act());
+      void act().then((result) => this.closed || response.send(result));
     });
   }
 

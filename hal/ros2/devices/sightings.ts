@@ -30,18 +30,11 @@ function sight(
   context.emit({ kind: 'sighting', time, peer, range, bearing: Math.atan2(y, x) });
 }
 
-function requireKnown(context: DeviceContext, peers: object = {}): void {
-  const stranger = Object.keys(peers).find((peer) => !context.agent.radii.has(peer));
-  if (stranger === undefined) return;
-  throw new RosSetupError(`"${stranger}" is in \`peers\`, but is not an agent of the fleet.`);
-}
-
 export function openRange(
   node: RosNode,
   settings: SettingsOf<'range'>,
   context: DeviceContext,
 ): Device {
-  requireKnown(context, settings.peers);
   const topics = peerTopics(settings, context.agent);
   if (topics.some(([peer]) => !peer)) {
     throw new RosSetupError(
@@ -69,7 +62,6 @@ export function openMarkers(
   settings: SettingsOf<'point' | 'pose'>,
   context: DeviceContext,
 ): Device {
-  requireKnown(context, settings.peers);
   const frames = framesIfAsked(node, context, settings);
   const receive = (peer: string, header: Header, point: Vector, time: number): string | void => {
     const optical = settings.optical ?? header.frame_id.includes('optical');
@@ -95,7 +87,7 @@ export function openTags(
   settings: SettingsOf<'tf'>,
   context: DeviceContext,
 ): Device {
-  requireKnown(context, settings.peers);
+  const { agent } = context;
   const owners = new Map<string, string>();
   for (const [peer, tags] of Object.entries(settings.peers)) {
     for (const tag of [tags].flat().map(frameName)) {
@@ -122,7 +114,7 @@ export function openTags(
       }
       cameras.add(header.frame_id);
       const time = (swept = timeOf(header));
-      if (peer === undefined || peer === context.agent.id) continue;
+      if (peer === undefined || peer === agent.id || !agent.radii.has(peer)) continue;
       sight(context, { time, peer, point: transform.translation }, carry, settings.depth);
     }
     if (swept !== undefined) context.emit({ kind: 'sweep', time: swept });

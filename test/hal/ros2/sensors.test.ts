@@ -151,11 +151,9 @@ describe(`motion, on ${backend}`, () => {
 
   it('reads the turn rate of an IMU that is upside down, and names one that has none', async () => {
     const { open, next, far } = await robot();
-    far
-      .publisher(TF, 'mounts', 'latched')
-      .publish({
-        transforms: [link('base_link', 'imu', xyz(0, 0, 0.3), { x: 1, y: 0, z: 0, w: 0 })],
-      });
+    far.publisher(TF, 'mounts', 'latched').publish({
+      transforms: [link('base_link', 'imu', xyz(0, 0, 0.3), { x: 1, y: 0, z: 0, w: 0 })],
+    });
     const device = open({ type: 'imu', baseFrame: 'base_link', staticTopic: 'mounts' });
     const covariance = Array(9).fill(0);
     far.stream('sensor_msgs/msg/Imu', 'imu', () => ({
@@ -244,7 +242,6 @@ describe(`what is wrong with a topic, on ${backend}`, () => {
   it.each([
     [{ type: 'odometry', topic: 'wheel odom' }, /"wheel odom" is not a ROS name/],
     [{ type: 'range', topic: 'uwb' }, /needs \{peer\}/],
-    [{ type: 'range', peers: { z: 'uwb' } }, /"z" .* not an agent/],
     [{ type: 'tf', peers: { a: 'tag:1', b: 'tag:1' } }, /given to a and to b/],
     [{ type: 'input' }, /`input` for one with a `model`/],
   ])('refuses %j', async (device, cause) => {

@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-require-imports, no-undef -- CommonJS, as the real one is loaded */
 /** The double's stand-in for DDS: processes find each other's sockets in one folder. */
 const { readdirSync } = require('node:fs');
 const net = require('node:net');

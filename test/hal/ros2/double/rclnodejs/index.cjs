@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-require-imports, no-undef -- CommonJS, as the real one is loaded */
 /**
  * A double of rclnodejs 2.2 on Humble, with the habits of the real one that do harm: it must not be
  * loaded without ROS, it takes over SIGINT, it validates nothing, mismatched ends stay silent,
@@ -40,7 +41,7 @@ class Node {
   #rules;
   #spinning;
 
-  constructor(name, namespace, context, options = {}, _args = [], useGlobalArguments = true) {
+  constructor(name, namespace, context, options = {}, _args, useGlobalArguments = true) {
     if (bus.processes() > 9 && !/MaxAutoParticipantIndex/.test(process.env.CYCLONEDDS_URI)) {
       throw new Error('Failed to find a free participant index');
     }
