@@ -103,3 +103,7 @@ export interface FollowerSpec {
 }
 
 export type AgentSpec = LeaderSpec | FollowerSpec;
+
+export function seesAllRound({ fieldOfView }: SensorSpec): boolean {
+  return fieldOfView > 6.28;
+}

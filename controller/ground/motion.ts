@@ -1,8 +1,9 @@
 import type { Cockpit } from '../pilot.js';
-import type { RobotSpec } from '../spec.js';
+import { seesAllRound, type RobotSpec } from '../spec.js';
 import { copy, length } from '../tick/vectors.js';
 import { Barriers } from './barriers.js';
 import { limitSpeed, Steering } from './drive.js';
+import { Gaze } from './gaze.js';
 import type { PoseEstimator } from './pose/estimator.js';
 import type { Track } from './track.js';
 import { Traffic } from './traffic.js';
@@ -26,6 +27,7 @@ export class Motion {
   private readonly barriers: Barriers;
   private readonly traffic: Traffic;
   private readonly steering: Steering;
+  private readonly gaze: Gaze | undefined;
   private readonly wish = new Float64Array(2);
   private readonly aim = new Float64Array(2);
   /** The heading's cosine and sine. */
@@ -42,6 +44,7 @@ export class Motion {
     this.barriers = new Barriers(spec, robot, pose, clock);
     this.traffic = new Traffic(robot, 1 / spec.rate, this.barriers);
     this.steering = new Steering(robot, wheels);
+    this.gaze = seesAllRound(spec.sensor) ? undefined : new Gaze(cockpit, robot, pose);
   }
 
   /** `u` is the policy's velocity in the world, and is used up. */
@@ -68,6 +71,10 @@ export class Motion {
     limitSpeed(u, robot);
     const diverted = this.traffic.busy || length(u[0] - wish[0], u[1] - wish[1]) > 0.005;
     this.free &&= !diverted;
+    if (this.gaze && (robot.drive === 'omni' || !diverted) && this.gaze.looking()) {
+      command[2] = this.gaze.turnRate;
+      if (robot.drive === 'differential') return;
+    }
     if (this.resting && !diverted) return;
 
     this.toBody(u);
@@ -103,7 +110,9 @@ export class Motion {
   private takeAim(u: Float64Array): void {
     const { aim, errand } = this;
     const { feedforward } = this.cockpit.policy;
-    const gain = this.steering.sidewaysGain;
+    const away = length(errand[0], errand[1]);
+    // An error of a centimetre is mostly the estimate's noise, and not worth a swerve.
+    const gain = (this.steering.sidewaysGain * away) / (away + DISPLACED);
     const resting = u[0] === 0 && u[1] === 0;
     for (let i = 0; i < 2; i++) aim[i] = resting ? 0 : feedforward[i] + gain * errand[i];
   }

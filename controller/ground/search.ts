@@ -1,4 +1,4 @@
-import type { FollowerSpec, RobotSpec } from '../spec.js';
+import { seesAllRound, type FollowerSpec, type RobotSpec } from '../spec.js';
 import { clamp } from '../tick/vectors.js';
 import type { PoseEstimator } from './pose/estimator.js';
 import type { Surroundings } from './surroundings.js';
@@ -45,7 +45,7 @@ export class Search {
     const { spec, pose, robot } = this;
     const period = 1 / spec.rate;
     const turnRate = Math.min(TURN_RATE, robot.maxTurnRate);
-    const narrow = spec.sensor.fieldOfView < 2 * Math.PI - 1e-3;
+    const narrow = !seesAllRound(spec.sensor);
     this.waited += period;
     if (narrow && (!seeing || this.waited < (2 * Math.PI) / turnRate)) {
       command[2] = turnRate;

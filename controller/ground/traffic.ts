@@ -1,6 +1,7 @@
 import type { RobotSpec } from '../spec.js';
 import { clamp, length } from '../tick/vectors.js';
 import type { Barriers } from './barriers.js';
+import type { Track } from './track.js';
 
 /** The room, in metres, within which a robot starts to make way for another. */
 const COURTESY = 0.15;
@@ -10,7 +11,11 @@ const PRECEDENCE = 0.1;
 const SWERVE = 1.5;
 const MAX_SWERVE = 2.2;
 /** Seconds without getting nearer after which a robot tries the other way round. */
-const STUCK = 12;
+const STUCK = 8;
+/** A body that will not steer clear counts as moving above this speed, in m/s. */
+const MOVING = 0.03;
+/** A robot that has farther than this to go, in metres, goes round such a body, not aside. */
+const TRAVELLING = 0.3;
 
 /**
  * Barriers keep robots apart but let them jam. Two rules keep them moving: make way for whoever has
@@ -54,15 +59,19 @@ export class Traffic {
     trial[1] = u[1];
     this.barriers.project(trial);
     const straight = (trial[0] * u[0] + trial[1] * u[1]) / (wish * wish || 1);
-    if (this.swerve === 0) {
-      // Keep to the side that the barriers already favour; head on, everyone keeps right.
-      this.side = u[0] * trial[1] - u[1] * trial[0] > 0.25 * wish * wish ? 1 : -1;
+    const blocker = straight < 0.5 ? this.blocker(errand) : undefined;
+    const blocked = blocker !== undefined;
+    if (blocker && this.swerve === 0) {
+      // Pass behind a body that crosses the way and will not yield. Otherwise keep to the side that
+      // the barriers already favour; head on, everyone keeps right.
+      const crossing = blocker.avoiding ? 0 : (u[0] * blocker.vy - u[1] * blocker.vx) / wish;
+      const left = u[0] * trial[1] - u[1] * trial[0] > 0.25 * wish * wish;
+      this.side = (Math.abs(crossing) > MOVING ? crossing < 0 : left) ? 1 : -1;
     }
     this.turn(trial, u);
     this.barriers.project(trial);
     const moving = length(trial[0], trial[1]) / (wish || 1);
 
-    const blocked = straight < 0.5 && this.worthIt(errand);
     const change = blocked ? clamp(2 * (0.7 - moving), -0.3, 1) : -1;
     this.swerve = clamp(this.swerve + SWERVE * period * change, 0, MAX_SWERVE);
 
@@ -78,15 +87,15 @@ export class Traffic {
   }
 
   /** Going round helps only if the goal lies beyond what blocks the way, not up against it. */
-  private worthIt(errand: Float64Array): boolean {
+  private blocker(errand: Float64Array): Track | undefined {
     const { barriers, robot } = this;
     for (let i = 0; i < barriers.count; i++) {
       const beyond = barriers.nx[i] * errand[0] + barriers.ny[i] * errand[1] - barriers.room[i];
       if (barriers.room[i] < COURTESY && beyond > robot.radius + barriers.bodies[i].radius) {
-        return true;
+        return barriers.bodies[i];
       }
     }
-    return false;
+    return undefined;
   }
 
   private turn(out: Float64Array, u: Float64Array): void {
@@ -104,12 +113,14 @@ export class Traffic {
     let yielded = false;
     for (let i = 0; i < barriers.count; i++) {
       const other = barriers.bodies[i];
-      // One that does not steer clear has precedence over all, and goes where its velocity points.
+      // One that does not steer clear goes where its velocity points.
       const wayX = other.avoiding ? other.errandX : other.vx;
       const wayY = other.avoiding ? other.errandY : other.vy;
       const theirs = length(wayX, wayY);
-      if (barriers.room[i] > COURTESY || theirs < (other.avoiding ? mine + PRECEDENCE : 0.04))
-        continue;
+      const precedes = other.avoiding
+        ? theirs > mine + PRECEDENCE
+        : theirs > MOVING && mine < TRAVELLING;
+      if (barriers.room[i] > COURTESY || !precedes) continue;
       const nx = barriers.nx[i];
       const ny = barriers.ny[i];
       const toward = -(nx * wayX + ny * wayY) / theirs;

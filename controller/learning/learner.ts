@@ -30,6 +30,8 @@ const TRIAL = 20;
 const AFTERMATH = 5;
 /** The error, in multiples of the probe's amplitude, at which exploring is called off. */
 const TETHER = 10;
+/** Explorations that may be called off before learning is given up. */
+const ATTEMPTS = 3;
 
 /**
  * Algorithm 1, online: settle, explore, study, adopt, watch. The pilot reports each tick on which
@@ -59,6 +61,10 @@ export class Learner {
   private peak = 0;
   private limit = Infinity;
   private watched = 0;
+  /** The hull observer's mismatch above which the hull point is jumping, not moving. */
+  private jolt = Infinity;
+  /** The recent mean square of that mismatch. */
+  private unrest = 0;
 
   constructor(
     private readonly around: Surroundings,
@@ -91,7 +97,9 @@ export class Learner {
     const span = clock.now - this.observedAt;
     const resumed = span > 0.25 + 1 / spec.rate;
     this.observedAt = clock.now;
-    if (resumed || !calm || neighbors.changedAt === clock.now) this.disturbedAt = clock.now;
+    // The deviation does not obey the plant's equation across a pause, or a jump of the hull point.
+    const broken = resumed || hull.mismatch > this.jolt;
+    if (broken || !calm || neighbors.changedAt === clock.now) this.disturbedAt = clock.now;
     multiply(error, this.C, policy.deviation);
     this.level = 0;
     settling.level = hull.mismatch ** 2;
@@ -104,12 +112,13 @@ export class Learner {
     if (this.phase === 'settling') {
       if (this.disturbedAt === clock.now || !hull.agreed) settling.restart();
       else settling.add();
+      this.unrest += (hull.mismatch ** 2 - this.unrest) * Math.min(1, 4 / spec.rate);
       if (settling.settled) this.phase = 'thinking';
     } else if (this.phase === 'exploring' && this.tones) {
       const { tones } = this;
       for (const experience of this.experiences) {
-        if (resumed) experience.interrupt();
-        experience.span = resumed ? 0 : span;
+        if (broken) experience.interrupt();
+        experience.span = broken ? 0 : span;
         experience.stretch = Math.floor((STRETCHES * tones.elapsed) / tones.duration);
         experience.add();
       }
@@ -156,7 +165,18 @@ export class Learner {
   /** The algorithm from top to bottom. Setting another phase suspends it until that phase ends. */
   private *run(): Generator<void, void> {
     const { spec, policy, hull } = this.around;
-    const tones = yield* this.explore();
+    let tones = yield* this.explore();
+    for (let attempt = 1; this.report.progress < 1; attempt++) {
+      const cause = `the error grew to ${Math.sqrt(this.level).toPrecision(2)} while probing`;
+      if (attempt === ATTEMPTS) throw new Rejection(`${cause}, on each of ${ATTEMPTS} tries`);
+      this.announce('waiting', cause);
+      this.report.progress = 0;
+      this.settling.restart();
+      this.jolt = Infinity;
+      this.phase = 'settling';
+      yield;
+      tones = yield* this.explore();
+    }
 
     this.report.reason = 'iterating on the data';
     const { channel, experiences } = this;
@@ -192,15 +212,17 @@ export class Learner {
       (sample) => new Experience(sample, eta, tones.waves, ticks),
     );
     this.tones = tones;
-    this.limit = (3 * Math.sqrt(this.settling.peak) + TETHER * spec.learning.amplitude) ** 2;
+    const usual = Math.sqrt(this.settling.peak);
+    this.limit = (3 * usual + TETHER * spec.learning.amplitude) ** 2;
+    this.jolt = 3 * Math.sqrt(this.unrest) + spec.learning.amplitude / 10;
+    this.peak = 0;
     this.announce('exploring', `probing for ${Math.round(tones.duration)} s`);
     this.phase = 'exploring';
     this.probing = true;
     yield;
     this.probing = false;
     clear(this.probe);
-    if (this.report.progress === 1) return tones;
-    throw new Rejection(`the error grew to ${Math.sqrt(this.level).toPrecision(2)} while probing`);
+    return tones;
   }
 
   private use(gains: LearntGains): void {

@@ -55,7 +55,7 @@ export class HullObserver {
   readonly D: Float64Array;
   readonly target: Float64Array;
   /** How far eta was from the neighbours' mean, this tick. */
-  mismatch = Infinity;
+  mismatch = 0;
   /** Whether it has caught up with its neighbours since it last had none. */
   agreed = false;
   /** Whether S and D have stopped changing, for practical purposes. */
