@@ -10,12 +10,13 @@ import { error, modeList, solving, type Fault } from './fault.js';
 
 /** A change in S of this share of its norm is rounding. */
 const ROUNDING = 1e-11;
+/** The most that it moves the mean of a cluster of eigenvalues, as a share of that norm. */
+const DRIFT = 1e-7;
 
 export function leaderFaults({ S, D }: LeaderModel): Fault[] {
   return solving("the leaders' modes", ['leaderModel'], 'Check the numbers in S and D.', () => {
     const faults: Fault[] = [];
-    const scaled = balanced(matrix(S));
-    const growing = eigenvalues(scaled).filter((mode) => mode.re > 0 && !isOnAxis(scaled, mode));
+    const growing = growingModes(balanced(matrix(S)));
     if (growing.length > 0) {
       faults.push(
         error(
@@ -37,6 +38,17 @@ export function leaderFaults({ S, D }: LeaderModel): Fault[] {
     }
     return faults;
   });
+}
+
+function growingModes(S: Matrix): Complex[] {
+  const modes = eigenvalues(S);
+  if (modes[0].re <= 0) return [];
+  const onAxis = modes.filter((mode) => isOnAxis(S, mode));
+  const growing = modes.filter((mode) => mode.re > 0 && !onAxis.includes(mode));
+  if (growing.length > 0) return growing;
+  // Rounding scatters a repeated eigenvalue about its true value, and barely moves their mean.
+  const mean = onAxis.reduce((sum, { re }) => sum + re, 0) / onAxis.length;
+  return mean > DRIFT * S.norm() ? [{ re: mean, im: 0 }] : [];
 }
 
 /**
