@@ -1,4 +1,3 @@
-import { OPERATOR } from './credentials.js';
 import { agentTopic, ANY, deviceTopic, fleetTopic, linkTopic, topicLevel } from './topics.js';
 
 export interface AclAgent {
@@ -20,7 +19,7 @@ export interface AclUsers {
 export function mosquittoAcl(
   fleet: string,
   agents: readonly AclAgent[],
-  { operators, viewers }: AclUsers = { operators: [OPERATOR], viewers: [] },
+  { operators, viewers }: AclUsers,
 ): string {
   const user = (name: string, rules: [string, string][]): string =>
     [`user ${name}`, ...rules.map(([access, topic]) => `topic ${access} ${topic}`)].join('\n');

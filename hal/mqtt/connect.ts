@@ -17,6 +17,8 @@ export interface ConnectOptions {
   readonly settings?: Partial<MqttSettings>;
   /** What `{id}` stands for in the credentials: an agent's id, or `OPERATOR`. */
   readonly identity: string;
+  /** Uses none of the credentials in `settings` or the environment. */
+  readonly anonymous?: boolean;
   readonly log: Logger;
   /** Random unless given. The broker drops an older connection that has the same one. */
   readonly clientId?: string;
@@ -47,12 +49,12 @@ export class Connection {
   private connectedAt = 0;
   private closing = false;
 
-  constructor({ url, settings = {}, identity, log, clientId, will }: ConnectOptions) {
+  constructor({ url, settings = {}, identity, anonymous, log, clientId, will }: ConnectOptions) {
     this.address = brokerAddress(url);
     this.fault = `connecting to the broker at ${this.address}`;
     this.log = log;
     this.client = mqtt.connect(this.address, {
-      ...credentials(url, settings, identity),
+      ...(!anonymous && credentials(url, settings, identity)),
       clientId: clientId ?? `corral-${randomBytes(8).toString('hex')}`,
       will: will && { ...will, qos: 1, retain: true },
       keepalive: settings.keepalive ?? 3,

@@ -37,14 +37,14 @@ export function credentials(
       throw new MqttSettingsError(`Cannot read mqtt.${key}, ${fill(path)} (${code}).`);
     }
   };
-  const parsed = new URL(url);
+  const inUrl = urlLogin(url);
   const password =
     env.CORRAL_MQTT_PASSWORD ||
-    unescaped(parsed.password) ||
+    inUrl.password ||
     read('passwordFile', 'CORRAL_MQTT_PASSWORD_FILE')?.replace(/^\uFEFF|\r?\n$/g, '');
   const username =
     env.CORRAL_MQTT_USERNAME ||
-    unescaped(parsed.username) ||
+    inUrl.username ||
     settings.username ||
     (password ? '{id}' : undefined);
   const tls = {
@@ -52,8 +52,14 @@ export function credentials(
     cert: read('cert', 'CORRAL_MQTT_CERT'),
     key: read('key', 'CORRAL_MQTT_KEY'),
   };
-  checkTls(tls, parsed.protocol);
+  checkTls(tls, new URL(url).protocol);
   return { username: username && fill(username), password, ...tls };
+}
+
+/** The name and password in a URL; each is empty if it has none. */
+export function urlLogin(url: string): { username: string; password: string } {
+  const { username, password } = new URL(url);
+  return { username: unescaped(username), password: unescaped(password) };
 }
 
 function unescaped(text: string): string {

@@ -1,7 +1,7 @@
 /** The operator's side of the latched stop. hal/mqtt/orders.ts is the agent's. */
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Connection } from './connect.js';
+import type { OrderChannel } from './orders.js';
 import {
   agentTopic,
   ANY,
@@ -39,7 +39,7 @@ export interface OrderResult {
 
 /** Stops or resumes a fleet, and gathers the acknowledgements. */
 export async function sendOrder(
-  connection: Connection,
+  connection: OrderChannel,
   action: FleetTopic,
   options: OrderOptions,
 ): Promise<OrderResult> {

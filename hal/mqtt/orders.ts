@@ -13,6 +13,12 @@ import {
   type Payload,
 } from './topics.js';
 
+/** What orders need of a connection. hal/ros2/orders.ts offers the same without a broker. */
+export type OrderChannel = Pick<
+  Connection,
+  'fault' | 'publish' | 'deliver' | 'subscribe' | 'onConnect'
+>;
+
 /** Seconds, on the agent's own monotonic clock, for which a challenge can be answered. */
 export const CHALLENGE_LIFE = 5;
 
@@ -27,7 +33,7 @@ const UNSIGNED = { order: 'unsigned', by: 'an MQTT client', reason: '' };
  * message can start the agent, and no clocks need agree.
  */
 export function obeyOrders(
-  connection: Connection,
+  connection: OrderChannel,
   latch: StopLatch,
   { fleet, id }: { readonly fleet: string; readonly id: string },
   clock: SystemClock,

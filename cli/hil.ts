@@ -1,0 +1,73 @@
+import { Option, type Command } from 'commander';
+import { positiveNumber, wholeNumber } from './arguments.js';
+import { createLogger } from './log.js';
+import { Progress } from './progress.js';
+import { agentIds, leadOption, nameList, secondsWithin } from './runtime/arguments.js';
+import { anonymousOption } from './runtime/broker.js';
+import { watchForEnding } from './runtime/ending.js';
+import { HilRun, type HilOptions } from './runtime/hil/run.js';
+import { VIAS } from './runtime/via.js';
+import { openSimulable } from './simulable.js';
+import { conclude } from './summary.js';
+import { protectInputs, TraceWriter } from './trace.js';
+
+interface Flags extends Omit<HilOptions, 'external' | 'log' | 'ending'> {
+  external?: string[];
+  trace?: string;
+  json?: boolean;
+}
+
+export function register(program: Command): void {
+  program
+    .command('hil')
+    .description('run a fleet in real time as `corral node` processes, on simulated hardware')
+    .argument('<fleet>', 'the fleet file')
+    .addOption(
+      new Option('--via <transport>', 'for the devices that the fleet does not name')
+        .choices(VIAS)
+        .default('mqtt'),
+    )
+    .option('--default-devices', 'ignore the devices that the fleet names')
+    .option('--broker <url>', 'the MQTT broker (default: one embedded on a free port of loopback)')
+    .addOption(anonymousOption())
+    .option('--external <ids>', 'agents whose nodes you start yourself', nameList)
+    .option('--wait <seconds>', 'for nodes, before starting without them', positiveNumber, 60)
+    .option('--duration <seconds>', "in place of the fleet's sim.duration", positiveNumber)
+    .option('--seed <n>', "in place of the fleet's sim.seed", wholeNumber(0))
+    .option('--clock-skew <seconds>', "set the nodes' clocks this far apart", secondsWithin(0, 1e9))
+    .addOption(leadOption())
+    .option(
+      '--state-dir <folder>',
+      "keep the nodes' learnt gains and stops (default: a scratch one)",
+    )
+    .option('--trace <csv>', "write every agent's true output at every tick")
+    .option('--json', 'print the result as one JSON document')
+    .action(run);
+}
+
+async function run(path: string, flags: Flags): Promise<void> {
+  const fleet = openSimulable(path);
+  const external = agentIds(fleet, flags.external ?? []);
+  protectInputs(flags.trace, path);
+  const trace = flags.trace ? new TraceWriter(flags.trace, fleet.leaderModel.D.length) : undefined;
+  let progress: Progress | undefined;
+  const ending = watchForEnding();
+  const hil = new HilRun(fleet, {
+    ...flags,
+    external,
+    ending,
+    log: createLogger(),
+    onTick({ world, ticks, totalTicks }) {
+      trace?.writeWorld(world);
+      (progress ??= new Progress(`Running ${fleet.name}`)).show(ticks / totalTicks);
+    },
+  });
+  const result = await hil.run().finally(() => {
+    progress?.end();
+    trace?.close();
+  });
+  if (result) conclude(result, flags.json);
+  if (hil.done) return;
+  const reason: unknown = ending.signal.reason;
+  throw typeof reason === 'string' ? new Error(`Interrupted at ${hil.world.time} s.`) : reason;
+}

@@ -1,0 +1,93 @@
+import { once } from 'node:events';
+import { Option, type Command } from 'commander';
+import { openFleet } from '../config/checked.js';
+import { formatFindings } from '../config/finding.js';
+import type { Impairment } from '../hal/link/impaired.js';
+import { shareBroker } from '../hal/mqtt/broker.js';
+import { defaultStateDir } from '../hal/store/folder.js';
+import { systemClock } from '../hal/time/system-clock.js';
+import { createLogger } from './log.js';
+import { startAgent, type RunningAgent } from './runtime/agent.js';
+import {
+  addHardwareOptions,
+  agentIds,
+  leadOption,
+  nameList,
+  secondsWithin,
+} from './runtime/arguments.js';
+import { anonymousOption, brokerOption, namedBroker, type BrokerFlags } from './runtime/broker.js';
+import { namedDevices } from './runtime/devices-file.js';
+import { watchForEnding } from './runtime/ending.js';
+
+interface Flags extends BrokerFlags {
+  id: string[];
+  devices?: string;
+  link?: 'mqtt' | 'ros2';
+  stateDir?: string;
+  lead: number;
+  clockOffset?: number;
+  supervised?: boolean;
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('node')
+    .description("run an agent's controller in real time, on its devices")
+    .argument('<fleet>', 'the fleet file')
+    .requiredOption('--id <ids>', 'the agent, or several with commas between', nameList)
+    .addOption(brokerOption("the fleet's, or one embedded on loopback"))
+    .addOption(anonymousOption());
+  addHardwareOptions(command)
+    .addOption(leadOption())
+    .option('--clock-offset <seconds>', 'set its clocks wrong, as a test', secondsWithin(-1e9, 1e9))
+    .addOption(new Option('--supervised', 'started by `corral hil`, over IPC').hideHelp())
+    .action(run);
+}
+
+async function run(path: string, flags: Flags): Promise<void> {
+  const ending = watchForEnding();
+  const impairment = flags.supervised ? obeySupervisor(ending) : undefined;
+  const { fleet, warnings } = openFleet(path);
+  if (warnings.length > 0 && !flags.supervised) {
+    process.stderr.write(`${formatFindings(warnings)}\n`);
+  }
+  const ids = agentIds(fleet, flags.id);
+  const devices = namedDevices(fleet, flags.devices);
+  const link = flags.link ?? fleet.deployment.link;
+  const log = createLogger();
+  const shared = {
+    ...flags,
+    link,
+    log,
+    impairment,
+    stateDir: flags.stateDir ?? defaultStateDir(),
+    clock: systemClock(flags.clockOffset),
+  };
+
+  const embed = namedBroker(fleet, flags) === undefined && link === 'mqtt';
+  const broker = embed ? await shareBroker() : undefined;
+  const agents: RunningAgent[] = [];
+  try {
+    for (const id of ids) {
+      if (ending.signal.aborted) break;
+      agents.push(await startAgent(fleet, id, { ...shared, devices: devices.get(id) ?? {} }));
+    }
+    if (!ending.signal.aborted) await once(ending.signal, 'abort');
+  } finally {
+    await Promise.all(agents.map((agent) => agent.close()));
+    await broker?.close();
+    if (flags.supervised && process.connected) process.disconnect();
+  }
+  const reason: unknown = ending.signal.reason;
+  if (typeof reason !== 'string') throw reason;
+  log.info(`stopped by ${reason}`);
+}
+
+/** `corral hil` says how bad the network is, and takes its nodes with it however it ends. */
+function obeySupervisor(ending: AbortController): Impairment {
+  const impairment = { latency: 0, jitter: 0, loss: 0, muted: false };
+  const leave = (): void => ending.abort('the end of its supervisor');
+  process.on('message', (message) => Object.assign(impairment, message)).on('disconnect', leave);
+  if (!process.connected) leave();
+  return impairment;
+}

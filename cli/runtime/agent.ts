@@ -1,0 +1,168 @@
+/** Puts one agent's node together with its devices, link, stores and telemetry, and runs it. */
+import { accessSync, constants, mkdirSync } from 'node:fs';
+import type { Logger } from 'pino';
+import { agentShape, agentSpec } from '../../config/agent-shape.js';
+import type { Fleet } from '../../config/fleet.js';
+import { InputError } from '../../config/input-error.js';
+import type { AgentNode } from '../../controller/node.js';
+import type { AgentSpec } from '../../controller/spec.js';
+import type { Impairment } from '../../hal/link/impaired.js';
+import { obeyOrders } from '../../hal/mqtt/orders.js';
+import { lastWill, MqttTelemetry, type TelemetryOptions } from '../../hal/mqtt/telemetry.js';
+import { topicLevel } from '../../hal/mqtt/topics.js';
+import type { Ports, Reading, Telemetry } from '../../hal/ports.js';
+import { agentFolder } from '../../hal/store/folder.js';
+import { GainFile } from '../../hal/store/gain-file.js';
+import { StopLatch } from '../../hal/store/stop-latch.js';
+import { Loop } from '../../hal/time/loop.js';
+import type { SystemClock } from '../../hal/time/system-clock.js';
+import { connectFleet, type BrokerFlags } from './broker.js';
+import { GuardedNode } from './guarded-node.js';
+import { Hardware } from './hardware.js';
+import type { Devices } from './via.js';
+
+/** Readings that wait for a tick, at most. The oldest give way. */
+const MAX_READINGS = 2048;
+
+export interface AgentOptions extends BrokerFlags {
+  readonly devices: Devices;
+  readonly link: 'mqtt' | 'ros2';
+  readonly stateDir: string;
+  readonly lead: number;
+  readonly clock: SystemClock;
+  readonly log: Logger;
+  readonly rosArgs?: readonly string[];
+  readonly impairment?: Readonly<Impairment>;
+  /** Lets the caller watch the node's ports. Called again if the node is started afresh. */
+  readonly wrapPorts?: (spec: AgentSpec, ports: Ports) => Ports;
+  /** Called before each tick with the seconds by which it is late. */
+  readonly onTick?: (lateness: number) => void;
+}
+
+export interface RunningAgent {
+  readonly node: AgentNode;
+  /** Ends its ticks and zeroes its base, before it returns; then lets go of everything. */
+  close(): Promise<void>;
+}
+
+export async function startAgent(
+  fleet: Fleet,
+  id: string,
+  options: AgentOptions,
+): Promise<RunningAgent> {
+  // What has been opened, to be closed in the opposite order.
+  const opened: (() => unknown)[] = [];
+  const close = async (): Promise<void> => {
+    for (const undo of opened.splice(0).reverse()) await undo();
+  };
+  try {
+    return { node: await assemble(fleet, agentSpec(fleet, id), options, opened), close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+async function assemble(
+  fleet: Fleet,
+  spec: AgentSpec,
+  options: AgentOptions,
+  opened: (() => unknown)[],
+): Promise<AgentNode> {
+  const { id, rate } = spec;
+  const { clock, rosArgs = [] } = options;
+  const agent = agentShape(fleet, id);
+  const log = options.log.child({ id });
+  const folder = writable(agentFolder(options.stateDir, fleet.name, id));
+  const latch = new StopLatch(folder, log);
+  const store = new GainFile(folder, learntFor(spec), log);
+  opened.push(() => Promise.all([latch.close(), store.close()]));
+
+  const reporting: TelemetryOptions = {
+    fleet: fleet.name,
+    id,
+    rate: Math.min(rate, fleet.deployment.telemetry.rate),
+    clock,
+    health: () => ({ ...loop.report(), linkLoss: hardware.link.loss }),
+    gains: () => node.gains(),
+  };
+  // A fixed client id makes the broker end a crashed predecessor's session, and its will, first.
+  const clientId = `corral/${topicLevel(fleet.name)}/${topicLevel(id)}`.replaceAll('/', ':');
+  const will = lastWill(reporting);
+  const connection = connectFleet(fleet, options, { identity: id, log, clientId, will });
+  opened.push(() => connection.close());
+  opened.push(obeyOrders(connection, latch, agent, clock));
+  const mqttTelemetry = new MqttTelemetry(connection, reporting);
+  opened.push(() => mqttTelemetry.close());
+
+  const readings: Reading[] = [];
+  const hardware = await Hardware.open(
+    { fleet, agent, log, clock, passive: false, connection, latch, rosArgs },
+    {
+      ...options,
+      emit: (reading) => void (readings.push(reading) > MAX_READINGS && readings.shift()),
+    },
+  );
+  opened.push(() => hardware.close());
+  if (hardware.lack) throw new InputError(hardware.lack);
+  opened.push(latch.onStop(() => hardware.brake()));
+
+  const interlock = { halt: '', fault: '' };
+  const loop = new Loop({
+    rate,
+    now: () => clock.now(),
+    lead: () => (hardware.schedules ? options.lead : 0),
+    tick(lateness) {
+      options.onTick?.(lateness);
+      interlock.halt = latch.halt;
+      interlock.fault = hardware.fault;
+      node.tick();
+    },
+  });
+  const ports: Ports = {
+    clock: loop,
+    sensors: { take: () => readings.shift() },
+    base: hardware,
+    link: hardware.link,
+    interlock,
+    telemetry: broadcastTo([mqttTelemetry, ...hardware.telemetries], log),
+    store,
+  };
+  const { wrapPorts } = options;
+  const node = new GuardedNode(spec, ports, { log, wrapPorts, brake: () => hardware.brake() });
+  loop.start();
+  opened.push(() => {
+    loop.stop();
+    hardware.brake();
+  });
+  return node;
+}
+
+/** A robot that could not remember a stop must not start. */
+function writable(folder: string): string {
+  try {
+    mkdirSync(folder, { recursive: true });
+    accessSync(folder, constants.W_OK);
+    return folder;
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    throw new InputError(`Cannot keep state in ${folder} (${code}). Give another --state-dir.`);
+  }
+}
+
+/** All that a follower's learnt gains depend on. */
+function learntFor(spec: AgentSpec): Record<string, unknown> {
+  if (spec.role === 'leader') return {};
+  const { model, cost, policy, rate, leaderStates } = spec;
+  return { model, cost, policy, rate, leaderStates };
+}
+
+function broadcastTo(sinks: readonly Telemetry[], log: Logger): Telemetry {
+  return {
+    state: (status) => sinks.forEach((sink) => sink.state(status)),
+    event(event) {
+      log[event.level]({ kind: event.kind }, event.message);
+      sinks.forEach((sink) => sink.event(event));
+    },
+  };
+}

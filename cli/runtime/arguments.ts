@@ -1,0 +1,44 @@
+/** Parsers for the flags of the commands that run in real time. */
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { Fleet } from '../../config/fleet.js';
+import { agentSpec } from '../../config/agent-shape.js';
+
+/** For a flag that takes `a,b,c`, and may be repeated. */
+export function nameList(text: string, earlier: string[] = []): string[] {
+  const names = text.split(',').map((name) => name.trim());
+  if (names.includes('')) throw new InvalidArgumentError('Give names with commas between them.');
+  return [...earlier, ...names];
+}
+
+/** The fleet's own spelling of each id, once. Refuses one that is not in it. */
+export function agentIds(fleet: Fleet, given: readonly string[]): string[] {
+  return [...new Set(given.map((id) => agentSpec(fleet, id).id))];
+}
+
+export function secondsWithin(least: number, most: number): (text: string) => number {
+  return (text) => {
+    const value = text.trim() === '' ? NaN : Number(text);
+    if (value >= least && value <= most) return value;
+    throw new InvalidArgumentError(`Give a number of seconds from ${least} to ${most}.`);
+  };
+}
+
+/** Readings are late by the lead, and the observers keep half a second of inputs. */
+export function leadOption(): Option {
+  return new Option('--lead <seconds>', 'how early commands go to a base that schedules them')
+    .argParser(secondsWithin(0, 0.4))
+    .default(0.08);
+}
+
+/** The flags that `node` and `doctor` share, which say what an agent is plugged into. */
+export function addHardwareOptions(command: Command): Command {
+  return command
+    .option('--devices <file>', "a YAML or JSON map of id to devices, in place of the fleet's")
+    .addOption(
+      new Option('--link <transport>', "in place of the fleet's `link`").choices(['mqtt', 'ros2']),
+    )
+    .option(
+      '--state-dir <folder>',
+      'for learnt gains and the stop (default: ~/.local/state/corral)',
+    );
+}

@@ -1,0 +1,53 @@
+import type { FlatState } from '../../../hal/flat-state.js';
+import type { Connection } from '../../../hal/mqtt/connect.js';
+import { agentTopic, ANY, decodeAgentMessage, type Payload } from '../../../hal/mqtt/topics.js';
+import type { FollowerOutcome } from '../../../sim/result.js';
+
+/** What the nodes of a run have said of themselves, wherever they are running. */
+export class Reports {
+  readonly states = new Map<string, FlatState>();
+  private readonly gains = new Map<string, Payload<'gains'>>();
+  private readonly absent = new Map<string, string>();
+
+  constructor(connection: Connection, fleet: string) {
+    const listen = <T extends 'state' | 'gains' | 'connection'>(
+      name: T,
+      take: (message: Payload<T>) => void,
+    ) =>
+      connection.subscribe(agentTopic(fleet, ANY, name), (topic, payload) => {
+        const message = decodeAgentMessage(name, topic, payload)?.message;
+        if (message) take(message);
+      });
+    listen('gains', (gains) => this.gains.set(gains.id, gains));
+    listen('connection', ({ id, online, connection: state }) => {
+      if (!online) this.absent.set(id, `its node is ${state}`);
+    });
+    listen('state', (state) => {
+      this.states.set(state.id, state);
+      this.absent.delete(state.id);
+    });
+  }
+
+  outcome(id: string): FollowerOutcome {
+    const state = this.states.get(id);
+    if (!state) {
+      const reason = 'its node sent no telemetry';
+      return { mode: 'starting', reason, learning: { status: 'waiting', reason } };
+    }
+    const gains = this.gains.get(id);
+    const absence = this.absent.get(id);
+    return {
+      K1: gains?.K1,
+      K2: gains?.K2,
+      mode: absence ? 'stopped' : state.mode,
+      reason: absence ?? state.reason,
+      learning: {
+        status: state.learning,
+        reason: state.learningReason,
+        progress: state.learningProgress,
+        steps: gains?.steps ?? [],
+        costRatio: state.costRatio,
+      },
+    };
+  }
+}

@@ -1,0 +1,147 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Logger } from 'pino';
+import { agentShape } from '../../../config/agent-shape.js';
+import type { DeviceSettings, Fleet } from '../../../config/fleet.js';
+import type { AgentShape } from '../../../hal/device.js';
+import type { Connection } from '../../../hal/mqtt/connect.js';
+import type { Command, Reading } from '../../../hal/ports.js';
+import { fileName } from '../../../hal/store/folder.js';
+import type { SystemClock } from '../../../hal/time/system-clock.js';
+import type { Body } from '../../../sim/body.js';
+import type { Emulator } from '../../../sim/devices/emulator.js';
+import { connectFleet, type BrokerFlags } from '../broker.js';
+import { formatDevicesFile } from '../devices-file.js';
+import { loadVia, type Devices, type Stage, type ViaName } from '../via.js';
+
+export interface RigOptions extends BrokerFlags {
+  readonly via: ViaName;
+  readonly defaultDevices?: boolean;
+  readonly folder: string;
+  readonly clock: SystemClock;
+  readonly log: Logger;
+}
+
+/**
+ * One agent's simulated body, behind the emulators of its devices. Devices keep the machine's
+ * clock, which cannot jump when the run starts, so times are moved to and from the world's here.
+ */
+export class Rig {
+  readonly agent: AgentShape;
+  /** For the `--devices` of its node. */
+  readonly devicesFile: string;
+  readonly devices: Record<string, DeviceSettings> = {};
+  /** Whether its base has had a command. */
+  driven = false;
+  /** The machine's time at the world's 0; Infinity while the bodies are held. */
+  origin = Infinity;
+  private readonly emulators: Emulator<DeviceSettings>[] = [];
+  private readonly folder: string;
+  private connection: Connection | undefined;
+  private first: Reading[] | undefined;
+
+  constructor(
+    private readonly fleet: Fleet,
+    private readonly body: Body,
+    private readonly options: RigOptions,
+  ) {
+    this.agent = agentShape(fleet, body.id);
+    this.folder = join(options.folder, 'devices', fileName(body.id));
+    this.devicesFile = join(this.folder, 'devices.json');
+  }
+
+  /** Each named device is played over its own transport, and what is lacking over `via`. */
+  async open(): Promise<void> {
+    const { fleet, agent, options } = this;
+    const named = Object.entries(
+      (!options.defaultDevices && fleet.deployment.devices.get(agent.id)) || {},
+    );
+    const wanted = { sensor: agent.kind !== 'anchor', base: agent.inputs > 0 };
+    for (const [, settings] of named) {
+      const { sensor, base } = (await loadVia(settings.via)).roles(settings);
+      wanted.sensor &&= !sensor;
+      wanted.base &&= !base;
+    }
+    const vias = new Set(named.map(([, { via }]) => via));
+    if (wanted.sensor || wanted.base) vias.add(options.via);
+
+    mkdirSync(this.folder, { recursive: true });
+    for (const name of vias) {
+      const own = Object.fromEntries(named.filter(([, { via }]) => via === name));
+      const roles = name === options.via ? wanted : { sensor: false, base: false };
+      const emulator = await (await loadVia(name)).emulate(this.stage(), own, roles);
+      this.emulators.push(emulator);
+      this.adopt(emulator.devices);
+    }
+    writeFileSync(this.devicesFile, formatDevicesFile({ [agent.id]: this.devices }));
+  }
+
+  /**
+   * While the bodies are held, leaders report where they are and bases that they are at rest, but no
+   * follower measures its peers. One that did would try to control a plant that does not answer.
+   */
+  hold(): void {
+    const time = this.options.clock.now();
+    this.first ??= this.drain();
+    const still = this.first.flatMap((reading): Reading[] => {
+      if (reading.kind === 'sighting' || reading.kind === 'relative') return [];
+      if (reading.kind === 'gyro') return [{ ...reading, time, turnRate: 0 }];
+      if (reading.kind !== 'odometry') return [{ ...reading, time }];
+      return [{ ...reading, time, speed: 0, lateral: 0, turnRate: 0 }];
+    });
+    for (const emulator of this.emulators) emulator.feed(still);
+  }
+
+  /** Passes on what the body has measured since the last call. */
+  feed(): void {
+    const readings = [...(this.first ?? []), ...this.drain()];
+    this.first = undefined;
+    for (const reading of readings) reading.time += this.origin;
+    for (const emulator of this.emulators) emulator.feed(readings);
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled(this.emulators.map((emulator) => emulator.close()));
+    await this.connection?.close();
+  }
+
+  private drain(): Reading[] {
+    const readings: Reading[] = [];
+    for (let one = this.body.sensors.take(); one; one = this.body.sensors.take()) {
+      readings.push('values' in one ? { ...one, values: one.values.slice() } : { ...one });
+    }
+    return readings;
+  }
+
+  private drive({ time, values }: Command): void {
+    this.driven = true;
+    if (this.origin < Infinity) this.body.send({ time: time - this.origin, values });
+  }
+
+  private adopt(devices: Devices): void {
+    for (const [name, settings] of Object.entries(devices)) {
+      // An MQTT device's topics come from its name, so it is the other that gives way.
+      const other = this.devices[name] as DeviceSettings | undefined;
+      const [kept, moved] = other?.via === 'mqtt' ? [other, settings] : [settings, other];
+      this.devices[name] = kept;
+      if (moved) this.devices[`${name}-${moved.via}`] = moved;
+    }
+  }
+
+  private stage(): Stage {
+    const { fleet, agent, folder, options } = this;
+    const log = options.log.child({ emulating: agent.id }, { level: quieter(options.log.level) });
+    return {
+      fleet,
+      folder,
+      context: { agent, log, now: () => options.clock.now(), drive: (one) => this.drive(one) },
+      connect: () =>
+        (this.connection ??= connectFleet(fleet, options, { identity: agent.id, log })),
+    };
+  }
+}
+
+/** The level for the many parts of a run, whose everyday news would drown the run's own. */
+export function quieter(level: string): string {
+  return level === 'info' ? 'warn' : level;
+}

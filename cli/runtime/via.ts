@@ -1,0 +1,67 @@
+/** What each transport gives to `corral node`, `doctor` and `hil`. One is loaded only when used. */
+import type { Logger } from 'pino';
+import type { DeviceSettings, Fleet } from '../../config/fleet.js';
+import type { AgentShape, Device, DeviceContext } from '../../hal/device.js';
+import type { Transport } from '../../hal/link/transport.js';
+import type { Connection } from '../../hal/mqtt/connect.js';
+import type { Telemetry } from '../../hal/ports.js';
+import type { StopLatch } from '../../hal/store/stop-latch.js';
+import type { SystemClock } from '../../hal/time/system-clock.js';
+import type { Emulator, EmulatorContext } from '../../sim/devices/emulator.js';
+
+export const VIAS = ['mqtt', 'serial', 'ros2'] as const;
+export type ViaName = (typeof VIAS)[number];
+export type Devices<Settings = DeviceSettings> = Readonly<Record<string, Settings>>;
+
+/** The agent that a transport is attached to. */
+export interface Host {
+  readonly fleet: Fleet;
+  readonly agent: AgentShape;
+  readonly log: Logger;
+  readonly clock: SystemClock;
+  /** Under `corral doctor`: say nothing in the agent's name, and move nothing. */
+  readonly passive: boolean;
+  readonly connection: Connection;
+  readonly latch: StopLatch;
+  /** The command line from `--ros-args` on. */
+  readonly rosArgs: readonly string[];
+}
+
+/** A transport, attached to one agent. */
+export interface Attachment<Settings> {
+  open(settings: Settings, context: DeviceContext): Device;
+  /** Called at most once, on the transport that carries the peer link. */
+  link?(): Transport;
+  /** Told all that the MQTT telemetry is. */
+  readonly telemetry?: Telemetry;
+  /** Called after its devices and its link have closed. */
+  close?(): Promise<void>;
+}
+
+/** The two things that an agent's devices can do for it. */
+export interface Roles {
+  readonly sensor: boolean;
+  readonly base: boolean;
+}
+
+/** Where one agent's hardware is played. */
+export interface Stage {
+  readonly fleet: Fleet;
+  readonly context: EmulatorContext;
+  /** A scratch folder of the agent's own. */
+  readonly folder: string;
+  /** A connection to the broker, logged in as the agent. The stage closes it. */
+  connect(): Connection;
+}
+
+export interface Via<Settings = DeviceSettings> {
+  attach(host: Host): Attachment<Settings> | Promise<Attachment<Settings>>;
+  roles(settings: Settings): Roles;
+  /** Plays the `named` devices, and default ones for the roles that are `wanted`. */
+  emulate(stage: Stage, named: Devices<Settings>, wanted: Roles): Promise<Emulator<Settings>>;
+}
+
+/** Each via-NAME.ts exports `via`. */
+export async function loadVia(name: ViaName): Promise<Via> {
+  return ((await import(`./via-${name}.js`)) as { via: Via }).via;
+}
