@@ -1,5 +1,5 @@
 import type { RobotSpec } from '../../spec.js';
-import { wrap } from './angle.js';
+import { wrap } from '../../tick/vectors.js';
 import { Kalman, row } from './kalman.js';
 import { type Motion, Twist } from './motion.js';
 import { T } from './tuning.js';

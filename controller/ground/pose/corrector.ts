@@ -1,5 +1,5 @@
 import type { SensorSpec } from '../../spec.js';
-import { wrap } from './angle.js';
+import { wrap } from '../../tick/vectors.js';
 import {
   type Belief,
   BIASES,

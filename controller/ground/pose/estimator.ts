@@ -1,6 +1,6 @@
 import type { Command, Gyro, Odometry, RelativeOutput, Sighting } from '../../../hal/ports.js';
 import type { FollowerSpec, RobotSpec } from '../../spec.js';
-import { wrap } from './angle.js';
+import { wrap } from '../../tick/vectors.js';
 import { Belief, HEADING, SCALE, X, Y } from './belief.js';
 import { Corrector } from './corrector.js';
 import { type Fix, Locator } from './locator.js';

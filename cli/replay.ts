@@ -1,0 +1,83 @@
+import type { Command } from 'commander';
+import { openFleet } from '../config/checked.js';
+import { formatFindings } from '../config/finding.js';
+import type { Fleet } from '../config/fleet.js';
+import { InputError } from '../config/input-error.js';
+import { readSensorLog } from '../config/sensor-log.js';
+import { LogReplay, type FollowerReplay, type LogReplayResult } from '../sim/log-replay.js';
+import { formatTable } from './table.js';
+import { protectInputs, TraceWriter } from './trace.js';
+
+interface Flags {
+  trace?: string;
+  json?: boolean;
+}
+
+export function register(program: Command): void {
+  program
+    .command('replay')
+    .description("run the followers' estimators on a sensor log")
+    .argument('<fleet>', 'the fleet file')
+    .argument('<log>', 'a sensor log, in JSON Lines')
+    .option('--trace <csv>', "write every follower's estimated position at every tick")
+    .option('--json', 'print the result as one JSON document')
+    .action((path: string, log: string, flags: Flags) => {
+      const { fleet, warnings } = openFleet(path);
+      if (warnings.length > 0) process.stderr.write(`${formatFindings(warnings)}\n`);
+      protectInputs(flags.trace, path, log);
+      const result = replaySensorLog(fleet, log, flags.trace);
+      const json = JSON.stringify({ version: 1, fleet: fleet.name, ...result });
+      process.stdout.write(`${flags.json ? json : formatReplay(fleet, result)}\n`);
+    });
+}
+
+function replaySensorLog(fleet: Fleet, log: string, tracePath?: string): LogReplayResult {
+  if (!fleet.followers.some(({ robot }) => robot)) {
+    throw new InputError(
+      `A sensor log is replayed by ground robots, and no follower in ${fleet.source.path} has a \`robot\`.`,
+    );
+  }
+  // The trace is opened at the first tick, so that a log which cannot be read leaves an old one be.
+  let trace: TraceWriter | undefined;
+  const replay = new LogReplay(fleet, (time, id, { x, y }) => {
+    if (tracePath !== undefined) (trace ??= new TraceWriter(tracePath, 2)).write(time, id, [x, y]);
+  });
+  try {
+    for (const record of readSensorLog(log, fleet)) replay.take(record);
+    return replay.finish();
+  } finally {
+    trace?.close();
+  }
+}
+
+function row([id, follower]: [string, FollowerReplay]): string[] {
+  const { sightings, locatedAt, resets, located, x, y, sigma } = follower;
+  return [
+    id,
+    ...[sightings.used, sightings.rejected, sightings.skipped].map(String),
+    locatedAt === undefined ? 'never' : `${locatedAt.toFixed(2)} s`,
+    String(resets),
+    located ? `(${x.toFixed(3)}, ${y.toFixed(3)}) +/- ${sigma.toFixed(3)} m` : 'unknown',
+  ];
+}
+
+function formatReplay(fleet: Fleet, { duration, ticks, followers }: LogReplayResult): string {
+  const header = [
+    'follower',
+    'sightings used',
+    'rejected',
+    'skipped',
+    'located at',
+    'times lost',
+    'last position',
+  ];
+  const all = Object.entries(followers);
+  const skipped = all.some(([, { sightings }]) => sightings.skipped > 0);
+  const note =
+    'A sighting is skipped when its peer is not a neighbour, or has no known position yet.';
+  return [
+    `${fleet.name}: ${Number(duration.toFixed(2))} s of log, ${ticks} ticks.`,
+    formatTable([header, ...all.map(row)]),
+    ...(skipped ? [note] : []),
+  ].join('\n\n');
+}

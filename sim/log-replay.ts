@@ -1,0 +1,168 @@
+/** Runs the followers' pose estimators on recorded readings, tick by tick, as their nodes would. */
+import { PoseEstimator } from '../controller/ground/pose/estimator.js';
+import { expm } from '../controller/math/discretise.js';
+import { matrix } from '../controller/math/matrix.js';
+import type { FollowerSpec, LeaderSpec } from '../controller/spec.js';
+import type { Gyro, Odometry, Position, Sighting } from '../hal/ports.js';
+
+/** A reading by the agent `id`. Its time is in seconds from the start of the log. */
+export type LogRecord = (Position | Odometry | Gyro | Sighting) & { id: string };
+
+export interface SightingCounts {
+  used: number;
+  /** By the estimator, as too far from what it expected. */
+  rejected: number;
+  /** Not offered to it: the peer was not a neighbour, or where it stood was not known. */
+  skipped: number;
+}
+
+export interface FollowerReplay {
+  sightings: SightingCounts;
+  /** When it first knew where it was. Absent if it never did. */
+  locatedAt?: number;
+  /** How many times it found itself lost. */
+  resets: number;
+  /** The estimate at the end. `heading` is absent if it is not known. */
+  located: boolean;
+  x: number;
+  y: number;
+  sigma: number;
+  heading?: number;
+}
+
+export interface LogReplayResult {
+  duration: number;
+  ticks: number;
+  followers: Record<string, FollowerReplay>;
+}
+
+export interface ReplayFleet {
+  readonly rate: number;
+  readonly leaders: readonly LeaderSpec[];
+  /** Those that are not ground robots have no pose, and are left out. */
+  readonly followers: readonly FollowerSpec[];
+}
+
+/** The longest time, in seconds, for which a leader's last velocity is carried forward. */
+const HORIZON = 1;
+
+interface Place {
+  x: number;
+  y: number;
+  sigma: number;
+}
+
+/** Where a leader is, by the positions that it has reported so far or else by the fleet file. */
+class LeaderTrack {
+  private last: Position | undefined;
+  private interval = 0;
+  private vx = 0;
+  private vy = 0;
+
+  constructor(private readonly spec: LeaderSpec) {}
+
+  report(position: Position): void {
+    const { last } = this;
+    if (last && position.time > last.time) {
+      this.interval = position.time - last.time;
+      this.vx = (position.x - last.x) / this.interval;
+      this.vy = (position.y - last.y) / this.interval;
+    }
+    this.last = { ...position };
+  }
+
+  at(time: number): Place | undefined {
+    const { last, vx, vy } = this;
+    if (!last) return this.planned(time);
+    const age = time - last.time;
+    // Going no farther than one interval keeps the noise of close reports from being magnified.
+    const carried = Math.min(age, this.interval, HORIZON);
+    const sigma = Math.hypot(vx, vy) * (age - carried);
+    return { x: last.x + vx * carried, y: last.y + vy * carried, sigma };
+  }
+
+  private planned(time: number): Place | undefined {
+    const { motion, model, state } = this.spec;
+    if (motion === 'driven') return undefined;
+    let now = matrix(state.map((value) => [value]));
+    if (motion === 'model') now = expm(matrix(model.S).mul(time)).mmul(now);
+    const [x, y] = matrix(model.D).mmul(now).to1DArray();
+    return { x, y, sigma: 0 };
+  }
+}
+
+interface Follower {
+  readonly pose: PoseEstimator;
+  readonly neighbors: ReadonlySet<string>;
+  readonly sightings: SightingCounts;
+  locatedAt?: number;
+}
+
+export class LogReplay {
+  private readonly leaders = new Map<string, LeaderTrack>();
+  private readonly followers = new Map<string, Follower>();
+  private ticks = 0;
+  private duration = 0;
+
+  /** `onEstimate` is called for every follower at every tick, from t = 0. */
+  constructor(
+    private readonly fleet: ReplayFleet,
+    private readonly onEstimate?: (time: number, id: string, pose: PoseEstimator) => void,
+  ) {
+    for (const spec of fleet.leaders) this.leaders.set(spec.id, new LeaderTrack(spec));
+    for (const spec of fleet.followers.filter(({ robot }) => robot)) {
+      this.followers.set(spec.id, {
+        pose: new PoseEstimator(spec),
+        neighbors: new Set(spec.neighbors.map(({ id }) => id)),
+        sightings: { used: 0, rejected: 0, skipped: 0 },
+      });
+    }
+  }
+
+  /**
+   * Runs the ticks that come before a record, then takes it. A follower's own position is the
+   * answer, so it is never read; nor is what a leader senses.
+   */
+  take(record: LogRecord): void {
+    while (this.ticks / this.fleet.rate < record.time) this.tick();
+    this.duration = record.time;
+    if (record.kind === 'position') return this.leaders.get(record.id)?.report(record);
+    const follower = this.followers.get(record.id);
+    if (!follower) return;
+    if (record.kind === 'odometry') follower.pose.odometry(record);
+    else if (record.kind === 'gyro') follower.pose.gyro(record);
+    else {
+      const peer = follower.neighbors.has(record.peer) ? this.placePeer(record) : undefined;
+      if (!peer) follower.sightings.skipped++;
+      else follower.sightings[follower.pose.sight(record, peer) ? 'used' : 'rejected']++;
+    }
+  }
+
+  /** Runs the tick that takes in the last record. */
+  finish(): LogReplayResult {
+    this.tick();
+    const followers = [...this.followers].map(([id, { pose, sightings, locatedAt }]) => {
+      const { resets, located, x, y, sigma } = pose;
+      const heading = pose.oriented ? pose.heading : undefined;
+      return [id, { sightings, locatedAt, resets, located, x, y, sigma, heading }] as const;
+    });
+    return { duration: this.duration, ticks: this.ticks, followers: Object.fromEntries(followers) };
+  }
+
+  private tick(): void {
+    const time = this.ticks++ / this.fleet.rate;
+    for (const [id, follower] of this.followers) {
+      follower.pose.advance(time);
+      if (follower.pose.located) follower.locatedAt ??= time;
+      this.onEstimate?.(time, id, follower.pose);
+    }
+  }
+
+  private placePeer({ peer, time }: Sighting): Place | undefined {
+    const pose = this.followers.get(peer)?.pose;
+    if (!pose) return this.leaders.get(peer)?.at(time);
+    if (!pose.located) return undefined;
+    const age = time - Math.max(this.ticks - 1, 0) / this.fleet.rate;
+    return { x: pose.x + age * pose.vx, y: pose.y + age * pose.vy, sigma: pose.sigma };
+  }
+}
