@@ -12,7 +12,7 @@ import { semidefiniteMatrix, share, vector, weight } from './values.js';
 /** The defaults that differ between the two kinds of follower. */
 export const KIND_DEFAULTS = {
   robot: { rate: 20, Q: 9, R: 0.01, amplitude: 0.1 },
-  linear: { rate: 100, Q: 1, R: 1, amplitude: 0.15 },
+  linear: { rate: 100, Q: 1, R: 0.001, amplitude: 0.15 },
 } as const;
 
 export const SIGHTING_RATE = 10;
