@@ -21,6 +21,7 @@ interface Flags extends BrokerFlags {
   devices?: string;
   link?: 'mqtt' | 'ros2';
   stateDir?: string;
+  rosArgs: string[];
   duration: number;
   json?: boolean;
 }
@@ -60,7 +61,7 @@ async function examine(path: string, flags: Flags): Promise<Diagnosis> {
   let hardware: Hardware | undefined;
   try {
     hardware = await Hardware.open(
-      { fleet, agent, log, clock, passive: true, connection, latch, rosArgs: [] },
+      { fleet, agent, log, clock, passive: true, connection, latch, rosArgs: flags.rosArgs },
       {
         devices,
         link: flags.link ?? fleet.deployment.link,

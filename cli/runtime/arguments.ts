@@ -32,7 +32,15 @@ export function leadOption(): Option {
 
 /** The flags that `node` and `doctor` share, which say what an agent is plugged into. */
 export function addHardwareOptions(command: Command): Command {
+  // All that follows `--ros-args` is for ROS, flags included, which commander cannot express.
+  const parse = command.parseOptions.bind(command);
+  command.parseOptions = (args) => {
+    const at = args.includes('--ros-args') ? args.indexOf('--ros-args') : args.length;
+    command.setOptionValue('rosArgs', args.slice(at + 1));
+    return parse(args.slice(0, at));
+  };
   return command
+    .option('--ros-args <args...>', 'last of all: remappings and parameters for ROS 2')
     .option('--devices <file>', "a YAML or JSON map of id to devices, in place of the fleet's")
     .addOption(
       new Option('--link <transport>', "in place of the fleet's `link`").choices(['mqtt', 'ros2']),

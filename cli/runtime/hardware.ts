@@ -28,9 +28,10 @@ export class Hardware implements Base {
     const devices = named ? options.devices : defaultMqttDevices(host.agent);
     const attachments = new Map<ViaName, Attachment<DeviceSettings>>();
     let hardware: Hardware | undefined;
+    const served = { ...host, devices: () => hardware?.devices ?? new Map<string, Device>() };
     try {
       for (const name of new Set([options.link, ...Object.values(devices).map(({ via }) => via)])) {
-        attachments.set(name, await (await loadVia(name)).attach(host));
+        attachments.set(name, await (await loadVia(name)).attach(served));
       }
       hardware = new Hardware(host, options, attachments);
       for (const [name, settings] of Object.entries(devices)) hardware.plug(name, settings);

@@ -5,10 +5,17 @@ import type { Fleet } from '../../config/fleet.js';
 import { inspectFleetFile, loadFleet } from '../../config/load.js';
 import { OPERATOR } from '../../hal/mqtt/credentials.js';
 import { sendOrder, type OrderResult } from '../../hal/mqtt/operator.js';
+import type { OrderChannel } from '../../hal/mqtt/orders.js';
 import type { FleetTopic } from '../../hal/mqtt/topics.js';
 import { positiveNumber } from '../arguments.js';
 import { createLogger } from '../log.js';
-import { anonymousOption, brokerOption, connectFleet, type BrokerFlags } from './broker.js';
+import {
+  anonymousOption,
+  brokerOption,
+  connectFleet,
+  namedBroker,
+  type BrokerFlags,
+} from './broker.js';
 
 interface Flags extends BrokerFlags {
   reason?: string;
@@ -39,19 +46,15 @@ export function registerOrder(command: Command, action: FleetTopic): void {
 
 async function give(action: FleetTopic, path: string, flags: Flags): Promise<void> {
   const fleet = action === 'stop' ? loadLeniently(path) : loadFleet(path);
-  const log = createLogger(process.env.CORRAL_LOG ?? 'error');
-  const connection = connectFleet(fleet, flags, { identity: OPERATOR, log });
+  const { channel, close } = await reach(fleet, action, flags);
   let result: OrderResult;
   try {
-    await connection.ready(flags.timeout).catch(() => {
-      throw new Error(`The ${action} was NOT sent: ${connection.fault}`);
-    });
     const expected = [...fleet.leaders, ...fleet.followers].map(({ id }) => id);
     const { reason, timeout } = flags;
     const options = { fleet: fleet.name, expected, by: whoAmI(), reason, timeout };
-    result = await sendOrder(connection, action, options);
+    result = await sendOrder(channel, action, options);
   } finally {
-    await connection.close();
+    await close();
   }
   process.stdout.write(`${flags.json ? JSON.stringify(result) : describe(action, result)}\n`);
   if (!result.delivered) {
@@ -60,6 +63,25 @@ async function give(action: FleetTopic, path: string, flags: Flags): Promise<voi
     );
   }
   if (result.missing.length > 0) process.exitCode = 1;
+}
+
+/** By the broker; or by ROS 2, where that is the fleet's link and no broker is named or answers. */
+async function reach(
+  fleet: Fleet,
+  action: FleetTopic,
+  flags: Flags,
+): Promise<{ channel: OrderChannel; close: () => Promise<void> }> {
+  const byRos = fleet.deployment.link === 'ros2';
+  if (!byRos || namedBroker(fleet, flags) !== undefined) {
+    const log = createLogger(process.env.CORRAL_LOG ?? 'error');
+    const connection = connectFleet(fleet, flags, { identity: OPERATOR, log });
+    const fault = await connection.ready(flags.timeout).catch(() => connection.fault);
+    if (!fault) return { channel: connection, close: () => connection.close() };
+    await connection.close();
+    if (!byRos) throw new Error(`The ${action} was NOT sent: ${fault}`);
+    process.stderr.write(`Trying ROS 2, as there is ${fault}\n`);
+  }
+  return (await import('./via-ros2.js')).openOrders(fleet, action === 'resume');
 }
 
 /** A slip in one robot's settings must not stand in the way of stopping them all. */

@@ -23,8 +23,10 @@ export interface Host {
   readonly passive: boolean;
   readonly connection: Connection;
   readonly latch: StopLatch;
-  /** The command line from `--ros-args` on. */
+  /** The command line after `--ros-args`. */
   readonly rosArgs: readonly string[];
+  /** The agent's devices on every transport, once they are open. */
+  devices?(): ReadonlyMap<string, Device>;
 }
 
 /** A transport, attached to one agent. */
@@ -50,6 +52,8 @@ export interface Stage {
   readonly context: EmulatorContext;
   /** A scratch folder of the agent's own. */
   readonly folder: string;
+  /** Whether every node of the run is on this machine. */
+  readonly local: boolean;
   /** A connection to the broker, logged in as the agent. The stage closes it. */
   connect(): Connection;
 }

@@ -55,9 +55,9 @@ export function agentDomain({ domain }: Ros2Settings, id: string): number | unde
   return Object.hasOwn(domain, id) ? domain[id] : undefined;
 }
 
-/** The domain that the whole fleet shares. */
-export function fleetDomain({ domain, linkDomain }: Ros2Settings): number | undefined {
-  return linkDomain ?? (typeof domain === 'number' ? domain : undefined);
+/** The domain in which an agent meets the rest of the fleet. */
+export function fleetDomain(settings: Ros2Settings, id: string): number | undefined {
+  return settings.linkDomain ?? agentDomain(settings, id);
 }
 
 /** Where the topics of the whole fleet are. The version is that of the messages on them. */

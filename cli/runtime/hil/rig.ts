@@ -16,6 +16,7 @@ import { loadVia, type Devices, type Stage, type ViaName } from '../via.js';
 
 export interface RigOptions extends BrokerFlags {
   readonly via: ViaName;
+  readonly external: readonly string[];
   readonly defaultDevices?: boolean;
   readonly folder: string;
   readonly clock: SystemClock;
@@ -134,6 +135,7 @@ export class Rig {
     return {
       fleet,
       folder,
+      local: options.external.length === 0,
       context: { agent, log, now: () => options.clock.now(), drive: (one) => this.drive(one) },
       connect: () =>
         (this.connection ??= connectFleet(fleet, options, { identity: agent.id, log })),

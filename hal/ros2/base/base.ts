@@ -4,7 +4,7 @@ import type { Command } from '../../ports.js';
 import { inEarnest, nobody, nodeName, whyUnheard } from '../client/mismatch.js';
 import type { RosNode } from '../client/node.js';
 import { PlantClock } from '../devices/plant-clock.js';
-import { rosName } from '../names.js';
+
 import type { SettingsOf } from '../settings.js';
 import {
   ARRAY,
@@ -44,10 +44,7 @@ export class TopicBase implements Device {
     this.types = commandTypes(settings);
     this.schedules = settings.type === 'input' && settings.timed;
     if (this.schedules) this.clock = PlantClock.of(node, context);
-    if (settings.guard && !context.passive) {
-      const patience = Math.max(0.15, 2 / context.agent.rate);
-      this.guard = new Guard(node, rosName(`corral_guard_${context.name}`), patience);
-    }
+    if (settings.guard && !context.passive) this.guard = new Guard(node, context);
     // With its type known, the topic is advertised at once, so that tools can find it.
     if (this.types.length === 1) this.advertise(this.types[0]);
     this.problem = this.match();
@@ -55,8 +52,7 @@ export class TopicBase implements Device {
   }
 
   get fault(): string {
-    if (this.node.now() === 0) return 'use_sim_time is set, and nothing has come on /clock';
-    return this.problem || (this.guard?.fault ?? '');
+    return this.node.simTime?.fault || this.problem || (this.guard?.fault ?? '');
   }
 
   send({ values, time }: Command): void {

@@ -1,7 +1,9 @@
 /** The node's end of the guard: a second process, which stops the base when this one cannot. */
 import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
+import type { DeviceContext } from '../../device.js';
 import type { RosNode, RosNodeOptions } from '../client/node.js';
+import { rosName } from '../names.js';
 import type { CommandFormat } from './command.js';
 
 /** A heartbeat, or what the base takes. The guard answers the second with its count of listeners. */
@@ -25,14 +27,13 @@ export class Guard {
   private deadline = 0;
   private fedAt = -Infinity;
 
-  /** `patience` is the longest wait for a command, in seconds, that is not a hang. */
   constructor(
     node: RosNode,
-    name: string,
-    private readonly patience: number,
+    private readonly context: DeviceContext,
   ) {
-    const { namespace, useSimTime } = node;
-    this.options = { ...node.options, name, namespace, useSimTime, helper: true };
+    const name = `corral_guard_${rosName(context.name)}`;
+    const useSimTime = node.simTime !== undefined;
+    this.options = { ...node.options, name, namespace: node.namespace, useSimTime, helper: true };
     this.start();
     this.timer = setInterval(() => this.beat(), BEAT_MS);
   }
@@ -44,7 +45,7 @@ export class Guard {
 
   /** Call with each command. */
   feed(): void {
-    this.fedAt = performance.now();
+    this.fedAt = this.context.now();
   }
 
   async close(): Promise<void> {
@@ -92,7 +93,9 @@ export class Guard {
       else this.start();
       return;
     }
-    if (performance.now() - this.fedAt < this.patience * 1000) this.tell('beat');
+    // A loop that has stopped ticking is a hang too, though timers still run.
+    const patience = Math.max(0.1, 2 / this.context.agent.rate);
+    if (this.context.now() - this.fedAt < patience) this.tell('beat');
     if (this.beats % ASK_EVERY === 0) this.tell(this.format ?? 'no base');
   }
 

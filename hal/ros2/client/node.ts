@@ -13,6 +13,7 @@ import {
   type RclEndpoint,
   type RclNode,
 } from './rclnodejs.js';
+import { SimTime } from './sim-time.js';
 
 /** Depth, reliability and durability. */
 export const PROFILES = {
@@ -61,8 +62,8 @@ interface SharedContext {
 const contexts = new Map<string, SharedContext>();
 
 export class RosNode {
-  readonly useSimTime: boolean;
-  private simTime = 0;
+  /** Present under use_sim_time. */
+  readonly simTime?: SimTime;
   private closed = false;
 
   static async open(options: RosNodeOptions): Promise<RosNode> {
@@ -108,12 +109,11 @@ export class RosNode {
     readonly options: RosNodeOptions,
     private readonly release: () => void,
   ) {
-    this.useSimTime =
-      options.useSimTime === true || node.getParameter('use_sim_time').value === true;
-    if (this.useSimTime) {
+    if (options.useSimTime || node.getParameter('use_sim_time').value === true) {
+      const simTime = (this.simTime = new SimTime());
       // rclnodejs's own clock subscribes as reliable, and so is deaf to a best-effort /clock.
       this.subscribe('rosgraph_msgs/msg/Clock', '/clock', 'sensor', ({ clock }) => {
-        this.simTime = toSeconds(clock);
+        simTime.hear(toSeconds(clock));
       });
     }
     node.spin();
@@ -126,7 +126,20 @@ export class RosNode {
 
   /** ROS time in seconds: the system's, or that of /clock, which is 0 until it first speaks. */
   now(): number {
-    return this.useSimTime ? this.simTime : Date.now() / 1000;
+    return this.simTime?.now ?? Date.now() / 1000;
+  }
+
+  /** The parameters from `--ros-args` whose names start with `prefix`, by the rest of their names. */
+  parameters(prefix: string): Record<string, unknown> {
+    // Integers come as bigints, and lists as typed arrays.
+    const plain = (value: unknown): unknown => {
+      if (typeof value === 'object') return Array.from(value as Iterable<unknown>, plain);
+      return typeof value === 'bigint' ? Number(value) : value;
+    };
+    const given = this.node.getParameterOverrides().filter(({ name }) => name.startsWith(prefix));
+    return Object.fromEntries(
+      given.map(({ name, value }) => [name.slice(prefix.length), plain(value)]),
+    );
   }
 
   /** A topic's full name, after remapping. */

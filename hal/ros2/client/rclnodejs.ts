@@ -54,6 +54,7 @@ export interface RclNode {
   getPublishersInfoByTopic(topic: string): RclEndpoint[];
   getSubscriptionsInfoByTopic(topic: string): RclEndpoint[];
   getParameter(name: string): { readonly value: unknown };
+  getParameterOverrides(): { readonly name: string; readonly value: unknown }[];
   resolveTopicName(topic: string): string;
   name(): string;
   namespace(): string;

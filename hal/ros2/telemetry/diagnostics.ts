@@ -1,6 +1,6 @@
 /** An agent's state and devices on /diagnostics, for rqt_robot_monitor and the aggregator. */
 import type { Device } from '../../device.js';
-import { flatState, type Health } from '../../flat-state.js';
+import { flatState, PERFECT_HEALTH } from '../../flat-state.js';
 import type { Mode, NodeStatus, Telemetry } from '../../ports.js';
 import { ascii } from '../client/codec.js';
 import { toTime, type DiagnosticStatus } from '../client/messages.js';
@@ -16,11 +16,8 @@ const LEVELS: Record<Mode, number> = {
 };
 const PERIOD_MS = 1000;
 
-export interface DiagnosticSources {
-  /** All of the agent's devices by name, on whatever transport. */
-  devices(): Iterable<readonly [string, Pick<Device, 'address' | 'fault'>]>;
-  health?(): Health;
-}
+/** All of the agent's devices by name, on whatever transport. */
+type Devices = () => Iterable<readonly [string, Pick<Device, 'address' | 'fault'>]>;
 
 export class Diagnostics implements Telemetry {
   private readonly outlet: Outlet<'diagnostic_msgs/msg/DiagnosticArray'>;
@@ -30,7 +27,7 @@ export class Diagnostics implements Telemetry {
 
   constructor(
     private readonly node: RosNode,
-    private readonly sources: DiagnosticSources,
+    private readonly devices: Devices,
   ) {
     this.outlet = node.advertise('diagnostic_msgs/msg/DiagnosticArray', '/diagnostics', 'reliable');
   }
@@ -53,9 +50,11 @@ export class Diagnostics implements Telemetry {
       hardware_id: ascii(status.id),
       values: Object.entries(values).map(([key, value]) => ({ key, value: ascii(String(value)) })),
     });
-    const state = flatState(status, this.seq++, this.node.now(), this.sources.health?.());
+    // The loop's health is not known here, and must not be shown as perfect.
+    const state = flatState(status, this.seq++, this.node.now());
+    for (const key of Object.keys(PERFECT_HEALTH)) delete state[key];
     const summary = status.reason ? `${status.mode}: ${status.reason}` : status.mode;
-    const devices = [...this.sources.devices()].map(([name, { address, fault }]) =>
+    const devices = [...this.devices()].map(([name, { address, fault }]) =>
       entry(`device ${name}`, fault ? ERROR : OK, fault || 'working', { address }),
     );
     this.outlet.send({

@@ -1,6 +1,8 @@
 /** Plays an agent's ROS 2 drivers. */
 import type { z } from 'zod';
 import type { AgentShape } from '../../../hal/device.js';
+import { toTime } from '../../../hal/ros2/client/messages.js';
+import { nodeName } from '../../../hal/ros2/client/mismatch.js';
 import { RosNode } from '../../../hal/ros2/client/node.js';
 import { agentDomain, agentNamespace, rosName, withLegalTopics } from '../../../hal/ros2/names.js';
 import {
@@ -13,6 +15,9 @@ import type { Part } from './part.js';
 import { answerPings, playArray, playInput } from './plant.js';
 import { playBase, playImu, playOdometry, playPosition } from './robot.js';
 import { playMarkers, playRange, playScan, playTags } from './sightings.js';
+
+const CLOCK_MS = 10;
+const RIVALS_MS = 500;
 
 type Devices = Readonly<Record<string, Ros2DeviceSettings>>;
 type Written = z.input<typeof ros2DeviceSchema>;
@@ -72,10 +77,48 @@ function play(node: RosNode, settings: Ros2DeviceSettings, context: EmulatorCont
   }
 }
 
+/** The domains in which /clock is being played. */
+const clocked = new Set<number | undefined>();
+
+function playClock(node: RosNode, context: EmulatorContext): () => void {
+  const { domain } = node.options;
+  if (clocked.has(domain)) return () => undefined;
+  clocked.add(domain);
+  const outlet = node.advertise('rosgraph_msgs/msg/Clock', '/clock', 'sensor');
+  const timer = setInterval(() => outlet.send({ clock: toTime(context.now()) }), CLOCK_MS);
+  return () => {
+    clearInterval(timer);
+    clocked.delete(domain);
+  };
+}
+
+/** Looks out for a real robot, or another run, on the topics that are being played. */
+function watchForRivals(
+  node: RosNode,
+  devices: readonly Ros2DeviceSettings[],
+  onRival: (message: string) => void,
+): () => void {
+  const own = devices.filter(({ type }) =>
+    ['odometry', 'position', 'relative', 'state'].includes(type),
+  );
+  const timer = setInterval(() => {
+    for (const { topic } of own) {
+      const publishers = node.publishers(topic);
+      if (publishers.length < 2) continue;
+      clearInterval(timer);
+      return onRival(
+        `${node.resolve(topic)} has more publishers than the simulator (${publishers.map(nodeName).join(', ')}), so a real robot could be given the simulation's commands. Stop its drivers, or use another ROS domain or namespace.`,
+      );
+    }
+  }, RIVALS_MS);
+  return () => clearInterval(timer);
+}
+
 export async function emulateRos2(
   devices: Devices,
   settings: Ros2Settings,
   context: EmulatorContext,
+  onRival: (message: string) => void,
 ): Promise<Emulator<Ros2DeviceSettings>> {
   const { fleet, id } = context.agent;
   const node = await RosNode.open({
@@ -88,11 +131,16 @@ export async function emulateRos2(
   try {
     const all = Object.values(devices).map((device) => withLegalTopics(device, id));
     const parts = all.map((device) => play(node, device, context));
-    if (all.some((device) => 'timed' in device && device.timed)) answerPings(node);
+    if (all.some((device) => 'timed' in device && device.timed)) answerPings(node, context);
+    const endings = [watchForRivals(node, all, onRival)];
+    if (settings.useSimTime) endings.push(playClock(node, context));
     return {
       devices,
       feed: (readings) => parts.forEach((part) => part(readings)),
-      close: () => node.close(),
+      close() {
+        endings.forEach((end) => end());
+        return node.close();
+      },
     };
   } catch (error) {
     await node.close();

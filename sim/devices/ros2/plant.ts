@@ -3,22 +3,14 @@ import { ARRAY, AT_ONCE } from '../../../hal/ros2/base/command.js';
 import type { RosNode } from '../../../hal/ros2/client/node.js';
 import { PING_TOPIC, PONG_TOPIC } from '../../../hal/ros2/devices/plant-clock.js';
 import type { SettingsOf } from '../../../hal/ros2/settings.js';
-import { systemClock } from '../../../hal/time/system-clock.js';
+
 import type { EmulatorContext } from '../emulator.js';
 import { byInstant, type Part } from './part.js';
 
-const machine = systemClock();
-
-/** The plant's clock is the machine's monotonic one. This is its lead over the world's. */
-function lead(context: EmulatorContext): number {
-  // Being pre-empted between the two readings can only add to their difference.
-  return Math.min(...[1, 2, 3].map(() => -context.now() + machine.now()));
-}
-
-export function answerPings(node: RosNode): void {
+export function answerPings(node: RosNode, context: EmulatorContext): void {
   const pongs = node.advertise(ARRAY, PONG_TOPIC, 'sensor');
   node.subscribe(ARRAY, PING_TOPIC, 'sensor', ({ data }) => {
-    pongs.send({ data: [data[0], machine.now()] });
+    pongs.send({ data: [data[0], context.now()] });
   });
 }
 
@@ -32,7 +24,7 @@ export function playArray(
   const unseen = new Float64Array(outputs).fill(NaN);
   const send = (time: number, parts: readonly Float64Array[]): void =>
     outlet.send({
-      data: [...(timed ? [time + lead(context)] : []), ...parts.flatMap((part) => [...part])],
+      data: [...(timed ? [time] : []), ...parts.flatMap((part) => [...part])],
     });
   return (readings) => {
     if (type === 'state') {
@@ -57,7 +49,7 @@ export function playInput(
     const values = Float64Array.from(data).subarray(timed ? 1 : 0);
     if (values.length !== context.agent.inputs) return;
     const scheduled = timed && data[0] !== AT_ONCE;
-    context.drive({ time: scheduled ? data[0] - lead(context) : context.now(), values });
+    context.drive({ time: scheduled ? data[0] : context.now(), values });
   });
   return () => undefined;
 }

@@ -65,9 +65,9 @@ describe(`telemetry, on ${backend}`, () => {
   it('puts the mode, its reason and each device on /diagnostics', async () => {
     const { node, agent } = await rig();
     const got = (await farEnd('/')).record('diagnostic_msgs/msg/DiagnosticArray', '/diagnostics');
-    const diagnostics = new Diagnostics(node, {
-      devices: () => [['lidar', { address: '/scan', fault: 'silent' }]],
-    });
+    const diagnostics = new Diagnostics(node, () => [
+      ['lidar', { address: '/scan', fault: 'silent' }],
+    ]);
     await until(() => {
       diagnostics.state(status(agent.id, 1, 2, { mode: 'stopped', reason: 'René is lost' }));
       expect(got.find((m) => m.status[0].hardware_id === agent.id).status).toMatchObject([

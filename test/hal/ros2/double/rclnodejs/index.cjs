@@ -57,6 +57,13 @@ class Node {
     return this.overrides.find((p) => p.name === name) ?? { value: this.#rules[name] === 'true' };
   }
 
+  getParameterOverrides() {
+    const given = Object.entries(this.#rules).filter(([name]) => name.includes('.'));
+    const typed = (text) =>
+      /^-?\d+$/.test(text) ? BigInt(text) : ({ true: true, false: false }[text] ?? text);
+    return given.map(([name, text]) => ({ name, value: typed(text) }));
+  }
+
   #expand(topic) {
     if (!/^(~\/|\/)?[A-Za-z_]\w*(\/[A-Za-z_]\w*)*$/.test(topic))
       throw new Error(`Invalid name ${topic}`);
@@ -66,7 +73,7 @@ class Node {
 
   resolveTopicName(topic) {
     const rule = Object.entries(this.#rules).find(
-      ([from]) => this.#expand(from) === this.#expand(topic),
+      ([from]) => !from.includes('.') && this.#expand(from) === this.#expand(topic),
     );
     return this.#expand(rule?.[1] ?? topic);
   }

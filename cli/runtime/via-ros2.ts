@@ -1,0 +1,157 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { z } from 'zod';
+import type { Fleet } from '../../config/fleet.js';
+import { InputError } from '../../config/input-error.js';
+import type { Telemetry } from '../../hal/ports.js';
+import { keepToThisMachine, RosSetupError } from '../../hal/ros2/client/load.js';
+import { RosNode } from '../../hal/ros2/client/node.js';
+import { agentDomain, fleetDomain, fleetPrefix, rosName } from '../../hal/ros2/names.js';
+import { openAgentNode, openRos2Device } from '../../hal/ros2/open.js';
+import { Ros2Orders, serveLatch } from '../../hal/ros2/orders.js';
+import { ros2DeviceSchema, type Ros2DeviceSettings } from '../../hal/ros2/settings.js';
+import { Diagnostics } from '../../hal/ros2/telemetry/diagnostics.js';
+import { Rviz } from '../../hal/ros2/telemetry/rviz.js';
+import { Ros2Transport } from '../../hal/ros2/transport.js';
+import type { Attachment, Host, Roles, Via } from './via.js';
+
+/** How long a resume waits for DDS to find the fleet, so that its handshake goes through at once. */
+const DISCOVERY_MS = 2000;
+
+/** Rethrows, with what is the user's to mend as a refusal of their input. */
+function refuse(error: unknown, where = ''): never {
+  throw error instanceof RosSetupError ? new InputError(where + error.message) : error;
+}
+
+function roles({ type }: Ros2DeviceSettings): Roles {
+  const base = type === 'twist' || type === 'input';
+  return { base, sensor: !base && type !== 'odometry' && type !== 'imu' };
+}
+
+/** A parameter named DEVICE.KEY, such as `-p base.stamped:=true`, overrides the fleet file. */
+function withParameters(
+  node: RosNode,
+  name: string,
+  settings: Ros2DeviceSettings,
+): Ros2DeviceSettings {
+  const { data, error } = ros2DeviceSchema.safeParse({
+    ...settings,
+    ...node.parameters(`${name}.`),
+  });
+  if (error)
+    throw new RosSetupError(`its ROS parameters do not suit it:\n${z.prettifyError(error)}`);
+  return data;
+}
+
+function requireOneDomain({ leaders, followers, deployment: { ros2 } }: Fleet): void {
+  const domains = new Set([...leaders, ...followers].map(({ id }) => fleetDomain(ros2, id)));
+  if (domains.size === 1) return;
+  throw new InputError(
+    'The agents are in different ROS domains, so they cannot hear each other. Give ros2.linkDomain, or use `link: mqtt`.',
+  );
+}
+
+function telemetryOf({ fleet, agent, devices }: Host, own: RosNode, shared: RosNode): Telemetry {
+  const { frame, visualize } = fleet.deployment.ros2;
+  const leaders = agent.inputs === 0 ? fleet.leaders.map(({ id }) => id) : [];
+  const sinks: Telemetry[] = [new Diagnostics(own, () => devices?.() ?? [])];
+  if (visualize) sinks.push(new Rviz(own, shared, { fleet: fleet.name, frame, leaders }));
+  return {
+    state: (status) => sinks.forEach((sink) => sink.state(status)),
+    event: (event) => sinks.forEach((sink) => sink.event(event)),
+  };
+}
+
+async function attach(host: Host): Promise<Attachment<Ros2DeviceSettings>> {
+  const { fleet, agent, passive, latch, clock, rosArgs: args } = host;
+  const { ros2 } = fleet.deployment;
+  const own = await openAgentNode(ros2, agent, passive ? 'corral_doctor' : 'corral', args);
+  if (own.simTime) own.simTime.onPace = (pace) => clock.setPace?.(pace);
+  // The fleet's topics are on a second node where they are in another domain than the robot.
+  const domain = fleetDomain(ros2, agent.id);
+  const name = `${own.options.name}_${rosName(agent.id)}`;
+  const shared =
+    domain === agentDomain(ros2, agent.id)
+      ? own
+      : await RosNode.open({
+          name,
+          namespace: fleetPrefix(fleet.name),
+          domain,
+          args,
+          helper: true,
+        }).catch(async (error: unknown) => {
+          await own.close();
+          throw error;
+        });
+  if (!passive) serveLatch(own, latch);
+  let stopObeying: (() => void) | undefined;
+
+  return {
+    open(settings, context) {
+      try {
+        return openRos2Device(own, withParameters(own, context.name, settings), context);
+      } catch (error) {
+        refuse(error, `The device ${context.name} of ${agent.id}: `);
+      }
+    },
+    link() {
+      requireOneDomain(fleet);
+      if (!passive) stopObeying = new Ros2Orders(shared, fleet.name).obey(latch, agent, clock);
+      return new Ros2Transport(shared, fleet.name);
+    },
+    telemetry: passive ? undefined : telemetryOf(host, own, shared),
+    async close() {
+      stopObeying?.();
+      await shared.close();
+      await own.close();
+    },
+  };
+}
+
+export const via: Via<Ros2DeviceSettings> = {
+  attach: (host) => attach(host).catch(refuse),
+
+  roles,
+
+  async emulate({ fleet, context, local }, named, wanted) {
+    const { defaultDevices, emulateRos2 } = await import('../../sim/devices/ros2/emulate.js');
+    // Real robots on the network may well have the same topics.
+    if (local) keepToThisMachine();
+    const devices = { ...named };
+    const types = Object.values(named).map(({ type }) => type);
+    for (const [name, settings] of Object.entries(defaultDevices(context.agent))) {
+      // Odometry comes with a base.
+      const needed = roles(settings).sensor ? wanted.sensor : wanted.base;
+      if (!needed || types.includes(settings.type)) continue;
+      devices[name in devices ? `${name}-default` : name] = settings;
+    }
+    // Thrown from a timer, this ends the run as any uncaught error does.
+    const onRival = (message: string): never => {
+      throw new InputError(message);
+    };
+    return emulateRos2(devices, fleet.deployment.ros2, context, onRival).catch(refuse);
+  },
+};
+
+/** The operator's end of `corral stop` and `resume`, for a fleet whose link is ROS 2. */
+export async function openOrders(
+  fleet: Fleet,
+  patient: boolean,
+): Promise<{ channel: Ros2Orders; close: () => Promise<void> }> {
+  const ids = [...fleet.leaders, ...fleet.followers].map(({ id }) => id);
+  const node = await RosNode.open({
+    name: `operator_${process.pid}`,
+    namespace: fleetPrefix(fleet.name),
+    domain: fleetDomain(fleet.deployment.ros2, ids[0]),
+    helper: true,
+  }).catch((error: unknown) => refuse(error, 'The order was NOT sent. '));
+  const orders = new Ros2Orders(node, fleet.name);
+  const deadline = performance.now() + DISCOVERY_MS;
+  while (patient && orders.audience < ids.length && performance.now() < deadline) await sleep(20);
+  return {
+    channel: orders,
+    close() {
+      orders.close();
+      return node.close();
+    },
+  };
+}
