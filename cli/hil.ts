@@ -1,6 +1,8 @@
 import { Option, type Command } from 'commander';
 import { positiveNumber, wholeNumber } from './arguments.js';
 import { createLogger } from './log.js';
+import { HilOutputs } from './monitor/hil-outputs.js';
+import { addOutputOptions, type OutputFlags } from './outputs.js';
 import { Progress } from './progress.js';
 import { agentIds, leadOption, nameList, secondsWithin } from './runtime/arguments.js';
 import { anonymousOption } from './runtime/broker.js';
@@ -9,16 +11,15 @@ import { HilRun, type HilOptions } from './runtime/hil/run.js';
 import { VIAS } from './runtime/via.js';
 import { openSimulable } from './simulable.js';
 import { conclude } from './summary.js';
-import { protectInputs, TraceWriter } from './trace.js';
+import { TraceWriter } from './trace.js';
 
-interface Flags extends Omit<HilOptions, 'external' | 'log' | 'ending'> {
+interface Flags extends Omit<HilOptions, 'external' | 'log' | 'ending'>, OutputFlags {
   external?: string[];
-  trace?: string;
   json?: boolean;
 }
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command('hil')
     .description('run a fleet in real time as `corral node` processes, on simulated hardware')
     .argument('<fleet>', 'the fleet file')
@@ -43,30 +44,36 @@ export function register(program: Command): void {
     .option('--trace <csv>', "write every agent's true output at every tick")
     .option('--json', 'print the result as one JSON document')
     .action(run);
+  addOutputOptions(command);
 }
 
 async function run(path: string, flags: Flags): Promise<void> {
   const fleet = openSimulable(path);
   const external = agentIds(fleet, flags.external ?? []);
-  protectInputs(flags.trace, path);
+  const outputs = new HilOutputs(fleet, flags, 'hil');
   const trace = flags.trace ? new TraceWriter(flags.trace, fleet.leaderModel.D.length) : undefined;
   let progress: Progress | undefined;
   const ending = watchForEnding();
-  const hil = new HilRun(fleet, {
+  const hil: HilRun = new HilRun(fleet, {
     ...flags,
     external,
     ending,
     log: createLogger(),
+    nodeArgs: (id) => outputs.nodeArgs(id),
+    onConnection: (connection) => outputs.listen(connection, hil),
     onTick({ world, ticks, totalTicks }) {
+      outputs.tick(hil);
       trace?.writeWorld(world);
       (progress ??= new Progress(`Running ${fleet.name}`)).show(ticks / totalTicks);
     },
   });
+  outputs.begin(hil.world, hil.scorer);
   const result = await hil.run().finally(() => {
     progress?.end();
     trace?.close();
   });
   if (result) conclude(result, flags.json);
+  await outputs.finish(result, hil.done);
   if (hil.done) return;
   const reason: unknown = ending.signal.reason;
   throw typeof reason === 'string' ? new Error(`Interrupted at ${hil.world.time} s.`) : reason;

@@ -2,11 +2,14 @@ import { once } from 'node:events';
 import { Option, type Command } from 'commander';
 import { openFleet } from '../config/checked.js';
 import { formatFindings } from '../config/finding.js';
+import type { AgentSpec } from '../controller/spec.js';
 import type { Impairment } from '../hal/link/impaired.js';
 import { shareBroker } from '../hal/mqtt/broker.js';
+import type { Ports } from '../hal/ports.js';
 import { defaultStateDir } from '../hal/store/folder.js';
 import { systemClock } from '../hal/time/system-clock.js';
 import { createLogger } from './log.js';
+import { addRecordOption, openRecorder } from './outputs.js';
 import { startAgent, type RunningAgent } from './runtime/agent.js';
 import {
   addHardwareOptions,
@@ -24,6 +27,7 @@ interface Flags extends BrokerFlags {
   devices?: string;
   link?: 'mqtt' | 'ros2';
   stateDir?: string;
+  record?: string;
   lead: number;
   clockOffset?: number;
   supervised?: boolean;
@@ -42,6 +46,7 @@ export function register(program: Command): void {
     .option('--clock-offset <seconds>', 'set its clocks wrong, as a test', secondsWithin(-1e9, 1e9))
     .addOption(new Option('--supervised', 'started by `corral hil`, over IPC').hideHelp())
     .action(run);
+  addRecordOption(command);
 }
 
 async function run(path: string, flags: Flags): Promise<void> {
@@ -55,7 +60,9 @@ async function run(path: string, flags: Flags): Promise<void> {
   const devices = namedDevices(fleet, flags.devices);
   const link = flags.link ?? fleet.deployment.link;
   const log = createLogger();
+  const recorder = flags.record ? openRecorder(flags.record, fleet, 'node') : undefined;
   const shared = {
+    wrapPorts: recorder && ((spec: AgentSpec, ports: Ports) => recorder.wrap(spec.id, ports)),
     ...flags,
     link,
     log,
@@ -75,6 +82,7 @@ async function run(path: string, flags: Flags): Promise<void> {
     if (!ending.signal.aborted) await once(ending.signal, 'abort');
   } finally {
     await Promise.all(agents.map((agent) => agent.close()));
+    await recorder?.close();
     await broker?.close();
     if (flags.supervised && process.connected) process.disconnect();
   }

@@ -4,7 +4,9 @@ import { formatFindings } from '../config/finding.js';
 import type { Fleet } from '../config/fleet.js';
 import { InputError } from '../config/input-error.js';
 import { readSensorLog } from '../config/sensor-log.js';
+import { isMcap } from '../monitor/recording/reader.js';
 import { LogReplay, type FollowerReplay, type LogReplayResult } from '../sim/log-replay.js';
+import { replayRecording } from './replay-recording.js';
 import { formatTable } from './table.js';
 import { protectInputs, TraceWriter } from './trace.js';
 
@@ -16,12 +18,14 @@ interface Flags {
 export function register(program: Command): void {
   program
     .command('replay')
-    .description("run the followers' estimators on a sensor log")
-    .argument('<fleet>', 'the fleet file')
-    .argument('<log>', 'a sensor log, in JSON Lines')
+    .description("run nodes again on a recording, or the followers' estimators on a sensor log")
+    .argument('<fleet>', 'the fleet file; or a recording alone, to use the fleet in it')
+    .argument('[log]', 'a recording in MCAP, or a sensor log in JSON Lines')
     .option('--trace <csv>', "write every follower's estimated position at every tick")
     .option('--json', 'print the result as one JSON document')
-    .action((path: string, log: string, flags: Flags) => {
+    .action((path: string, log: string | undefined, flags: Flags) => {
+      if (log === undefined) return replayRecording(path, undefined, flags);
+      if (isMcap(log) || log.endsWith('.mcap')) return replayRecording(log, path, flags);
       const { fleet, warnings } = openFleet(path);
       if (warnings.length > 0) process.stderr.write(`${formatFindings(warnings)}\n`);
       protectInputs(flags.trace, path, log);

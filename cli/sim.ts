@@ -4,16 +4,16 @@ import type { Fleet } from '../config/fleet.js';
 import { Simulation } from '../sim/simulation.js';
 import { positiveNumber, wholeNumber } from './arguments.js';
 import { formatBatch, runBatch } from './batch/batch.js';
+import { addOutputOptions, RunOutputs, type OutputFlags } from './outputs.js';
 import { Progress } from './progress.js';
 import { openSimulable } from './simulable.js';
 import { conclude } from './summary.js';
-import { protectInputs, TraceWriter } from './trace.js';
+import { TraceWriter } from './trace.js';
 
-interface Flags {
+interface Flags extends OutputFlags {
   duration?: number;
   seed?: number;
   seeds?: number;
-  trace?: string;
   json?: boolean;
 }
 
@@ -21,7 +21,7 @@ interface Flags {
 const SLICE = 20_000;
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command('sim')
     .description('simulate a fleet in virtual time; the exit status says whether it met `expect`')
     .argument('<fleet>', 'the fleet file')
@@ -41,11 +41,17 @@ export function register(program: Command): void {
       process.stdout.write(`${flags.json ? JSON.stringify(batch) : formatBatch(batch)}\n`);
       if (!batch.passed) process.exitCode = 1;
     });
+  addOutputOptions(command);
 }
 
 async function runOne(fleet: Fleet, flags: Flags): Promise<void> {
-  protectInputs(flags.trace, fleet.source.path);
-  const simulation = new Simulation(fleet, { seed: flags.seed, duration: flags.duration });
+  const outputs = new RunOutputs(fleet, flags, 'sim');
+  const simulation = new Simulation(fleet, {
+    seed: flags.seed,
+    duration: flags.duration,
+    wrapPorts: outputs.wrapPorts,
+  });
+  outputs.begin(simulation.world, simulation.scorer);
   const trace = flags.trace ? new TraceWriter(flags.trace, fleet.leaderModel.D.length) : undefined;
   const progress = new Progress(`Simulating ${fleet.name}`);
   const interruption = new AbortController();
@@ -56,12 +62,15 @@ async function runOne(fleet: Fleet, flags: Flags): Promise<void> {
   while (!simulation.done && !interruption.signal.aborted) {
     simulation.step();
     trace?.writeWorld(simulation.world);
+    outputs.observe(simulation.world, simulation.scorer, simulation.nodes);
     if (simulation.ticks % slice > 0) continue;
     progress.show(simulation.ticks / simulation.totalTicks);
     await setImmediate();
   }
   progress.end();
   trace?.close();
-  conclude(simulation.result(), flags.json);
+  const result = simulation.result();
+  conclude(result, flags.json);
+  await outputs.finish(result, simulation.done);
   if (!simulation.done) throw new Error(`Interrupted at ${simulation.world.time} s.`);
 }

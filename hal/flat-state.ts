@@ -33,6 +33,8 @@ export const flatStateSchema = z
     id: z.string(),
     seq: z.number(),
     timestamp: z.number(),
+    /** The instant that the values refer to, in seconds on the node's monotonic clock. */
+    tickTime: z.number(),
     role: z.enum(['leader', 'follower']),
     roleCode: z.number(),
     mode: z.enum(MODES),
@@ -80,6 +82,7 @@ export function flatState(
     id: status.id,
     seq,
     timestamp,
+    tickTime: finite(status.time),
     role: status.role,
     roleCode: status.role === 'leader' ? 0 : 1,
     mode: status.mode,

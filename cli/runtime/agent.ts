@@ -151,7 +151,7 @@ function writable(folder: string): string {
 }
 
 /** All that a follower's learnt gains depend on. */
-function learntFor(spec: AgentSpec): Record<string, unknown> {
+export function learntFor(spec: AgentSpec): Record<string, unknown> {
   if (spec.role === 'leader') return {};
   const { model, cost, policy, rate, leaderStates } = spec;
   return { model, cost, policy, rate, leaderStates };

@@ -26,13 +26,13 @@ export function anonymousOption(): Option {
 }
 
 /** The broker that the user named, if any. */
-export function namedBroker(fleet: Fleet, flags: BrokerFlags): string | undefined {
-  return flags.broker ?? fleet.deployment.mqtt.broker;
+export function namedBroker(fleet: Fleet | undefined, flags: BrokerFlags): string | undefined {
+  return flags.broker ?? fleet?.deployment.mqtt.broker;
 }
 
 /** Connects to the fleet's broker. A bad address or credential is the user's input, refused. */
 export function connectFleet(
-  fleet: Fleet,
+  fleet: Fleet | undefined,
   flags: BrokerFlags,
   options: Pick<ConnectOptions, 'identity' | 'log' | 'clientId' | 'will'>,
 ): Connection {
@@ -41,7 +41,7 @@ export function connectFleet(
     return connect({
       ...options,
       url,
-      settings: fleet.deployment.mqtt,
+      settings: fleet?.deployment.mqtt,
       anonymous: flags.anonymous,
     });
   } catch (error) {

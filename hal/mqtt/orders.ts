@@ -23,7 +23,7 @@ export type OrderChannel = Pick<
 export const CHALLENGE_LIFE = 5;
 
 /** Whatever is published on the stop topic stops the fleet, so any MQTT client can be a button. */
-const UNSIGNED = { order: 'unsigned', by: 'an MQTT client', reason: '' };
+export const UNSIGNED = { order: 'unsigned', by: 'an MQTT client', reason: '' };
 
 /**
  * Obeys stops and resumes until the function that it returns is called.

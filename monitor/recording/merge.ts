@@ -5,8 +5,8 @@ import { Recording } from './reader.js';
 import { BlockingSink } from './sinks.js';
 
 /**
- * Folds the recordings of other processes into the one at `path`, in order of time, and then
- * removes them. If that fails, every file stays as it was.
+ * Folds the recordings of other processes into the one at `path`, in order of time.
+ * If that fails, it stays as it was.
  */
 export async function mergeInto(path: string, parts: readonly string[]): Promise<void> {
   const recordings = [path, ...parts].map((file) => new Recording(file));
@@ -33,5 +33,4 @@ export async function mergeInto(path: string, parts: readonly string[]): Promise
     writer.close();
     rmSync(draft, { force: true });
   }
-  for (const part of parts) rmSync(part);
 }

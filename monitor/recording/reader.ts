@@ -98,7 +98,7 @@ export class Recording {
     }
     throw new RecordingError(
       !isMcap(this.path)
-        ? `${this.path} is not an MCAP file. Make a recording with --record.`
+        ? `${this.path} is not an MCAP file. Give a recording from --record, or a fleet file and a sensor log.`
         : this.ending === 'complete'
           ? `${this.path} is an MCAP file, but not one that Corral recorded.`
           : `${this.path} is ${this.ending} before the end of its fleet, so it holds nothing to replay.`,

@@ -12,7 +12,7 @@ export interface Comparison {
   ticks: number;
   /** The ticks whose commands are not the same, bit for bit. */
   different: number;
-  /** Seconds from the agent's first tick to the first of those. */
+  /** Seconds from the recording's first tick to the first of those. */
   firstDifference?: number;
   /** The distance between the two commands, over all ticks. */
   maxDifference: number;
@@ -22,13 +22,8 @@ export interface Comparison {
   firstException?: string;
 }
 
-/** Called for each tick once its commands, recorded and replayed, are known. */
-export type TickListener = (
-  id: string,
-  time: number,
-  recorded: readonly Command[],
-  replayed: readonly Command[],
-) => void;
+/** Called after each tick of a replayed node, with the seconds since the recording's first. */
+export type TickListener = (id: string, time: number) => void;
 
 export function replay(
   recording: Recording,
@@ -36,13 +31,16 @@ export function replay(
   onTick?: TickListener,
 ): Map<string, Comparison> {
   const agents = new Map<string, ReplayedAgent>();
+  let firstLogTime: bigint | undefined;
   for (const entry of recording.entries()) {
     const { agent: id, channel } = entry;
     if (channel === 'start') {
       if (!agents.has(id)) agents.set(id, new ReplayedAgent(id, onTick));
       agents.get(id)?.start(recording.decode(channel, entry), createNode);
     } else if (channel === 'inputs') {
-      agents.get(id)?.tick(recording.decode(channel, entry));
+      firstLogTime ??= entry.logTime;
+      const logged = Number(entry.logTime - firstLogTime) / 1e9;
+      agents.get(id)?.tick(recording.decode(channel, entry), logged);
     } else if (channel === 'command') {
       agents.get(id)?.expect(recording.decode(channel, entry));
     }
@@ -68,7 +66,8 @@ class ReplayedAgent {
   private broadcasts: Broadcast[] = [];
   /** The commands of the tick that has yet to be compared. */
   private open?: { readonly recorded: Command[]; readonly replayed: Command[] };
-  private firstTime?: number;
+  /** The recording's first tick, on this agent's clock. Agents' clocks differ. */
+  private origin?: number;
   private squares = 0;
 
   constructor(
@@ -83,9 +82,9 @@ class ReplayedAgent {
     this.node = createNode(this.id, this.ports(gains && unpackGains(gains)));
   }
 
-  tick({ time, halt, fault, readings, broadcasts }: Message<'inputs'>): void {
+  tick({ time, halt, fault, readings, broadcasts }: Message<'inputs'>, logged: number): void {
     this.compare();
-    this.firstTime ??= time;
+    this.origin ??= time - logged;
     this.clock.now = time;
     Object.assign(this.interlock, { halt, fault });
     this.readings = readings.map(withTypedArrays<Reading>).reverse();
@@ -98,6 +97,7 @@ class ReplayedAgent {
       this.comparison.exceptions++;
       this.comparison.firstException ??= error instanceof Error ? error.message : String(error);
     }
+    this.onTick?.(this.id, time - this.origin);
   }
 
   expect(command: Message<'command'>): void {
@@ -112,13 +112,12 @@ class ReplayedAgent {
     comparison.ticks++;
     if (recorded.length !== replayed.length || recorded.some((c, i) => !same(c, replayed[i]))) {
       comparison.different++;
-      comparison.firstDifference ??= this.clock.now - this.firstTime!;
+      comparison.firstDifference ??= this.clock.now - this.origin!;
       const gap = distance(recorded.at(-1), replayed.at(-1));
       comparison.maxDifference = Math.max(comparison.maxDifference, gap);
       this.squares += gap * gap;
     }
     comparison.rmsDifference = Math.sqrt(this.squares / comparison.ticks);
-    this.onTick?.(this.id, this.clock.now, recorded, replayed);
   }
 
   private ports(gains: LearntGains | undefined): Ports {

@@ -8,6 +8,7 @@ import type { Fleet } from '../../../config/fleet.js';
 import { InputError } from '../../../config/input-error.js';
 import { listOf } from '../../../config/wording.js';
 import { startBroker } from '../../../hal/mqtt/broker.js';
+import type { Connection } from '../../../hal/mqtt/connect.js';
 import { brokerAddress, OPERATOR, urlLogin } from '../../../hal/mqtt/credentials.js';
 import { Loop } from '../../../hal/time/loop.js';
 import { systemClock } from '../../../hal/time/system-clock.js';
@@ -42,6 +43,8 @@ export interface HilOptions extends BrokerFlags {
   readonly ending: AbortController;
   /** More arguments for an agent's `corral node`. */
   nodeArgs?(id: string): readonly string[];
+  /** Called once, before any node starts, with the run's connection to the broker. */
+  onConnection?(connection: Connection): void;
   /** Called after each tick of the world, from 0 on. */
   onTick?(run: HilRun): void;
 }
@@ -92,6 +95,15 @@ export class HilRun {
     }
   }
 
+  /** An instant on the clock of the agent at this place in the fleet, as the world's time. */
+  worldTime(index: number, time: number): number {
+    return time - this.clockOffset(index) - this.firstTick / this.fleet.rate;
+  }
+
+  private clockOffset(index: number): number {
+    return (this.options.clockSkew ?? 0) * ((index % 3) - 1);
+  }
+
   private async open(): Promise<Reports> {
     const { fleet, world, clock, options, opened, rigs } = this;
     const { log } = options;
@@ -108,6 +120,7 @@ export class HilRun {
     const connection = connectFleet(fleet, flags, { identity: OPERATOR, log });
     opened.push(() => connection.close());
     const reports = new Reports(connection, fleet.name);
+    options.onConnection?.(connection);
     await connection.ready(BROKER_WAIT);
     log.info(
       { broker: connection.address },
@@ -151,7 +164,7 @@ export class HilRun {
       return;
     }
     args.push('--state-dir', options.stateDir ?? join(folder, 'state'), `--lead=${options.lead}`);
-    if (clockSkew) args.push(`--clock-offset=${clockSkew * ((index % 3) - 1)}`);
+    if (clockSkew) args.push(`--clock-offset=${this.clockOffset(index)}`);
     const node = new NodeProcess({
       args: [...args, ...(options.nodeArgs?.(id) ?? [])],
       env: { ...loginFromUrl(flags.broker ?? ''), ...process.env, CORRAL_LOG: quieter(log.level) },

@@ -1,0 +1,49 @@
+import type { Command } from 'commander';
+import { examplePath } from '../config/examples.js';
+import { InputError } from '../config/input-error.js';
+import { startBroker } from '../hal/mqtt/broker.js';
+import { connect } from '../hal/mqtt/connect.js';
+import { OPERATOR } from '../hal/mqtt/credentials.js';
+import { wholeNumber } from './arguments.js';
+import { createLogger } from './log.js';
+import { LiveFleet } from './monitor/live-fleet.js';
+import { addDashboardOptions, serve, type DashboardFlags } from './monitor/serve.js';
+import { watchForEnding } from './runtime/ending.js';
+import { openSimulable } from './simulable.js';
+
+export function register(program: Command): void {
+  const command = program
+    .command('live')
+    .description('simulate a fleet in real time, with the dashboard and a broker of its own')
+    .argument('[fleet]', 'the fleet file; the bundled ground fleet unless given')
+    .option('--broker-port <n>', "the broker's port; 0 for any", wholeNumber(0, 65535), 0)
+    .action(run);
+  addDashboardOptions(command);
+}
+
+async function run(
+  path = examplePath('ground'),
+  flags: DashboardFlags & { brokerPort: number },
+): Promise<void> {
+  const fleet = openSimulable(path);
+  const { signal } = watchForEnding();
+  const log = createLogger(process.env.CORRAL_LOG ?? 'warn');
+  // Never a shared broker, where resuming this fleet could start real robots of the same name.
+  const broker = await startBroker(flags.brokerPort).catch((error: Error) => {
+    throw new InputError(`Cannot start the broker: ${error.message}. Try another --broker-port.`);
+  });
+  const opened: { close(): Promise<void> }[] = [broker];
+  try {
+    const connection = connect({ url: broker.url, identity: OPERATOR, log, anonymous: true });
+    opened.push(connection);
+    const live = new LiveFleet(fleet, broker.url, log);
+    opened.push(live);
+    await connection.ready(30);
+    opened.push(await serve(flags, connection, fleet, live.controls));
+    process.stdout.write(`Telemetry is on ${broker.url}. Ctrl-C ends the run.\n`);
+    await live.run(signal);
+  } finally {
+    for (const part of opened.reverse()) await part.close();
+  }
+  if (typeof signal.reason !== 'string') throw signal.reason;
+}

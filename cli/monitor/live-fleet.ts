@@ -1,0 +1,134 @@
+/** A simulated fleet that speaks MQTT as real nodes do, and keeps to the clock on the wall. */
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from 'pino';
+import type { Fleet } from '../../config/fleet.js';
+import { PERFECT_HEALTH } from '../../hal/flat-state.js';
+import { connect, type Connection } from '../../hal/mqtt/connect.js';
+import { obeyOrders } from '../../hal/mqtt/orders.js';
+import { lastWill, MqttTelemetry, type TelemetryOptions } from '../../hal/mqtt/telemetry.js';
+import type { Ports } from '../../hal/ports.js';
+import { StopLatch } from '../../hal/store/stop-latch.js';
+import { systemClock } from '../../hal/time/system-clock.js';
+import type { SimulationControls } from '../../monitor/dashboard/server.js';
+import { FAULTS, type Fault } from '../../sim/scenario.js';
+import { Simulation } from '../../sim/simulation.js';
+
+/** Agents share connections, but not so many that one tick's states would overflow one. */
+const AGENTS_A_CONNECTION = 50;
+/** Seconds that the simulation will hurry to make up. Beyond this it runs slow. */
+const MAX_ARREARS = 0.5;
+
+interface Agent {
+  readonly connection: Connection;
+  readonly latch: StopLatch;
+  readonly options: TelemetryOptions;
+  /** Present while its node runs. */
+  disconnect?: () => void;
+}
+
+export class LiveFleet {
+  readonly controls: SimulationControls;
+  private readonly simulation: Simulation;
+  private readonly connections: Connection[] = [];
+  private readonly agents = new Map<string, Agent>();
+  private readonly folder = mkdtempSync(join(tmpdir(), 'corral-live-'));
+  private readonly clock = systemClock();
+  /** The simulator drops messages by its own rule, so the loss that is reported is that setting. */
+  private readonly health = { ...PERFECT_HEALTH };
+
+  constructor(
+    private readonly fleet: Fleet,
+    url: string,
+    private readonly log: Logger,
+  ) {
+    this.health.linkLoss = fleet.scenario.network.loss;
+    fleet.scenario.agents.forEach(({ id }, i) => {
+      if (i % AGENTS_A_CONNECTION === 0)
+        this.connections.push(connect({ url, identity: id, log, anonymous: true }));
+      this.agents.set(id, {
+        connection: this.connections.at(-1)!,
+        latch: new StopLatch(join(this.folder, `${i}`), log),
+        options: {
+          fleet: fleet.name,
+          id,
+          rate: fleet.deployment.telemetry.rate,
+          clock: this.clock,
+          health: () => this.health,
+          gains: () => this.simulation.nodes[i].gains(),
+        },
+      });
+    });
+    this.simulation = new Simulation(fleet, {
+      wrapPorts: ({ id }, ports) => this.start(id, ports),
+    });
+
+    const { world } = this.simulation;
+    this.controls = {
+      faults: FAULTS,
+      steerable: fleet.leaders.filter(({ motion }) => motion === 'driven').map(({ id }) => id),
+      steer: (id, x, y) => void world.steerLeader(id, x, y),
+      inject: (agent, fault, seconds) =>
+        world.faults.inject({ at: world.time, for: seconds, agent, fault: fault as Fault }),
+    };
+  }
+
+  async run(until: AbortSignal): Promise<void> {
+    const { clock, health } = this;
+    await Promise.all(this.connections.map((connection) => connection.ready(30)));
+    let warned = false;
+    for (let due = clock.now(); !until.aborted; due += 1 / this.fleet.rate) {
+      const wait = due - clock.now();
+      await (wait > 0 ? sleep(1000 * wait) : setImmediate());
+      const began = clock.now();
+      health.loopLateness = Math.max(0, began - due);
+      if (health.loopLateness > MAX_ARREARS) {
+        if (!warned) this.log.warn('this computer is not keeping up, so the fleet runs slow');
+        warned = true;
+        due = began;
+      }
+      this.simulation.step();
+      this.reportCrashes();
+      health.loopDuration = clock.now() - began;
+    }
+  }
+
+  async close(): Promise<void> {
+    const agents = [...this.agents.values()];
+    for (const agent of agents) agent.disconnect?.();
+    await Promise.all(agents.map(({ latch }) => latch.close()));
+    await Promise.all(this.connections.map((connection) => connection.close()));
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  private start(id: string, ports: Ports): Ports {
+    const agent = this.agents.get(id)!;
+    const { connection, latch, options } = agent;
+    const telemetry = new MqttTelemetry(connection, options);
+    const disobey = obeyOrders(connection, latch, options, this.clock);
+    agent.disconnect = () => {
+      disobey();
+      telemetry.close();
+      agent.disconnect = undefined;
+    };
+    const interlock = {
+      get halt() {
+        return latch.halt;
+      },
+      fault: '',
+    };
+    return { ...ports, telemetry, interlock };
+  }
+
+  /** The shared connection outlives a crashed node, so its last will is published for it. */
+  private reportCrashes(): void {
+    for (const [id, { connection, options, disconnect }] of this.agents) {
+      if (!disconnect || !this.simulation.world.faults.active(id, 'crash')) continue;
+      disconnect();
+      const { topic, payload } = lastWill(options)!;
+      connection.publish(topic, payload, { qos: 1, retain: true });
+    }
+  }
+}

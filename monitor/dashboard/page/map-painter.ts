@@ -1,0 +1,224 @@
+/** Draws one frame of the map. Everything here is in pixels. */
+import { convexHull, type Point } from '../../drawing/hull.js';
+import { multiples, roundStep, short } from '../../drawing/numbers.js';
+import type { RobotView, StateView } from '../snapshot.js';
+import type { Camera } from './camera.js';
+import { theme } from './dom.js';
+
+/** A robot as it is drawn. */
+export interface Marker {
+  readonly robot: RobotView;
+  readonly state: StateView;
+  readonly color: string;
+  readonly at: Point;
+  readonly target: Point;
+  readonly trail: readonly Point[];
+  readonly radius: number;
+}
+
+export interface Frame {
+  readonly markers: readonly Marker[];
+  readonly selected?: string;
+  /** With one output the map is a number line, with a lane for each robot. */
+  readonly lanes: boolean;
+  readonly unit: string;
+  /** Where a dragged leader is being sent. */
+  readonly goal?: { readonly id: string; readonly at: Point };
+}
+
+/** In a fleet above this size, only leaders, the selection and the worst trouble are named. */
+const MAX_LABELS = 30;
+
+export class MapPainter {
+  constructor(
+    private readonly pen: CanvasRenderingContext2D,
+    private readonly camera: Camera,
+  ) {}
+
+  paint(frame: Frame): void {
+    const { pen, camera } = this;
+    const { markers, selected } = frame;
+    pen.clearRect(0, 0, camera.width, camera.height);
+    if (markers.length === 0) return;
+    pen.lineJoin = 'round';
+    const crowd = markers.length > MAX_LABELS;
+    this.grid(frame);
+    this.hull(frame);
+    this.edges(frame, crowd);
+    for (const { trail, at, color } of markers)
+      this.line([...trail, at], color, crowd ? 0.2 : 0.4, 1.5);
+    // Trouble comes first in the list, and is drawn last, on top.
+    for (const marker of markers.toReversed()) this.body(marker, marker.robot.id === selected);
+    markers.forEach((marker, rank) => {
+      const { role, id, level, condition } = marker.robot;
+      const notable = level !== 'info' && condition !== 'halted' && rank < MAX_LABELS / 3;
+      if (!crowd || role === 'leader' || id === selected || notable) this.label(marker);
+    });
+    const dragged = markers.find(({ robot }) => robot.id === frame.goal?.id);
+    if (dragged && frame.goal) {
+      this.line([dragged.at, frame.goal.at], theme.text, 0.8, 1.5, [5, 5]);
+      this.ring(frame.goal.at, dragged.radius, theme.text, [4, 3]);
+    }
+  }
+
+  private grid({ lanes, unit }: Frame): void {
+    const { pen, camera } = this;
+    const { width, height } = camera;
+    const rem = theme.rem();
+    const step = roundStep((4 * rem) / camera.scale);
+    const [left, top] = camera.toWorld([0, 0]);
+    const [right, bottom] = camera.toWorld([width, height]);
+    pen.font = theme.font(0.72);
+    pen.fillStyle = theme.quiet;
+    pen.textAlign = 'left';
+    for (const value of multiples(step, left, right)) {
+      const x = Math.round(camera.toScreen([value, 0])[0]) + 0.5;
+      this.line(
+        [
+          [x, 0],
+          [x, height],
+        ],
+        theme.line,
+        value === 0 ? 1 : 0.55,
+      );
+      if (x > 3 * rem) pen.fillText(short(value, 6) + unit, x + 4, height - 0.5 * rem);
+    }
+    for (const value of lanes ? [] : multiples(step, bottom, top)) {
+      const y = Math.round(camera.toScreen([0, value])[1]) + 0.5;
+      this.line(
+        [
+          [0, y],
+          [width, y],
+        ],
+        theme.line,
+        value === 0 ? 1 : 0.55,
+      );
+      if (y > rem && y < height - rem) pen.fillText(short(value, 6) + unit, 0.9 * rem, y - 4);
+    }
+  }
+
+  /** Dashed while any corner is only where a leader was last known to be. */
+  private hull({ markers, lanes }: Frame): void {
+    const { pen, camera } = this;
+    const leaders = markers.filter(({ robot }) => robot.role === 'leader');
+    const corners = convexHull(
+      leaders.flatMap(({ at }): Point[] =>
+        lanes
+          ? [
+              [at[0], -2],
+              [at[0], camera.height + 2],
+            ]
+          : [at],
+      ),
+    );
+    if (corners.length === 0) return;
+    const current = leaders.every(({ robot }) => robot.fresh && robot.state?.located);
+    this.line([...corners, corners[0]], theme.accent, 0.85, 1.8, current ? [] : [7, 6]);
+    pen.fillStyle = theme.accent;
+    pen.globalAlpha = 0.08;
+    pen.fill();
+    pen.globalAlpha = 1;
+  }
+
+  private edges({ markers, selected }: Frame, crowd: boolean): void {
+    const places = new Map(markers.map((marker) => [marker.robot.id, marker]));
+    for (const { robot, at, radius } of markers) {
+      for (const { id, live } of robot.state?.neighbors ?? []) {
+        const from = places.get(id)?.at;
+        if (!from) continue;
+        const chosen = robot.id === selected || id === selected;
+        const alpha = chosen ? 0.9 : crowd ? 0.06 : 0.26;
+        if (live) this.line([from, at], theme.quiet, alpha);
+        else this.line([from, at], theme.error, Math.max(alpha, 0.5), 1, [3, 4]);
+        if (!live || (crowd && !chosen)) continue;
+        // The arrow points the way that information flows.
+        const back = Math.atan2(from[1] - at[1], from[0] - at[0]);
+        const tip = along(at, back, radius + 5);
+        const barbs = [along(tip, back - 0.45, 7), tip, along(tip, back + 0.45, 7)];
+        this.line(barbs, theme.quiet, Math.min(1, 2 * alpha));
+      }
+    }
+  }
+
+  private body({ robot, state, color, at, target, radius }: Marker, selected: boolean): void {
+    const { pen } = this;
+    const current = robot.fresh && robot.state?.located;
+    pen.beginPath();
+    if (robot.role === 'leader') {
+      for (let k = 0; k < 4; k++) pen.lineTo(...along(at, (k * Math.PI) / 2, radius * 1.15));
+      pen.closePath();
+    } else pen.arc(...at, radius, 0, 2 * Math.PI);
+    pen.fillStyle = current ? color : theme.line;
+    pen.fill();
+
+    if (state.heading !== undefined) {
+      const dart = [2.4, 0, -2.4].map((turn) => along(at, turn - state.heading!, radius * 0.62));
+      this.line(dart, current ? theme.panel : theme.quiet, 1, Math.max(1.2, radius / 6));
+    }
+    if (robot.role === 'follower' && robot.fresh) {
+      const arm = Math.min(0.35 * theme.rem(), radius * 0.8);
+      const near = Math.hypot(at[0] - target[0], at[1] - target[1]) < radius;
+      // A robot that has arrived covers its target.
+      if (!near) {
+        this.line([at, target], color, 0.6, 1, [2, 4]);
+        for (const turn of [0, Math.PI / 2]) {
+          this.line([along(target, turn, arm), along(target, turn, -arm)], color, 1, 1.6);
+        }
+      }
+    }
+    if (robot.level !== 'info')
+      this.ring(at, radius * 1.15 + 3, theme[robot.level], current ? [] : [4, 3]);
+    if (selected) this.ring(at, radius * 1.15 + 7, theme.text, []);
+  }
+
+  private label({ robot, at, radius }: Marker): void {
+    const { pen } = this;
+    const { id, condition, level } = robot;
+    const name = id.length > 20 ? `${id.slice(0, 19)}…` : id;
+    const plain = condition === 'running' || condition === 'halted';
+    const text = plain ? name : `${name} · ${condition}`;
+    const place = [text, at[0], at[1] - radius * 1.15 - 0.55 * theme.rem()] as const;
+    pen.font = theme.font(0.85);
+    pen.textAlign = 'center';
+    pen.strokeStyle = theme.panel;
+    pen.lineWidth = 3;
+    pen.setLineDash([]);
+    pen.strokeText(...place);
+    pen.fillStyle = level === 'info' ? theme.text : theme[level];
+    pen.fillText(...place);
+  }
+
+  private ring(at: Point, radius: number, color: string, dash: number[]): void {
+    this.pen.beginPath();
+    this.pen.arc(...at, radius, 0, 2 * Math.PI);
+    this.stroke(color, 1, 1.6, dash);
+  }
+
+  private line(
+    points: readonly Point[],
+    color: string,
+    alpha: number,
+    width = 1,
+    dash: number[] = [],
+  ): void {
+    this.pen.beginPath();
+    for (const point of points) this.pen.lineTo(...point);
+    this.stroke(color, alpha, width, dash);
+  }
+
+  private stroke(
+    strokeStyle: string,
+    globalAlpha: number,
+    lineWidth: number,
+    dash: number[],
+  ): void {
+    Object.assign(this.pen, { strokeStyle, globalAlpha, lineWidth });
+    this.pen.setLineDash(dash);
+    this.pen.stroke();
+    this.pen.globalAlpha = 1;
+  }
+}
+
+function along([x, y]: Point, angle: number, distance: number): Point {
+  return [x + distance * Math.cos(angle), y + distance * Math.sin(angle)];
+}

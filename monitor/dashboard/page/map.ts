@@ -1,0 +1,191 @@
+/** The map: projects the scene onto a plane, and answers the pointer. */
+import type { Point } from '../../drawing/hull.js';
+import { Camera } from './camera.js';
+import { find, setOptions, setText, theme } from './dom.js';
+import { MapPainter, type Frame, type Marker } from './map-painter.js';
+import type { Scene } from './scene.js';
+
+/** A trail is cut at this share of the view's width, or fast robots would fill the map. */
+const TRAIL_LENGTH = 0.22;
+/** Pixels that a press may wander and still be a click. */
+const SLOP = 5;
+const STEER_MS = 100;
+
+export interface MapActions {
+  select(id: string | undefined): void;
+  steer(id: string, x: number, y: number): void;
+}
+
+export class FleetMap {
+  private readonly canvas = find<HTMLCanvasElement>('#map');
+  private readonly pen = this.canvas.getContext('2d')!;
+  private readonly axes = ['#axis-across', '#axis-up'].map((id) => find<HTMLSelectElement>(id));
+  private readonly camera = new Camera();
+  private readonly painter = new MapPainter(this.pen, this.camera);
+  private markers: Marker[] = [];
+  private press?: { last: Point; id?: string; moved: boolean; steeredAt: number };
+  private goal?: { id: string; world: Point };
+
+  constructor(
+    private readonly scene: Scene,
+    private readonly actions: MapActions,
+  ) {
+    const { canvas, camera } = this;
+    const at = (event: MouseEvent): Point => [event.offsetX, event.offsetY];
+    canvas.addEventListener('pointerdown', (event) => {
+      if (!event.isPrimary || event.button !== 0) return;
+      canvas.setPointerCapture(event.pointerId);
+      this.press = { last: at(event), id: this.hit(at(event)), moved: false, steeredAt: 0 };
+    });
+    canvas.addEventListener('pointermove', (event) => event.isPrimary && this.move(at(event)));
+    canvas.addEventListener('pointerup', (event) => event.isPrimary && this.release());
+    canvas.addEventListener('pointercancel', () => (this.press = undefined));
+    canvas.addEventListener('wheel', (event) => {
+      event.preventDefault();
+      camera.zoom(Math.exp(-event.deltaY / 500), at(event));
+    });
+    find('#zoom-in').addEventListener('click', () => camera.zoom(1.4));
+    find('#zoom-out').addEventListener('click', () => camera.zoom(1 / 1.4));
+    find('#fit').addEventListener('click', () => camera.fit());
+    for (const axis of this.axes) axis.addEventListener('change', () => camera.fit());
+  }
+
+  reset(): void {
+    this.camera.fit();
+    this.goal = undefined;
+  }
+
+  draw(): void {
+    const { scene, camera } = this;
+    this.resize();
+    this.caption();
+    const lanes = scene.outputs === 1;
+    const [across, up] = scene.outputs > 2 ? this.axes.map((a) => a.selectedIndex) : [0, 1];
+    const project = (y: number[]): Point => [y[across], lanes ? 0 : y[up]];
+    const time = scene.shownTime();
+    const placed = scene.robots.flatMap((robot) => {
+      const state = scene.stateAt(robot.id, time);
+      return state?.estimate.length === scene.outputs ? [{ robot, state }] : [];
+    });
+    find('#map-empty').hidden = placed.length > 0;
+
+    if (!this.press) {
+      const points = placed.flatMap(({ robot, state }) => [
+        state.estimate,
+        // A fleet that goes round and round is best shown from a view that holds still.
+        ...(scene.metric || robot.role !== 'leader'
+          ? []
+          : scene.trail(robot.id).map((p) => p.estimate)),
+      ]);
+      camera.follow([...points.map(project), ...(this.goal ? [this.goal.world] : [])]);
+    }
+
+    const order = [...scene.robots.filter((r) => r.role !== 'follower'), ...scene.followers];
+    const lane = new Map(order.map(({ id }, i) => [id, (i + 1) / (order.length + 1)]));
+    const smallest = theme.rem() * (placed.length > 50 ? 0.2 : 0.45);
+    this.markers = placed.map(({ robot, state }) => {
+      const toScreen = (y: number[]): Point => {
+        const point = camera.toScreen(project(y));
+        return lanes ? [point[0], lane.get(robot.id)! * camera.height] : point;
+      };
+      const past = scene.trail(robot.id).filter((point) => point.time < time);
+      const least = robot.role === 'leader' ? 0.5 * theme.rem() : smallest;
+      return {
+        robot,
+        state,
+        color: scene.color(robot),
+        at: toScreen(state.estimate),
+        target: toScreen(state.target),
+        trail: tail(
+          past.map((point) => toScreen(point.estimate)),
+          TRAIL_LENGTH * camera.width,
+        ),
+        radius: Math.max(least, state.radius * camera.scale),
+      };
+    });
+    const unit = scene.metric ? ' m' : '';
+    const { markers } = this;
+    this.painter.paint({ markers, selected: scene.selected, lanes, unit, goal: this.shownGoal() });
+  }
+
+  private shownGoal(): Frame['goal'] {
+    if (!this.goal) return undefined;
+    const { id, world } = this.goal;
+    const at = this.camera.toScreen(world);
+    if (!this.press && this.hit(at) === id) this.goal = undefined;
+    return { id, at };
+  }
+
+  private resize(): void {
+    const { canvas, camera } = this;
+    camera.width = Math.max(1, canvas.clientWidth);
+    camera.height = Math.max(1, canvas.clientHeight);
+    const [width, height] = [camera.width, camera.height].map((v) =>
+      Math.round(v * devicePixelRatio),
+    );
+    if (canvas.width !== width || canvas.height !== height)
+      Object.assign(canvas, { width, height });
+    this.pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  }
+
+  private caption(): void {
+    const { outputs, steerable } = this.scene;
+    find('#axes').hidden = outputs <= 2;
+    if (outputs > 2 && this.axes[0].length !== outputs) {
+      this.axes.forEach((axis, i) => {
+        setOptions(
+          axis,
+          Array.from({ length: outputs }, (_, k) => `y${k + 1} ${'→↑'[i]}`),
+        );
+        axis.selectedIndex = i;
+      });
+    }
+    const notes = [
+      outputs === 1 && 'one output, a lane for each agent',
+      outputs > 2 && `two of ${outputs} outputs`,
+      steerable.length > 0 && 'drag a leader, or pick a robot to inject a fault',
+    ];
+    setText(find('#map-note'), notes.filter(Boolean).join(' · '));
+  }
+
+  private hit([x, y]: Point): string | undefined {
+    let [id, nearest]: [string | undefined, number] = [undefined, 0.8 * theme.rem()];
+    for (const { robot, at, radius } of this.markers) {
+      const gap = Math.hypot(at[0] - x, at[1] - y) - radius;
+      if (gap < nearest) [id, nearest] = [robot.id, gap];
+    }
+    return id;
+  }
+
+  private move(point: Point): void {
+    const { press, scene } = this;
+    const id = press ? press.id : this.hit(point);
+    const steerable = id !== undefined && scene.steerable.includes(id);
+    this.canvas.style.cursor = steerable ? 'grab' : id === undefined ? '' : 'pointer';
+    if (!press) return;
+    const [dx, dy] = [point[0] - press.last[0], point[1] - press.last[1]];
+    if (!press.moved && Math.hypot(dx, dy) < SLOP) return;
+    Object.assign(press, { moved: true, last: point });
+    if (!steerable) return this.camera.pan(dx, dy);
+    this.goal = { id, world: this.camera.toWorld(point) };
+    if (performance.now() - press.steeredAt < STEER_MS) return;
+    press.steeredAt = performance.now();
+    this.actions.steer(id, ...this.goal.world);
+  }
+
+  private release(): void {
+    const { press, goal } = this;
+    this.press = undefined;
+    if (press && !press.moved) this.actions.select(press.id);
+    else if (goal && press?.id === goal.id) this.actions.steer(goal.id, ...goal.world);
+  }
+}
+
+/** The end of a path, no longer than `length`. */
+function tail(path: Point[], length: number): Point[] {
+  let start = path.length - 1;
+  for (; start > 0 && length > 0; start--) {
+    length -= Math.hypot(path[start][0] - path[start - 1][0], path[start][1] - path[start - 1][1]);
+  }
+  return path.slice(start);
+}

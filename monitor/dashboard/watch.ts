@@ -1,0 +1,135 @@
+/** Listens to a broker, keeps a view of each fleet on it, and gives the operator's orders. */
+import { randomUUID } from 'node:crypto';
+import { decodeJson } from '../../hal/json.js';
+import type { Connection } from '../../hal/mqtt/connect.js';
+import { sendOrder } from '../../hal/mqtt/operator.js';
+import { UNSIGNED } from '../../hal/mqtt/orders.js';
+import {
+  agentTopic,
+  ANY,
+  decodeAgentMessage,
+  FLEET_TOPICS,
+  fleetTopic,
+  nameOfLevel,
+  type AgentTopic,
+  type FleetTopic,
+  type Payload,
+} from '../../hal/mqtt/topics.js';
+import { FleetView, type Roster } from './fleet-view.js';
+import type { Snapshot } from './snapshot.js';
+import { MAX_NAME } from './state-view.js';
+
+export const MAX_FLEETS = 8;
+/** Seconds without a state after which a fleet may be forgotten to make room for a live one. */
+const FORGETTABLE = 60;
+
+const now = (): number => performance.now() / 1000;
+
+export class FleetWatch {
+  private readonly instance = randomUUID();
+  private readonly fleets = new Map<string, FleetView>();
+  private readonly orders = new Map<string, AbortController>();
+  private malformed = 0;
+  private overflow = 0;
+
+  /** With a roster it watches that fleet, and knows who is missing. Without, it watches all. */
+  constructor(
+    private readonly connection: Connection,
+    roster?: Roster,
+  ) {
+    if (roster) this.add(roster);
+    const fleet = roster?.name ?? ANY;
+    const listen = <T extends AgentTopic>(
+      name: T,
+      use: (view: FleetView, message: Payload<T>) => void,
+    ): unknown =>
+      connection.subscribe(agentTopic(fleet, ANY, name), (topic, payload, retained) => {
+        // A state that the broker kept says nothing about the present.
+        if (payload.length === 0 || (retained && name === 'state')) return;
+        const decoded = decodeAgentMessage(name, topic, payload);
+        if (!decoded) this.malformed++;
+        const view = decoded && this.admit(decoded.fleet, name === 'state');
+        if (view) use(view, decoded.message);
+      });
+    listen('state', (view, message) => view.state(message));
+    listen('connection', (view, message) => view.connection(message));
+    listen('event', (view, message) => view.event(message));
+    listen('gains', (view, message) => view.gains(message));
+    listen('ack', (view, message) => view.ack(message));
+
+    for (const action of ['stop', 'resume'] as const) {
+      connection.subscribe(fleetTopic(fleet, action), (topic, payload, retained) => {
+        const name = nameOfLevel(topic.split('/')[2]);
+        if (name === undefined || payload.length === 0) return;
+        const order =
+          action === 'stop'
+            ? (decodeJson(FLEET_TOPICS.stop, payload) ?? UNSIGNED)
+            : !retained && decodeJson(FLEET_TOPICS.resume, payload);
+        if (order) this.admit(name, false)?.ordered(action, order);
+      });
+    }
+    connection.onConnect(() => {
+      for (const view of this.fleets.values()) view.note('', 'info', 'Connected to the broker');
+    });
+  }
+
+  /** The fleet of that name; with none given, the one that was heard from last. */
+  find(name?: string): FleetView | undefined {
+    if (name !== undefined) return this.fleets.get(name);
+    return [...this.fleets.values()].sort((a, b) => b.heardAt - a.heardAt)[0];
+  }
+
+  snapshot(name?: string, afterSerial = 0): Snapshot {
+    const { address, fault } = this.connection;
+    return {
+      instance: this.instance,
+      now: now(),
+      broker: { address, fault },
+      fleets: [...this.fleets.keys()].sort(),
+      fleet: this.find(name)?.snapshot(afterSerial),
+      malformed: this.malformed,
+      overflow: this.overflow,
+    };
+  }
+
+  /** A stop is tried until the broker has it. A resume is not: it must never come as a surprise. */
+  async order(view: FleetView, action: FleetTopic, by: string): Promise<void> {
+    this.orders.get(view.name)?.abort();
+    const controller = new AbortController();
+    this.orders.set(view.name, controller);
+    const { signal } = controller;
+    view.ordering(action, by);
+    for (;;) {
+      const options = { fleet: view.name, expected: view.ids, by, signal };
+      const { delivered } = await sendOrder(this.connection, action, options);
+      if (delivered || signal.aborted || action === 'resume') break;
+    }
+    if (!signal.aborted) this.orders.delete(view.name);
+  }
+
+  close(): void {
+    for (const controller of this.orders.values()) controller.abort();
+  }
+
+  private add(roster: Roster): FleetView {
+    const view = new FleetView(roster, now, () => this.overflow++);
+    this.fleets.set(roster.name, view);
+    return view;
+  }
+
+  private admit(name: string, live: boolean): FleetView | undefined {
+    const known = this.fleets.get(name);
+    if (known) return known;
+    if (this.fleets.size >= MAX_FLEETS && live) {
+      const idle = [...this.fleets.values()].find(
+        (view) => now() - view.heardAt > FORGETTABLE && !this.orders.has(view.name),
+      );
+      if (idle) this.fleets.delete(idle.name);
+    }
+    if (this.fleets.size < MAX_FLEETS && name.length <= MAX_NAME) {
+      return this.add({ name, leaders: [], followers: [] });
+    }
+    this.overflow++;
+    return undefined;
+  }
+}
