@@ -46,7 +46,11 @@ export function shapeOf(matrix: Rows): string {
 
 /** The candidate that a word is most likely a misspelling of, if any is near enough. */
 export function closest(word: string, candidates: Iterable<string>): string | undefined {
-  const fold = (text: string): string => text.toLowerCase().replace(/[-_\s]/g, '');
+  const fold = (text: string): string =>
+    text
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/[-_\s]/g, '');
   const typed = fold(word);
   let best: string | undefined;
   let least = Math.min(3, Math.floor((typed.length + 1) / 3)) + 1;

@@ -63,6 +63,7 @@ function outline(node: ParsedNode | null): string {
 class TreeBuilder {
   /** Whether a part of the tree is missing, so that checking it would mislead. */
   broken = false;
+  private overLimit = false;
   private readonly anchors = new Map<string, { item: Item; values: number; height: number }>();
   /** The values so far, and the deepest level under the node in hand, with aliases written out. */
   private values = 0;
@@ -106,10 +107,11 @@ class TreeBuilder {
       const message = `the alias ${quote(`*${name}`)} has no anchor that ends above it`;
       return this.refuse({ path, line }, message, 'Mark a value with &name before *name uses it.');
     }
-    if (this.values > LIMITS.values || this.deepest > LIMITS.depth) return nothing(line);
+    if (this.overLimit) return nothing(line);
     this.values += anchor.values;
     this.deepest = Math.max(this.deepest, path.length + anchor.height);
     if (this.values <= LIMITS.values && this.deepest <= LIMITS.depth) return anchor.item;
+    this.overLimit = true;
     const limit =
       this.deepest > LIMITS.depth ? `${LIMITS.depth} levels` : `${LIMITS.values} values`;
     const message = `aliases expand the file beyond the limit of ${limit}`;

@@ -16,6 +16,11 @@ export function booleanIn(text: string): boolean | undefined {
   return /^(false|no|off)$/i.test(text.trim()) ? false : undefined;
 }
 
+/** Whether a text names one of a key's choices, whatever its case. */
+export function isSpeltAs(choice: string, text: string): boolean {
+  return choice.toLowerCase() === text.trim().toLowerCase();
+}
+
 /** An item as plain data, by YAML's usual rules, for quoting it in a message. */
 export function valueOf(item: Item): unknown {
   if (item.kind === 'map') return {};

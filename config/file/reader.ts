@@ -9,7 +9,7 @@ import { kindOf, numericDepth, fieldsOf } from '../schema/introspect.js';
 import type { Schema } from '../schema/introspect.js';
 import { counted } from '../wording.js';
 import { reportIssues, reportMismatch, reportMissing } from './complaints.js';
-import { booleanIn, numberIn, withMatlabRead } from './notation.js';
+import { booleanIn, isSpeltAs, numberIn, withMatlabRead } from './notation.js';
 import { nameOf } from './report.js';
 import type { Report } from './report.js';
 import { respell } from './spelling.js';
@@ -109,7 +109,7 @@ export class Reader {
     const { text, written } = place.at(key);
     const chosen = forms.filter((form) =>
       written
-        ? choices(form, key).includes(text ?? '')
+        ? choices(form, key).some((choice) => isSpeltAs(choice, text ?? ''))
         : z.safeParse(fieldsOf(form)[key], undefined).success,
     );
     if (chosen.length > 0) return this.choose(chosen, place);
@@ -186,5 +186,6 @@ function typed(form: Schema, text: string): unknown {
   const { type } = definitionOf(form);
   const wanted = typeof choicesOf(form)?.[0];
   if (type === 'number' || wanted === 'number') return numberIn(text) ?? text;
-  return type === 'boolean' || wanted === 'boolean' ? (booleanIn(text) ?? text) : text;
+  if (type === 'boolean' || wanted === 'boolean') return booleanIn(text) ?? text;
+  return choicesOf(form)?.find((choice) => isSpeltAs(String(choice), text)) ?? text;
 }

@@ -30,6 +30,7 @@ const REMEDIES: Partial<Record<ErrorCode, string>> = {
 /** Lines that are not YAML for a reason that can be named. */
 const HABITS: readonly (readonly [RegExp, string])[] = [
   [/^\{.*"t" *:.*\}\s*$/, 'This looks like a sensor log. Give the fleet file first.'],
+  [/^```/, 'Remove the ``` lines round the text.'],
   [/^(<{7}|={7}|>{7})/, 'Resolve the merge conflict.'],
   [/:\s+\{(id|fleet|peer)\}\S/, 'Put text that starts with { in quotes.'],
   [/\]\s*;\s*(#.*)?$/, 'Remove the semicolon after the closing bracket.'],
@@ -68,8 +69,12 @@ export function parseSyntax(text: string): Syntax {
       .sort(([a], [b]) => a - b)
       .slice(0, MOST_FAULTS)
       .map(([line, { code, message }]) => {
-        const typed = text.slice(lines.lineStarts[line - 1], lines.lineStarts[line]).slice(0, 500);
-        const habit = HABITS.find(([pattern]) => pattern.test(typed));
+        // The parser may only stumble on the line after the cause, or blame the one before it.
+        const [habit] = [line, line - 1, line + 1].flatMap((near) => {
+          const start = lines.lineStarts[near - 1] ?? text.length;
+          const [typed] = text.slice(start, start + 500).split('\n');
+          return HABITS.filter(([pattern]) => pattern.test(typed));
+        });
         return {
           line,
           message: `this is not valid YAML or JSON: ${message.replace(/\p{Cc}/gu, ' ').slice(0, 160)}`,

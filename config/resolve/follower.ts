@@ -1,5 +1,5 @@
 /** What a follower's node is told. Nothing here reads a `sim` key's value. */
-import { robotModel } from '../../controller/models.js';
+
 import type { FollowerSpec, RobotSpec, SensorSpec } from '../../controller/spec.js';
 import type { LinearModel, Rows } from '../../hal/ports.js';
 import { nameOf } from '../file/report.js';
@@ -39,7 +39,7 @@ export function resolvePlant(settings: FollowerSettings, place: Place, context: 
       );
     }
     return {
-      model: fits ? pool.share(robotModel(resolveRobot(settings.robot).lag)) : undefined,
+      model: fits ? pool.robotModel(resolveRobot(settings.robot).lag) : undefined,
       states: { count: 4, because: "a robot's state is [x, y, vx, vy]" },
       inputs: { count: PLANE, because: `a robot has ${PLANE} inputs` },
       outputs: { count: PLANE, because: `a robot has ${PLANE} outputs` },
@@ -107,20 +107,19 @@ export function resolveSensor(
       'Give it `sensor: { kind: relative }`, or make it a `robot`.',
     );
   }
-  for (const peer of place.at('rangeBias').children) {
-    roster.require(peer.key, peer, `${nameOf(place)}.rangeBias names`, 'warn');
-  }
-  const biases = Array.from(
-    sensor.rangeBias ?? [],
-    ([id, bias]) => [roster.spelling(id), bias] as const,
-  );
+  const rangeBias = pool.made(sensor.rangeBias ?? 'no bias', () => {
+    for (const peer of place.at('rangeBias').children) {
+      roster.require(peer.key, peer, `${nameOf(place)}.rangeBias names`, 'warn');
+    }
+    return new Map(Array.from(sensor.rangeBias ?? [], ([id, bias]) => [roster.spelling(id), bias]));
+  });
   return pool.share({
     kind,
     rate: sensor.rate ?? (kind === 'relative' ? rate : SIGHTING_RATE),
     noise,
     rangeNoise,
     bearingNoise,
-    rangeBias: pool.share(new Map(biases)),
+    rangeBias,
     mount,
     fieldOfView: Math.min(sensor.fieldOfView ?? Infinity, 2 * Math.PI),
     maxRange: sensor.maxRange ?? Infinity,

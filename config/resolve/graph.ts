@@ -58,7 +58,8 @@ export class Roster {
     let remedy = `The ids are ${listOf(ids.map(plain))}.`;
     if (guess !== undefined) remedy = `Did you mean ${quote(guess)}? ${remedy}`;
     if (id.includes(':')) remedy = 'Put a space after the colon, as in { a: 2 }.';
-    else if (/[\s;]/.test(id) && guess === undefined) remedy = 'Put commas between ids.';
+    else if (id.split(/[\s;]+/).every((part) => this.places.has(part)))
+      remedy = 'Put commas between ids.';
     this.remedies.set(id, remedy);
     return remedy;
   }

@@ -1,4 +1,5 @@
 /** Writes out, in the tree, what each agent gets from `defaults`, a preset and `{id}`. */
+import { isSpeltAs } from '../file/notation.js';
 import { eachEntry, entriesOf, isEmpty, Place, tableOf } from '../file/tree.js';
 import type { Entry, Item } from '../file/tree.js';
 import { ROBOT_PRESETS } from '../schema/presets.js';
@@ -56,7 +57,7 @@ function withoutReplacedDevices(base: Item, own: Item): Item {
   );
   const replaced = given.children.filter((device) => {
     const [was, now] = [inherited.at(device.key), device].map((each) => each.at('via').text);
-    return was !== undefined && now !== undefined && was !== now;
+    return was !== undefined && now !== undefined && !isSpeltAs(was, now);
   });
   return replaced.map(({ key }) => ['devices', key]).reduce(without, base);
 }
@@ -64,9 +65,8 @@ function withoutReplacedDevices(base: Item, own: Item): Item {
 function withPreset(follower: Item): Item {
   return changed(follower, 'robot', (robot) => {
     const name = entriesOf(robot).get('preset')?.item;
-    const preset = Object.entries(ROBOT_PRESETS).find(
-      ([key]) => name?.kind === 'scalar' && key === name.text,
-    );
+    const text = name?.kind === 'scalar' ? name.text : '';
+    const preset = Object.entries(ROBOT_PRESETS).find(([key]) => isSpeltAs(key, text));
     if (!name || !preset) return robot;
     const { line } = name;
     const entries = Object.entries(preset[1]).map(([key, value]): [string, Entry] => [
@@ -77,10 +77,21 @@ function withPreset(follower: Item): Item {
   });
 }
 
+/** Maps that hold no `{id}`. One that every follower inherits may list every peer. */
+const impersonal = new WeakSet<Item>();
+
 function withOwnId(agent: Item, id: string): Item {
   const fill = (item: Item): Item => {
-    if (item.kind === 'map') return eachEntry(item, fill);
-    if (item.kind === 'list') return { ...item, items: item.items.map(fill) };
+    if (impersonal.has(item)) return item;
+    if (item.kind === 'map') {
+      const filled = eachEntry(item, fill);
+      if (filled === item) impersonal.add(item);
+      return filled;
+    }
+    if (item.kind === 'list') {
+      const items = item.items.map(fill);
+      return items.every((each, i) => each === item.items[i]) ? item : { ...item, items };
+    }
     return item.text.includes('{id}') ? { ...item, text: item.text.split('{id}').join(id) } : item;
   };
   return changed(agent, 'devices', fill);

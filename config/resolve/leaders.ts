@@ -43,7 +43,8 @@ function outputsOf({ followers, leaders }: FleetSettings, statesPerOutput: numbe
   const votes = new Map<number, number>();
   for (const { robot, model } of followers?.values() ?? []) {
     if (robot) return PLANE;
-    const outputs = model && (rowsOf(model.C) ?? statesOf(model));
+    if (!model || rowsOf(model.A) !== columnsOf(model.A)) continue;
+    const outputs = rowsOf(model.C) ?? statesOf(model);
     if (outputs) votes.set(outputs, (votes.get(outputs) ?? 0) + 1);
   }
   if (votes.size > 0) return [...votes].sort((a, b) => b[1] - a[1])[0][0];
@@ -58,7 +59,7 @@ function outputsOf({ followers, leaders }: FleetSettings, statesPerOutput: numbe
 export function fleetOutputs({ D }: LeaderModel, { settings }: Context): Size {
   const because =
     settings.leaderModel === 'constant-velocity'
-      ? `the fleet has ${counted(D.length, 'output')}`
+      ? `constant-velocity takes ${counted(D.length, 'output')} from the followers`
       : `leaderModel.D is ${shapeOf(D)}, which gives ${counted(D.length, 'output')}`;
   return { count: D.length, because };
 }

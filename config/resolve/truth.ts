@@ -1,6 +1,7 @@
 /** A follower as it really is in simulation: its own settings, overridden by its `sim`. */
 import type { LinearModel } from '../../hal/ports.js';
 import type { LinearTruth, RobotTruth } from '../../sim/scenario.js';
+import type { Report } from '../file/report.js';
 import type { Place } from '../file/tree.js';
 import type { FollowerSettings } from '../schema/agents.js';
 import type { Context } from './context.js';
@@ -22,8 +23,10 @@ export function resolveTruth(
   const { pool, report } = context;
   const { robot, sim } = settings;
   const { dropouts, outliers, latency, ...given } = sim.sensor;
-  const rangeBias = new Map([...(settings.sensor.rangeBias ?? []), ...(given.rangeBias ?? [])]);
-  const stated = { ...settings.sensor, ...given, rangeBias };
+  const stated = { ...settings.sensor, ...given };
+  if (settings.sensor.rangeBias && given.rangeBias) {
+    stated.rangeBias = new Map([...settings.sensor.rangeBias, ...given.rangeBias]);
+  }
   const seen = resolveSensor(
     stated,
     !robot && !!settings.model,
@@ -46,18 +49,23 @@ export function resolveTruth(
     };
   }
   const model = plant.model && trueModel(sim.model, plant.model, plant, place, context);
-  const states = model
-    ? sizeFrom(model.A.length, placeOf('A', place), model.A)
-    : place.at('sim', 'model').written
-      ? undefined
-      : plant.states;
-  const state =
-    sim.state && states && hasLength(sim.state, states, place.at('sim', 'state'), report)
-      ? sim.state
-      : undefined;
-  if (!plant.model) return undefined;
-  const { A } = model ?? plant.model;
-  return { kind: 'linear', ...common, model: model ?? plant.model, state: state ?? A.map(() => 0) };
+  const state = startingState(sim.state, model, place, report);
+  // A fault under `sim` does not keep the follower's own design from being checked.
+  const usable = model ?? plant.model;
+  return (
+    usable && { kind: 'linear', ...common, model: usable, state: state ?? usable.A.map(() => 0) }
+  );
+}
+
+function startingState(
+  state: readonly number[] | undefined,
+  model: LinearModel | undefined,
+  follower: Place,
+  report: Report,
+): readonly number[] | undefined {
+  if (!state || !model) return undefined;
+  const states = sizeFrom(model.A.length, placeOf('A', follower), model.A);
+  return hasLength(state, states, follower.at('sim', 'state'), report) ? state : undefined;
 }
 
 function placeOf(key: keyof LinearModel, follower: Place): Place {

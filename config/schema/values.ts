@@ -99,12 +99,14 @@ function weightFault(setting: MatrixSetting, strictly: boolean): Fault | undefin
 /** Why a name cannot be one level of an MQTT topic and the name of a file, if it cannot. */
 export function nameFault(name: string): Fault | undefined {
   const remedy = 'Use letters, digits, - and _.';
-  const character = /[/\\+#\p{C}\p{Zl}\p{Zp}]/u.exec(name)?.[0];
+  // Invisible characters would make two ids look alike; the two joiners are part of some scripts.
+  const character = /[/\\+#\p{Zl}\p{Zp}]|(?!\p{Join_Control})\p{C}/u.exec(name)?.[0];
   if (character) {
     const problem = `holds ${quote(character)}, which would break an MQTT topic or a file name`;
     return [problem, remedy];
   }
-  if (/^\.{0,2}$/.test(name)) return ['cannot be the name of a file', remedy];
+  if (name === '') return ['is empty', remedy];
+  if (/^\.\.?$/.test(name)) return ['cannot be the name of a file', remedy];
   if (name !== name.trim()) return ['starts or ends with a space', 'Remove the space.'];
   if (Buffer.byteLength(name) <= LIMITS.nameBytes) return undefined;
   return [`is longer than the limit of ${LIMITS.nameBytes} bytes`, 'Shorten it.'];
