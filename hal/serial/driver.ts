@@ -27,6 +27,8 @@ export interface Driver {
   drive?(values: Float64Array, time: number): void;
   /** Sends a base zero, and forgets any command that is not yet due. */
   stop?(): void;
+  /** What stops a base that is slow to stop by itself, to be sent if the process is killed. */
+  readonly will?: Uint8Array;
   /** The last words before the port is closed. */
   leave?(): void;
 }

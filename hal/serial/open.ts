@@ -32,6 +32,11 @@ function createDriver(settings: SerialDeviceSettings, context: DeviceContext, wi
 export function openSerialDevice(settings: SerialDeviceSettings, context: DeviceContext): Device {
   const address = settings.path;
   const mismatch = serialMismatch(settings, context.agent);
+  if ('peers' in settings && settings.protocol !== 'corral-line') {
+    const unseen = context.agent.neighbors.filter((id) => !Object.hasOwn(settings.peers, id));
+    const message = `${address}: cannot see ${unseen.join(', ')}, which \`peers\` gives no address`;
+    if (unseen.length > 0) context.log.warn({ device: context.name }, message);
+  }
   const port = mismatch
     ? undefined
     : new Port(settings, context, (wire) => createDriver(settings, context, wire));

@@ -178,6 +178,11 @@ export class Port {
     connection.alive = true;
     this.stop(connection);
     this.cause = '';
+    const { will } = connection.driver;
+    if (!will || !this.driving) return;
+    connection.tty.guard(will, ({ message }) => {
+      this.warn(`nothing will stop the base if the node is killed: ${message}`);
+    });
   }
 
   /** The device has fallen silent. Commands that it has not taken must not reach it when it wakes. */

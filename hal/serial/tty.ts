@@ -5,6 +5,7 @@
 import { readSync, writeSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { SerialPort } from 'serialport';
+import { startGuard } from './guard.js';
 
 type Binding = Extract<Awaited<ReturnType<typeof SerialPort.binding.open>>, { poller: unknown }>;
 
@@ -15,6 +16,8 @@ const wouldBlock = (error: unknown): boolean =>
   ['EAGAIN', 'EINTR'].includes((error as NodeJS.ErrnoException).code ?? '');
 
 export class Tty {
+  private dismissGuard?: () => Promise<void>;
+
   private constructor(private readonly binding: Binding) {}
 
   /** Opening discards whatever was waiting in the port, in both directions. */
@@ -55,12 +58,14 @@ export class Tty {
 
   /** Whether bytes are waiting, without taking them. Not for a port that is being listened to. */
   async hasUnread(): Promise<boolean> {
+    // A poller that is used after closing crashes the process.
+    if (!this.binding.isOpen) return false;
     let unread = false;
     this.binding.poller.once('readable', (error) => (unread = !error));
     // Between two of these the event loop has polled at least once.
     await setImmediate();
     await setImmediate();
-    this.binding.poller.stop();
+    if (this.binding.isOpen) this.binding.poller.stop();
     return unread;
   }
 
@@ -74,6 +79,16 @@ export class Tty {
     }
   }
 
+  /** Has these bytes written if the process dies while the port is open. */
+  guard(bytes: Uint8Array, onError: (error: Error) => void): void {
+    const { fd } = this.binding;
+    try {
+      if (fd !== null) this.dismissGuard ??= startGuard(fd, bytes, onError);
+    } catch (error) {
+      onError(error as Error);
+    }
+  }
+
   /** Throws away what the kernel holds, in both directions. Never fails. */
   async discard(): Promise<void> {
     await this.binding.flush().catch(() => undefined);
@@ -81,6 +96,6 @@ export class Tty {
 
   /** Never fails: a port that has gone cannot be closed in good order. */
   async close(): Promise<void> {
-    await this.binding.close().catch(() => undefined);
+    await Promise.all([this.dismissGuard?.(), this.binding.close().catch(() => undefined)]);
   }
 }

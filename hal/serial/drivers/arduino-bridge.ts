@@ -6,6 +6,7 @@ import { metresPerCount, Odometer, WheelSpeeds } from './wheels.js';
 
 /** The firmware reads its arguments into 16 bits. */
 const MAX_TICKS = 32767;
+const STOP = Buffer.from('m 0 0\r');
 
 export function bridgeDriver(
   settings: SettingsOf<'ros-arduino-bridge'>,
@@ -24,6 +25,7 @@ export function bridgeDriver(
   return {
     hint: 'check that it runs ros_arduino_bridge, built with USE_BASE',
     startup: 1,
+    will: STOP,
     poll(time) {
       if (wire.alive) wire.write('e\r');
       else if (handshake.due(time)) wire.write('b\r');
@@ -45,7 +47,7 @@ export function bridgeDriver(
     },
     stop() {
       wheels.reset();
-      wire.write('m 0 0\r');
+      wire.write(STOP);
     },
   };
 }

@@ -36,6 +36,7 @@ export function create2Driver(
   return {
     hint: 'it may be asleep: press its Clean button',
     startup: 1,
+    will: Buffer.concat([driveDirect(0, 0), Uint8Array.of(OPCODE.stop)]),
     get problem() {
       return problem;
     },

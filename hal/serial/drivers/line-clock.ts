@@ -14,7 +14,7 @@ export class LineClock {
   /** When each unanswered ping was sent. */
   private readonly sent = new Map<number, number>();
   private count = 0;
-  private newest = 0;
+  private newest?: number;
 
   /** Whether a ping has been answered, so that commands can be stamped. */
   get synchronised(): boolean {
@@ -45,10 +45,11 @@ export class LineClock {
   }
 
   private unwrap(stamp: number): number {
-    const remote = fromStamp(stamp, this.newest);
-    const restarted = remote < this.newest - RESTART;
+    const newest = this.newest ?? stamp / 1e6;
+    const remote = fromStamp(stamp, newest);
+    const restarted = remote < newest - RESTART;
     if (restarted) this.offset.reset();
-    if (restarted || remote > this.newest) this.newest = remote;
+    this.newest = restarted ? remote : Math.max(newest, remote);
     return remote;
   }
 }

@@ -5,8 +5,8 @@ import type { SettingsOf } from '../settings.js';
 import { lineNumber } from '../wire/line.js';
 import { addressBook, emitFrame } from './sightings.js';
 
-/** Emits the readings in the fields after a line's time, or says what those should have been. */
-export type LineReader = (fields: string[], time: number) => string | void;
+/** Emits the readings in the fields after a line's time. Returns what those lack, if anything. */
+export type LineReader = (fields: string[], time: number) => string;
 
 function numbers(fields: string[], count: number): Float64Array | undefined {
   const values = Float64Array.from(fields, (field) => lineNumber(field));
@@ -33,7 +33,8 @@ export function lineReaders(
     (count: number, emit: (values: Float64Array, time: number) => void): LineReader =>
     (fields, time) => {
       const values = numbers(fields, count);
-      return values ? emit(values, time) : `${count} finite number${count === 1 ? '' : 's'}`;
+      if (values) emit(values, time);
+      return values ? '' : `${count} finite number${count === 1 ? '' : 's'}`;
     };
 
   const see: LineReader = (fields, time) => {
@@ -44,7 +45,8 @@ export function lineReaders(
       range: lineNumber(range),
       bearing: lineNumber(bearing),
     }));
-    return emitFrame(context, wire, time, detections);
+    emitFrame(context, wire, time, detections);
+    return '';
   };
 
   const relative: LineReader = (fields, time) => {
@@ -57,7 +59,7 @@ export function lineReaders(
       else if (!values) wire.warn(`sent a REL line in which ${name} has a value that is no number`);
       else context.emit({ kind: 'relative', time, peer, values });
     }
-    return undefined;
+    return '';
   };
 
   return new Map([

@@ -42,11 +42,11 @@ export function lineDriver(
     const read = readers.get(type);
     if (!read && type !== 'PONG' && type !== 'STATUS') return false;
     if (!/^(-?\d{1,10})?$/.test(stamp)) {
-      return note(type, `a ${type} line's time must be empty or whole microseconds`);
+      return note(type, `the time in ${type} lines must be empty or whole microseconds`);
     }
     if (read) {
       const wanted = read(fields, stamp ? clock.toLocal(Number(stamp), now) : now);
-      return note(type, wanted ? `after its time, a ${type} line needs ${wanted}` : '');
+      return note(type, wanted && `after their time, ${type} lines need ${wanted}`);
     }
     if (type === 'PONG' && stamp) clock.pong(Number(stamp), Number(fields[0]), now);
     const report = type === 'STATUS' ? fields.join(',').replace(/\p{C}/gu, ' ').slice(0, 200) : '';

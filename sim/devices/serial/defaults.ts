@@ -21,7 +21,6 @@ function linkTrackPeers({ neighbors, radii }: AgentShape): Record<string, string
 
 function line(agent: AgentShape, role: string): object {
   const awkward = [...agent.radii.keys()].filter((id) => !LINE_NAME.test(id));
-  // No id can hold a #, which is a wildcard in MQTT.
   const peers = Object.fromEntries(awkward.map((id, i) => [id, `#${i}`]));
   return { protocol: 'corral-line', baudRate: 921600, role, peers };
 }
