@@ -63,7 +63,7 @@ function asText(checked: CheckedFleet): string {
   return [
     table.map((row) => row.map((cell, k) => cell.padEnd(widths[k] ?? 0)).join('  ')).join('\n'),
     formatFindings(warnings),
-    `${fleet.name}: OK${caveat}. ${size}; Assumptions 1 to 5 hold, and the gains and observers are stable at ${fleet.rate} Hz.`,
+    `${fleet.name}: OK${caveat}. ${size}; Assumptions 1 to 5 hold, and the gains and observers in use are stable at ${fleet.rate} Hz.`,
   ]
     .filter(Boolean)
     .join('\n\n');

@@ -31,7 +31,7 @@ export class Discs<T extends Disc> {
   }
 
   private cellKey({ x, y }: Disc, across: number, up: number): string {
-    const side = 2 * this.largestRadius;
+    const side = 2 * this.largestRadius || 1;
     return `${Math.floor(x / side) + across},${Math.floor(y / side) + up}`;
   }
 }

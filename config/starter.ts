@@ -18,12 +18,21 @@ const ROUTE: readonly Point[] = [
   [2, 2],
 ];
 
+/** Two leaders give a fix across their line by bearings alone, whose error grows with its length. */
+const MOST_IN_LINE = 60;
+
 /** The same counts always give the same text. */
 export function starterFleet(leaders: number, followers: number): string {
   if (leaders < 2) {
     throw new InputError(
       'The hull of one leader is the point that it stands on, so followers have nowhere to spread out.\n' +
         'Use --leaders 2 for a line, or 3 or more for an area.',
+    );
+  }
+  if (leaders === 2 && followers > MOST_IN_LINE) {
+    throw new InputError(
+      `The hull of two leaders is a line, and ${followers} followers make it ${Math.round(followers * SPACING)} m long: too long to hold by bearings.\n` +
+        `Use --leaders 3 or more, or at most ${MOST_IN_LINE} followers.`,
     );
   }
   if (leaders + followers > LIMITS.agents) {

@@ -57,6 +57,7 @@ function growingModes(S: Matrix): Complex[] {
  * every point on the way there is an eigenvalue of S too, but for rounding.
  */
 function isOnAxis(S: Matrix, { re, im }: Complex): boolean {
+  if (Math.abs(re) <= ROUNDING * S.norm()) return true;
   const I = Matrix.eye(S.rows);
   return [0, 0.3, 0.7].every((share) => {
     // S - zI for a complex z, as a real matrix of twice the size.

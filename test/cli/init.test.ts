@@ -52,6 +52,7 @@ describe('corral init', () => {
 
   it.each([
     ['1', '5', 'nowhere to spread out'],
+    ['2', '61', 'too long'],
     ['3', '0', 'whole number'],
     ['3', '50000', 'may have 50000 agents'],
   ])('refuses %s leaders with %s followers, and says why', async (leaders, followers, cause) => {
