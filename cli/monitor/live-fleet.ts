@@ -5,11 +5,12 @@ import { join } from 'node:path';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Fleet } from '../../config/fleet.js';
+import type { AgentSpec } from '../../controller/spec.js';
 import { PERFECT_HEALTH } from '../../hal/flat-state.js';
 import { connect, type Connection } from '../../hal/mqtt/connect.js';
 import { obeyOrders } from '../../hal/mqtt/orders.js';
 import { lastWill, MqttTelemetry, type TelemetryOptions } from '../../hal/mqtt/telemetry.js';
-import type { Ports } from '../../hal/ports.js';
+import type { PeerLink, Ports } from '../../hal/ports.js';
 import { StopLatch } from '../../hal/store/stop-latch.js';
 import { systemClock } from '../../hal/time/system-clock.js';
 import type { SimulationControls } from '../../monitor/dashboard/server.js';
@@ -20,11 +21,14 @@ import { Simulation } from '../../sim/simulation.js';
 const AGENTS_A_CONNECTION = 50;
 /** Seconds that the simulation will hurry to make up. Beyond this it runs slow. */
 const MAX_ARREARS = 0.5;
+/** The time over which link loss is averaged. */
+const LOSS_SECONDS = 3;
 
 interface Agent {
   readonly connection: Connection;
   readonly latch: StopLatch;
   readonly options: TelemetryOptions;
+  linkLoss: number;
   /** Present while its node runs. */
   disconnect?: () => void;
 }
@@ -36,7 +40,6 @@ export class LiveFleet {
   private readonly agents = new Map<string, Agent>();
   private readonly folder = mkdtempSync(join(tmpdir(), 'corral-live-'));
   private readonly clock = systemClock();
-  /** The simulator drops messages by its own rule, so the loss that is reported is that setting. */
   private readonly health = { ...PERFECT_HEALTH };
 
   constructor(
@@ -44,25 +47,25 @@ export class LiveFleet {
     url: string,
     private readonly log: Logger,
   ) {
-    this.health.linkLoss = fleet.scenario.network.loss;
     fleet.scenario.agents.forEach(({ id }, i) => {
       if (i % AGENTS_A_CONNECTION === 0)
         this.connections.push(connect({ url, identity: id, log, anonymous: true }));
       this.agents.set(id, {
         connection: this.connections.at(-1)!,
-        latch: new StopLatch(join(this.folder, `${i}`), log),
+        latch: new StopLatch(mkdtempSync(join(this.folder, 'agent-')), log),
+        linkLoss: 0,
         options: {
           fleet: fleet.name,
           id,
           rate: fleet.deployment.telemetry.rate,
           clock: this.clock,
-          health: () => this.health,
+          health: () => ({ ...this.health, linkLoss: this.agents.get(id)!.linkLoss }),
           gains: () => this.simulation.nodes[i].gains(),
         },
       });
     });
     this.simulation = new Simulation(fleet, {
-      wrapPorts: ({ id }, ports) => this.start(id, ports),
+      wrapPorts: (spec, ports) => this.start(spec, ports),
     });
 
     const { world } = this.simulation;
@@ -103,8 +106,8 @@ export class LiveFleet {
     rmSync(this.folder, { recursive: true, force: true });
   }
 
-  private start(id: string, ports: Ports): Ports {
-    const agent = this.agents.get(id)!;
+  private start(spec: AgentSpec, ports: Ports): Ports {
+    const agent = this.agents.get(spec.id)!;
     const { connection, latch, options } = agent;
     const telemetry = new MqttTelemetry(connection, options);
     const disobey = obeyOrders(connection, latch, options, this.clock);
@@ -119,7 +122,28 @@ export class LiveFleet {
       },
       fault: '',
     };
-    return { ...ports, telemetry, interlock };
+    return { ...ports, telemetry, interlock, link: this.metered(spec, ports.link, agent) };
+  }
+
+  /** Counts the broadcasts that come, against the one that each neighbour sends in a tick. */
+  private metered(spec: AgentSpec, link: PeerLink, agent: Agent): PeerLink {
+    if (spec.role === 'leader') return link;
+    const neighbors = new Set(spec.neighbors.map(({ id }) => id));
+    let heard = 0;
+    let share = 1;
+    return {
+      take() {
+        const message = link.take();
+        if (message && neighbors.has(message.id)) heard++;
+        return message;
+      },
+      send(message) {
+        link.send(message);
+        share += (heard / neighbors.size - share) / Math.max(1, LOSS_SECONDS * spec.rate);
+        agent.linkLoss = Math.max(0, 1 - share);
+        heard = 0;
+      },
+    };
   }
 
   /** The shared connection outlives a crashed node, so its last will is published for it. */

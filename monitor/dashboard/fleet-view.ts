@@ -32,6 +32,7 @@ export class FleetView {
   private readonly robots = new Map<string, Robot>();
   private readonly capacity: number;
   private order?: StandingOrder;
+  private lastStop = '';
   private serial = 0;
   private sweptAt = -Infinity;
 
@@ -101,8 +102,10 @@ export class FleetView {
   }
 
   /** The broker passed on an order, from here or from anywhere else. */
-  ordered(action: OrderView['action'], { order: token, by, reason }: Stop): void {
-    if (this.order?.token === token) return;
+  ordered(action: OrderView['action'], { order: token, by, reason }: Stop, retained = false): void {
+    // The broker repeats a retained stop at every subscription.
+    if (this.order?.token === token || (retained && token === this.lastStop)) return;
+    if (action === 'stop') this.lastStop = token;
     this.order = { action, by, reason, token, delivered: true, acknowledged: new Set() };
     const what = action === 'stop' ? 'Emergency stop' : 'Resume';
     this.note(

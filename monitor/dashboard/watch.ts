@@ -65,7 +65,7 @@ export class FleetWatch {
           action === 'stop'
             ? (decodeJson(FLEET_TOPICS.stop, payload) ?? UNSIGNED)
             : !retained && decodeJson(FLEET_TOPICS.resume, payload);
-        if (order) this.admit(name, false)?.ordered(action, order);
+        if (order) this.admit(name, false)?.ordered(action, order, retained);
       });
     }
     connection.onConnect(() => {

@@ -1,12 +1,12 @@
-/** One hue for each follower that is told apart. Red and amber are kept for trouble. */
-const HUES = [205, 160, 285, 85, 325, 185, 245, 125];
+/** One colour for each follower that is told apart. Red and amber are kept for trouble. */
+const COLORS = {
+  dark: ['#5cb8f0', '#3fd9a4', '#c78bf5', '#b5dc4c', '#f583b8', '#cfb597', '#8188ff', '#a5eef5'],
+  light: ['#1f77c4', '#12946a', '#9440cf', '#82a010', '#d6408a', '#96683a', '#3c3fb8', '#22b5c9'],
+};
 
 /** More followers than this are drawn as a crowd. */
-export const NAMED_FOLLOWERS = HUES.length;
+export const NAMED_FOLLOWERS = COLORS.dark.length;
 
-export function followerColor(index: number, background: 'dark' | 'light'): string {
-  const hue = HUES[index % HUES.length];
-  // Greens look brighter than blues of the same lightness.
-  const dim = hue < 190 ? 12 : 0;
-  return background === 'dark' ? `hsl(${hue} 72% ${68 - dim}%)` : `hsl(${hue} 68% ${47 - dim}%)`;
+export function followerColor(index: number, background: keyof typeof COLORS): string {
+  return COLORS[background][index];
 }

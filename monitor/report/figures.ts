@@ -14,6 +14,13 @@ const CROWD = '#9aa7b6';
 /** Marks of one kind that a plot takes before they only hide each other. */
 const MAX_MARKS = 2000;
 const MAX_LEADER_PATHS = 16;
+/** The share of the run that the close view of its end shows. */
+const ENDING = 0.005;
+const PAIRS = [
+  [0, 1],
+  [0, 2],
+  [1, 2],
+];
 
 /** What the fleet file says of the run. */
 export interface Setting {
@@ -91,14 +98,13 @@ export class Figures {
     return plot.render(`The ${kind} error of each follower over time`);
   }
 
-  /** One plot for each pair among the first three outputs; none for a single output. */
+  /** The whole run and its end, for each pair among the first three outputs. */
   paths(): Markup[] {
-    const pairs = [
-      [0, 1],
-      [0, 2],
-      [1, 2],
-    ].filter(([, up]) => up < this.history.outputs);
-    return pairs.map(([across, up]) => this.path(across, up, pairs.length > 1 ? HALF : WIDE));
+    const { outputs, times } = this.history;
+    const ending = Math.floor((1 - ENDING) * times.length);
+    return PAIRS.filter(([, up]) => up < outputs).flatMap(([across, up]) =>
+      [0, ending].map((firstRow) => this.path(across, up, firstRow)),
+    );
   }
 
   envelope(axis: number): Markup {
@@ -155,7 +161,7 @@ export class Figures {
     return plot.render('The least gap between any two bodies over time');
   }
 
-  private path(across: number, up: number, width: number): Markup {
+  private path(across: number, up: number, firstRow: number): Markup {
     const { history, leaders } = this;
     const finals = new Map(
       history.agents.map(({ id, output }): [string, Point] => [id, [output[across], output[up]]]),
@@ -169,23 +175,25 @@ export class Figures {
     const plot = new SvgPlot({
       x: { label: this.name(across), values: all.map(([x]) => x) },
       y: { label: this.name(up), values: all.map(([, y]) => y) },
-      width,
-      height: width === WIDE ? 600 : 420,
+      width: HALF,
+      height: 470,
       toScale: true,
     });
 
     const hullAt = (row: number): Point[] =>
       convexHull(leaders.map((id) => tracks.get(id)!.at(row)!));
-    plot.area(hullAt(0), 'first-hull');
-    plot.area(hullAt(-1), 'hull');
     for (const id of leaders.slice(0, MAX_LEADER_PATHS))
       plot.line(tracks.get(id)!, 'route', undefined, id);
     for (const id of this.followers.slice(this.named.size, MAX_MARKS))
       plot.dot(finals.get(id)!, 1.5, CROWD);
-    for (const [id, color] of this.named) plot.line(tracks.get(id)!, 'series', color, id);
-    for (const [id, color] of this.named) plot.dot(tracks.get(id)![0], 3.5, color, true);
+    for (const [id, color] of this.named) plot.line(tracks.get(id)!, 'track', color, id);
+    plot.area(hullAt(-1), 'hull');
+    if (firstRow === 0) {
+      plot.area(hullAt(0), 'first-hull');
+      for (const [id, color] of this.named) plot.dot(tracks.get(id)![0], 3.5, color, true);
+    }
     for (const id of tracks.keys()) plot.dot(finals.get(id)!, 4.5, this.named.get(id) ?? LEADER);
-    for (const id of tracks.keys()) plot.label(finals.get(id)!, id);
+    for (const id of firstRow === 0 ? [] : tracks.keys()) plot.label(finals.get(id)!, id);
     return plot.render(`The agents' paths in outputs ${across + 1} and ${up + 1}`);
   }
 

@@ -42,8 +42,8 @@ export function reportPage(history: RunHistory, outcome: Outcome, setting: Repor
     paths.length > 0 &&
       section(
         'Paths in the hull',
-        `From ○ to ●. The leaders' hull is dashed at the start and shaded at the end (figure 4).`,
-        paths.length > 1 ? markup`<div class="pair">${paths}</div>` : paths,
+        `The whole run, from ○ to ●, and beside it the end. The leaders' hull is dashed at the start and shaded at the end (figure 4).`,
+        markup`<div class="pair">${paths}</div>`,
       ),
     section(
       "Outputs in the leaders' envelope",
@@ -125,7 +125,7 @@ function followerTable({ followers, named }: Figures, outcome: Outcome): Markup 
     const cost = optimum && (optimum.costRatio?.toFixed(4) ?? 'unstable');
     return markup`<tr><td><span style="color:${named.get(id) ?? '#9aa7b6'}">●</span> ${id}</td>${figures}
 <td>${mode}<small>${reason}</small></td><td>${learning.status}<small>${learning.reason}</small></td>
-<td>${optimum && `${short(100 * optimum.gainError, 2)}%`}</td><td>${cost}</td></tr>\n`;
+<td>${optimum && `${(100 * optimum.gainError).toFixed(2)}%`}</td><td>${cost}</td></tr>\n`;
   });
   const heads = [
     'Follower',

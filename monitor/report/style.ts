@@ -35,6 +35,7 @@ text { fill: #5d6b7c; font-size: 12px; }
 .grid { stroke: #e9edf2; }
 .axis { stroke: #9aa7b6; }
 .series { stroke-width: 1.3; }
+.track { stroke-width: 1; stroke-opacity: 0.7; }
 .route { stroke: #7b8898; stroke-width: 0.8; }
 .hull { fill: #2f86c51c; stroke: #51708c; }
 .first-hull { stroke: #51708c; stroke-dasharray: 5 5; }

@@ -23,8 +23,12 @@ const table = new RobotTable(select);
 const details = new Details((id, fault, seconds) => command('fault', { id, fault, seconds }));
 const map = new FleetMap(scene, { select, steer: (id, x, y) => command('steer', { id, x, y }) });
 
-/** The fleet on show. It changes only when the operator says, as the stop button follows it. */
+/**
+ * The fleet on show, which the stop button is for. Once it has been chosen or seen alive, only the
+ * operator changes it; until then it may be no more than what the broker kept of an old run.
+ */
 let fleet = new URLSearchParams(location.search).get('fleet') ?? undefined;
+let settled = fleet !== undefined;
 let latest: Snapshot | undefined;
 let panelsAt = 0;
 /** What has gone wrong, if anything: with the last command, and with the last snapshot. */
@@ -66,8 +70,10 @@ function show(snapshot: Snapshot, interval: number): void {
   const { broker, fleets, malformed, overflow } = snapshot;
   const restarted = latest && latest.instance !== snapshot.instance;
   latest = snapshot;
-  if (restarted) return startAfresh();
-  fleet ??= snapshot.fleet?.name;
+  const switched = !settled && fleet !== snapshot.fleet?.name;
+  if (switched) fleet = snapshot.fleet?.name;
+  if (restarted || switched) return startAfresh();
+  settled ||= snapshot.fleet?.robots.some(({ fresh }) => fresh) ?? false;
   const names = fleet === undefined || fleets.includes(fleet) ? fleets : [...fleets, fleet];
   setOptions(chooser, names);
   if (chooser.value !== fleet) chooser.value = fleet ?? '';
@@ -93,7 +99,7 @@ function show(snapshot: Snapshot, interval: number): void {
   plots.update(scene);
 }
 
-const fleetQuery = (): string => (fleet === undefined ? '' : `&fleet=${encodeURIComponent(fleet)}`);
+const fleetQuery = (): string => (settled ? `&fleet=${encodeURIComponent(fleet ?? '')}` : '');
 
 async function poll(): Promise<void> {
   const interval = Math.min(1000, Math.max(POLL_MS, scene.robots.length));
@@ -139,6 +145,7 @@ for (const name of ['robots', 'events']) {
 }
 chooser.addEventListener('change', () => {
   fleet = chooser.value;
+  settled = true;
   history.replaceState(null, '', `?fleet=${encodeURIComponent(fleet)}`);
   startAfresh();
 });

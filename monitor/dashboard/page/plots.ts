@@ -98,9 +98,7 @@ export class Plots {
     const learners = scene.followers.filter(({ state }) => state && state.learning !== 'off');
     if (learners.length === 0) {
       const heard = scene.followers.some(({ state }) => state);
-      this.learningChart.say(
-        heard ? 'Learning is off. The followers use their starting gains.' : '',
-      );
+      this.learningChart.say(heard ? 'Learning is off.' : '');
       return '';
     }
     const adopted = learners.filter(({ state }) => state?.learning === 'adopted').length;
@@ -111,7 +109,7 @@ export class Plots {
       .slice(0, 3 * NAMED_FOLLOWERS);
     if (iterated.length === 0) {
       this.learningChart.show(this.progress.plot(scene.now, 'percent'));
-      return `${tally} · exploration done`;
+      return `${tally} · share of the exploration`;
     }
     const length = Math.max(...iterated.map(({ steps }) => steps.length));
     const x = Array.from({ length }, (_, i) => i + 1);
