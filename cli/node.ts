@@ -21,6 +21,7 @@ import {
 import { anonymousOption, brokerOption, namedBroker, type BrokerFlags } from './runtime/broker.js';
 import { namedDevices } from './runtime/devices-file.js';
 import { watchForEnding } from './runtime/ending.js';
+import { keepHeapSmall, raisePriority } from './runtime/tuning.js';
 
 interface Flags extends BrokerFlags {
   id: string[];
@@ -50,6 +51,7 @@ export function register(program: Command): void {
 }
 
 async function run(path: string, flags: Flags): Promise<void> {
+  if (flags.id.length === 1) keepHeapSmall();
   const ending = watchForEnding();
   const impairment = flags.supervised ? obeySupervisor(ending) : undefined;
   const { fleet, warnings } = openFleet(path);
@@ -79,12 +81,12 @@ async function run(path: string, flags: Flags): Promise<void> {
       if (ending.signal.aborted) break;
       agents.push(await startAgent(fleet, id, { ...shared, devices: devices.get(id) ?? {} }));
     }
+    raisePriority();
     if (!ending.signal.aborted) await once(ending.signal, 'abort');
   } finally {
     await Promise.all(agents.map((agent) => agent.close()));
     await recorder?.close();
     await broker?.close();
-    if (flags.supervised && process.connected) process.disconnect();
   }
   const reason: unknown = ending.signal.reason;
   if (typeof reason !== 'string') throw reason;
@@ -96,6 +98,7 @@ function obeySupervisor(ending: AbortController): Impairment {
   const impairment = { latency: 0, jitter: 0, loss: 0, muted: false };
   const leave = (): void => ending.abort('the end of its supervisor');
   process.on('message', (message) => Object.assign(impairment, message)).on('disconnect', leave);
+  process.channel?.unref();
   if (!process.connected) leave();
   return impairment;
 }

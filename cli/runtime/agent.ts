@@ -115,7 +115,10 @@ async function assemble(
     tick(lateness) {
       options.onTick?.(lateness);
       interlock.halt = latch.halt;
-      interlock.fault = hardware.fault;
+      const { fault } = hardware;
+      // The tick's own zero would wait for the lead.
+      if (fault && !interlock.fault) hardware.brake();
+      interlock.fault = fault;
       node.tick();
     },
   });

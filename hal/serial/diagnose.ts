@@ -33,7 +33,7 @@ const RECOGNISERS: Record<SerialProtocol, (bytes: Buffer) => boolean> = {
   'ros-arduino-bridge': (bytes) =>
     bridgeParser()
       .push(bytes)
-      .some((reply) => reply.type === 'invalid'),
+      .some((reply) => reply.type === 'ok' || reply.type === 'invalid'),
   // One short frame can turn up in noise.
   create2: (bytes) => createStreamParser().push(bytes).length > 2,
 };
@@ -61,7 +61,7 @@ export function explainSilence(
   const sample = text
     .replace(/[^ -~]+/g, ' ')
     .trim()
-    .slice(-60);
+    .slice(0, 60);
   return `sends text but no ${protocol} data ("${sample}"): wrong protocol? If not, ${hint}`;
 }
 

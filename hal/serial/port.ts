@@ -27,7 +27,7 @@ interface Connection {
   readonly readyAt: number;
   greeted: boolean;
   heardAt?: number;
-  /** The last bytes since the last valid message. */
+  /** The first bytes since the last valid message. The first, so that a fault's words hold still. */
   unknown: Buffer;
   /** When the wire will have sent all that it has been given. */
   idleAt: number;
@@ -168,7 +168,8 @@ export class Port {
     const now = this.context.now();
     if (now - this.polledAt > MAX_PAUSE) return;
     if (!connection.driver.receive(bytes, now)) {
-      connection.unknown = Buffer.concat([connection.unknown, bytes]).subarray(-SAMPLE_BYTES);
+      const length = Math.min(connection.unknown.length + bytes.length, SAMPLE_BYTES);
+      connection.unknown = Buffer.concat([connection.unknown, bytes], length);
       return;
     }
     connection.heardAt = now;

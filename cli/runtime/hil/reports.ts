@@ -6,6 +6,8 @@ import type { FollowerOutcome } from '../../../sim/result.js';
 /** What the nodes of a run have said of themselves, wherever they are running. */
 export class Reports {
   readonly states = new Map<string, FlatState>();
+  /** The latest that any node began a tick, since the owner last cleared it. */
+  lateness = 0;
   private readonly gains = new Map<string, Payload<'gains'>>();
   private readonly absent = new Map<string, string>();
 
@@ -24,6 +26,7 @@ export class Reports {
     });
     listen('state', (state) => {
       this.states.set(state.id, state);
+      this.lateness = Math.max(this.lateness, state.loopLateness);
       this.absent.delete(state.id);
     });
   }

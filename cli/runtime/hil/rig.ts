@@ -93,10 +93,11 @@ export class Rig {
     for (const emulator of this.emulators) emulator.feed(still);
   }
 
-  /** Passes on what the body has measured since the last call. */
-  feed(): void {
+  /** Passes on what the body has measured since the last call, unless that is too `stale` to use. */
+  feed(stale: boolean): void {
     const readings = [...(this.first ?? []), ...this.drain()];
     this.first = undefined;
+    if (stale) return;
     for (const reading of readings) reading.time += this.origin;
     for (const emulator of this.emulators) emulator.feed(readings);
   }

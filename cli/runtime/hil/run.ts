@@ -16,6 +16,7 @@ import { runResult, type RunResult } from '../../../sim/result.js';
 import { Scorer } from '../../../sim/score.js';
 import { World } from '../../../sim/world.js';
 import { connectFleet, type BrokerFlags } from '../broker.js';
+import { raisePriority } from '../tuning.js';
 import type { ViaName } from '../via.js';
 import { NodeProcess } from './node-process.js';
 import { Reports } from './reports.js';
@@ -25,6 +26,8 @@ import { quieter, Rig } from './rig.js';
 const SETTLE = 1.5;
 const HANDSHAKE = 6;
 const BROKER_WAIT = 10;
+/** Seconds behind beyond which readings are dropped, as sending them would only add to the delay. */
+const BACKLOG = 0.25;
 
 export interface HilOptions extends BrokerFlags {
   readonly via: ViaName;
@@ -64,6 +67,7 @@ export class HilRun {
   private readonly finished = new AbortController();
   /** The number of the machine's tick that is the world's first; Infinity while bodies are held. */
   private firstTick = Infinity;
+  private lateness = 0;
 
   constructor(
     private readonly fleet: Fleet,
@@ -86,9 +90,12 @@ export class HilRun {
     signal.addEventListener('abort', () => finished.abort());
     try {
       const reports = await this.open();
+      raisePriority();
       await this.gather(reports);
+      reports.lateness = 0;
       if (!signal.aborted && !finished.signal.aborted) await once(finished.signal, 'abort');
       if (this.ticks === 0) return undefined;
+      this.judgeTiming(Math.max(this.lateness, reports.lateness));
       return runResult(fleet, world.scenario, this.scorer.result(), (id) => reports.outcome(id));
     } finally {
       for (const undo of this.opened.splice(0).reverse()) await undo();
@@ -170,6 +177,7 @@ export class HilRun {
       env: { ...loginFromUrl(flags.broker ?? ''), ...process.env, CORRAL_LOG: quieter(log.level) },
       impairment: { ...fleet.scenario.network, muted: false },
       onEnd: (status) => {
+        if (ending.signal.aborted) return;
         const message = `The node of ${id} ended (${status})`;
         if (this.ticks > 0) log.warn({ id }, `${message}; the run goes on without it.`);
         else ending.abort(new (status === 2 ? InputError : Error)(`${message} before the start.`));
@@ -207,16 +215,27 @@ export class HilRun {
     log.info('the run has started');
   }
 
+  /** Tells a miss that is the machine's from one that is the fleet's. */
+  private judgeTiming(lateness: number): void {
+    const { log, lead } = this.options;
+    const scheduled = this.rigs.some(({ agent }) => agent.kind === 'linear');
+    if (lateness <= (scheduled ? lead : BACKLOG)) return;
+    const remedy = `Free its cores, or lower the fleet's rate${scheduled ? ', or raise --lead' : ''}.`;
+    const late = `ticks began up to ${Math.round(lateness * 1000)} ms late`;
+    log.warn({ lateness }, `This machine did not keep up: ${late}, which adds error. ${remedy}`);
+  }
+
   /** The world misses no tick: after a delay it catches up. */
   private tick({ now }: Loop): void {
     const { world, rigs, fleet } = this;
     const due = Math.round(now * fleet.rate) - this.firstTick;
     if (due < 0) return rigs.forEach((rig) => rig.hold());
     if (this.finished.signal.aborted) return;
+    this.lateness = Math.max(this.lateness, (due - this.ticks) / fleet.rate);
     for (; this.ticks <= due && !this.done; this.ticks++) {
       if (this.ticks > 0) world.advance(this.ticks / fleet.rate);
       this.scorer.observe(world);
-      for (const rig of rigs) rig.feed();
+      for (const rig of rigs) rig.feed(due - this.ticks > BACKLOG * fleet.rate);
       this.options.onTick?.(this);
     }
     for (const [id, node] of this.nodes) {
