@@ -85,7 +85,7 @@ class TreeBuilder {
     if (isScalar(node)) {
       const source = this.syntax.text.slice(node.range[0], node.range[1]);
       const quoted = node.type !== 'PLAIN';
-      item = { kind: 'scalar', line, text: String(node.value ?? ''), quoted };
+      item = { kind: 'scalar', line, text: node.source, quoted };
       if (!quoted && source.includes('\n')) item = { ...item, unfolded: source };
     } else if (isSeq(node)) {
       const items = node.items.map((child, i) => this.build(child, [...path, i], line));

@@ -55,7 +55,7 @@ const devices = named(deviceSchema)
   );
 
 const route = z.strictObject({
-  speed: positive.describe('Metres a second.'),
+  speed: nonnegative.describe('Metres a second.'),
   waypoints: z
     .array(point)
     .min(1, 'a route needs at least one point')

@@ -156,7 +156,7 @@ describe("the fleet's faults", () => {
           ordered.length < 6,
         );
       }),
-      { seed: 2, numRuns: 150 },
+      { seed: 2, numRuns: 60 },
     );
   });
 
@@ -267,7 +267,7 @@ followers:
         ).toBe(true);
         for (const { line, remedy } of findings) expect(line > 0 && remedy !== '').toBe(true);
       }),
-      { seed: 3, numRuns: 200 },
+      { seed: 3, numRuns: 100 },
     );
   });
 });

@@ -36,8 +36,8 @@ describe('the reference page', () => {
 
 describe('the JSON Schema', () => {
   const published = JSON.parse(read('config/fleet.schema.json'));
-  const accepts = (text: string): boolean =>
-    z.fromJSONSchema(published).safeParse(parse(text)).success;
+  const validator = z.fromJSONSchema(published);
+  const accepts = (text: string): boolean => validator.safeParse(parse(text)).success;
   const examples = readdirSync('config/examples').filter((name) => name.endsWith('.yaml'));
 
   it('is current (run `npm run docs`)', () => {

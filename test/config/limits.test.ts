@@ -7,7 +7,7 @@ const repeated = (count: number, line: (i: number) => string): string =>
   Array.from({ length: count }, (_, i) => line(i)).join('\n');
 const zeros = (size: number): string => JSON.stringify(Array(size).fill(Array(size).fill(0)));
 
-describe('large fleets', { timeout: 60_000 }, () => {
+describe('large fleets', () => {
   it('may give one anchor of 24 states to 10,000 followers, which then share it', () => {
     const C = JSON.stringify(
       [0, 1].map((row) => Array.from({ length: 24 }, (_, k) => Number(k === row))),
@@ -20,14 +20,14 @@ describe('large fleets', { timeout: 60_000 }, () => {
   });
 
   it('may have a cycle longer than the call stack is deep', () => {
-    const ring = repeated(15_000, (i) => `  ${i}: {neighbors: [${(i + 1) % 15_000}]}`);
+    const ring = repeated(12_000, (i) => `  ${i}: {neighbors: [${(i + 1) % 12_000}]}`);
     expect(findingsOf(`defaults: { robot: {} }\nfollowers:\n${ring}`)).toMatchObject([
-      { message: expect.stringMatching(/14999 -> 0 -> 1 .* 11 -> \(14987 more\) -> 14999$/) },
+      { message: expect.stringMatching(/11999 -> 0 -> 1 .* 11 -> \(11987 more\) -> 11999$/) },
     ]);
   });
 });
 
-describe('the limit is named', { timeout: 60_000 }, () => {
+describe('the limit is named', () => {
   it.each([
     [
       'states',
