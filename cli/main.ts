@@ -5,6 +5,7 @@ import { InputError } from '../config/input-error.js';
 
 const COMMANDS = [
   'init',
+  'example',
   'check',
   'design',
   'sim',

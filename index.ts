@@ -1,0 +1,21 @@
+/** The library: load a fleet, simulate it in a test, or run a node on hardware of your own. */
+export { openFleet, type CheckedFleet } from './config/checked.js';
+export { checkFleet } from './config/checks/check-fleet.js';
+export { FleetError, type Finding } from './config/finding.js';
+export type { Fleet } from './config/fleet.js';
+export { InputError } from './config/input-error.js';
+export { loadFleet, parseFleet } from './config/load.js';
+
+export { designFollower, type Design } from './controller/design.js';
+export { hullWeights } from './controller/hull-weights.js';
+export { NumericalError } from './controller/math/error.js';
+export { createNode, type AgentNode } from './controller/node.js';
+export type { Gains } from './controller/policy.js';
+export type { AgentSpec, FollowerSpec, LeaderModel, LeaderSpec } from './controller/spec.js';
+
+export * from './hal/ports.js';
+
+export type { Body } from './sim/body.js';
+export type { FollowerResult, RunResult } from './sim/result.js';
+export type { FaultEvent } from './sim/scenario.js';
+export { Simulation, type SimulationOptions } from './sim/simulation.js';
