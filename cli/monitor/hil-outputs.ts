@@ -32,7 +32,8 @@ export class HilOutputs extends RunOutputs {
       const state = decodeAgentMessage('state', topic, payload)?.message;
       const agent = state && places.get(state.id);
       if (!state || agent === undefined) return;
-      beliefs.offer(agent, run.worldTime(agent, state.tickTime), stateView(state));
+      const belief = { ...stateView(state), learning: { status: state.learning } };
+      beliefs.offer(agent, run.worldTime(agent, state.tickTime), belief);
     });
     connection.subscribe(agentTopic(fleet.name, ANY, 'event'), (topic, payload) => {
       const event = decodeAgentMessage('event', topic, payload)?.message;
@@ -50,7 +51,10 @@ export class HilOutputs extends RunOutputs {
     const { parts, recorder } = this;
     if (!parts || !recorder) return;
     try {
-      const files = readdirSync(parts).map((name) => join(parts, name));
+      const files = readdirSync(parts)
+        .map((name) => join(parts, name))
+        // A node that is killed as it starts has written nothing.
+        .filter((file) => statSync(file).size > 0);
       await mergeInto(realpathSync(recorder.path), files);
       rmSync(parts, { recursive: true });
     } catch (error) {

@@ -1,5 +1,6 @@
 /** Judges each robot from what has been heard of it, and puts trouble first. */
 import { nearHull } from '../drawing/hull.js';
+import { byName } from '../drawing/names.js';
 import type { Condition, Level, RobotView, StateView } from './snapshot.js';
 
 /** All that has been heard of one robot. Times are on the monitor's monotonic clock. */
@@ -35,7 +36,6 @@ const CONDITIONS: Record<Condition, { level: Level; note?: string }> = {
   running: { level: 'info' },
 };
 const RANKS = Object.keys(CONDITIONS);
-const byName = new Intl.Collator('en', { numeric: true });
 
 export function conditionOf({ connection, state, heardAt, period }: Robot, now: number): Condition {
   if (connection === 'lost' || connection === 'offline') return connection;
@@ -75,7 +75,7 @@ export function triage(robots: readonly Robot[], now: number): RobotView[] {
       RANKS.indexOf(a.condition) - RANKS.indexOf(b.condition) ||
       Number(b.level !== 'info') - Number(a.level !== 'info') ||
       Number(a.role === 'leader') - Number(b.role === 'leader') ||
-      byName.compare(a.id, b.id),
+      byName(a.id, b.id),
   );
 }
 

@@ -1,4 +1,4 @@
-/** What a recording holds. docs/recordings.md describes it for other readers. */
+/** What a recording holds. docs/recording.md describes it for other readers. */
 import { z } from 'zod';
 import {
   LEARNING_STATUSES,

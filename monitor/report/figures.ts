@@ -91,6 +91,9 @@ export class Figures {
       width,
       290,
     );
+    if (kind === 'containment') {
+      for (const [from, to] of history.explorations()) plot.span(from, to, 'exploring');
+    }
     if (crowd) plot.area(this.band(crowd), 'crowd');
     for (const { id, color, values } of lines) plot.line(this.timed(values), 'series', color, id);
     for (const { name, value } of limits)
@@ -167,8 +170,8 @@ export class Figures {
       history.agents.map(({ id, output }): [string, Point] => [id, [output[across], output[up]]]),
     );
     const track = (id: string): Point[] => {
-      const ys = history.output(id, up);
-      return [...history.output(id, across).map((x, row): Point => [x, ys[row]]), finals.get(id)!];
+      const [xs, ys] = [across, up].map((axis) => history.output(id, axis).slice(firstRow));
+      return [...xs.map((x, row): Point => [x, ys[row]]), finals.get(id)!];
     };
     const tracks = new Map([...leaders, ...this.named.keys()].map((id) => [id, track(id)]));
     const all = [...[...tracks.values()].flat(), ...finals.values()];
@@ -212,19 +215,8 @@ export class Figures {
       width,
       height,
     });
-    const foot = y.kind === 'logarithmic' ? 0 : -Infinity;
     for (const { at, for: length } of this.setting.faults.slice(0, MAX_MARKS)) {
-      const end = Math.min(at + length, duration);
-      if (at < end)
-        plot.area(
-          [
-            [at, foot],
-            [end, foot],
-            [end, Infinity],
-            [at, Infinity],
-          ],
-          'fault',
-        );
+      plot.span(at, at + length, 'fault');
     }
     return plot;
   }

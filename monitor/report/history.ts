@@ -1,5 +1,5 @@
 /** A run's course in bounded memory: when the rows are full, each two become one. */
-import type { NodeEvent } from '../../hal/ports.js';
+import type { LearningStatus, NodeEvent } from '../../hal/ports.js';
 
 /** Numbers kept in all, and the rows that this may come to. */
 const BUDGET = 4_000_000;
@@ -24,6 +24,7 @@ export interface Belief {
   readonly located: boolean;
   readonly estimate: ArrayLike<number>;
   readonly target: ArrayLike<number>;
+  readonly learning: { readonly status: LearningStatus };
 }
 
 type RunEvent = Omit<NodeEvent, 'kind'>;
@@ -38,7 +39,7 @@ export class RunHistory {
   /** How many are missing from the middle of `events`. */
   droppedEvents = 0;
   private readonly places: ReadonlyMap<string, number>;
-  /** The columns: every output, then every error, then the gap with its sign turned. */
+  /** The columns: every output; every error; 1 while any explores; the gap with its sign turned. */
   private readonly firstError: number;
   private readonly columns: number;
   private readonly data: Float32Array;
@@ -52,7 +53,7 @@ export class RunHistory {
   ) {
     this.places = new Map(agents.map(({ id }, i) => [id, i]));
     this.firstError = agents.length * outputs;
-    this.columns = this.firstError + agents.length * ERRORS.length + 1;
+    this.columns = this.firstError + agents.length * ERRORS.length + 2;
     const rows = Math.min(MAX_ROWS, Math.max(MIN_ROWS, 2 * Math.floor(BUDGET / this.columns / 2)));
     this.data = new Float32Array(rows * this.columns);
   }
@@ -70,7 +71,8 @@ export class RunHistory {
   believe(belief: Belief, { id, output, hullPoint }: Truth): void {
     const i = this.places.get(id);
     if (i === undefined || !hullPoint || this.times.length === 0) return;
-    const { located, estimate, target } = belief;
+    const { located, estimate, target, learning } = belief;
+    if (learning.status === 'exploring') this.raise(this.columns - 2, 1);
     if (located) this.raise(this.errorColumn(i, 'stateObserver'), distance(estimate, output));
     this.raise(this.errorColumn(i, 'hullObserver'), distance(target, hullPoint));
   }
@@ -91,6 +93,17 @@ export class RunHistory {
 
   gaps(): number[] {
     return this.column(this.columns - 1).map((value) => -value);
+  }
+
+  /** From when to when any follower was exploring. */
+  explorations(): [number, number][] {
+    const spans: [number, number][] = [];
+    this.column(this.columns - 2).forEach((flag, row, flags) => {
+      if (flag !== 1) return;
+      if (flags[row - 1] !== 1) spans.push([this.times[row], Infinity]);
+      spans[spans.length - 1][1] = this.times[row + 1] ?? Infinity;
+    });
+    return spans;
   }
 
   private errorColumn(agent: number, kind: ErrorKind): number {

@@ -32,7 +32,12 @@ export function reportPage(history: RunHistory, outcome: Outcome, setting: Repor
   const learning = figures.learning();
   const clearance = figures.clearance();
   const closest = outcome.clearance;
-  const shading = setting.faults.length > 0 ? ' Amber marks a scheduled fault.' : '';
+  const shading = [
+    history.explorations().length > 0
+      ? ' Violet marks exploration, which moves it on purpose.'
+      : '',
+    setting.faults.length > 0 ? ' Amber marks a scheduled fault.' : '',
+  ].join('');
   const sections = [
     section(
       'Containment error',
@@ -76,7 +81,7 @@ export function reportPage(history: RunHistory, outcome: Outcome, setting: Repor
           clearance,
           markup``,
         )
-      : markup`<section><h2>Clearance</h2><p>No two bodies came within reach of each other.</p></section>`,
+      : markup`<section><h2>Clearance</h2><p>${setting.metric ? 'No two bodies came within reach of each other.' : 'These followers have no bodies.'}</p></section>`,
   ];
 
   const { fleetText, origin } = setting;

@@ -41,5 +41,6 @@ text { fill: #5d6b7c; font-size: 12px; }
 .first-hull { stroke: #51708c; stroke-dasharray: 5 5; }
 .crowd { fill: #9aa7b655; }
 .fault { fill: #f5b84b38; }
+.exploring { fill: #7a5cf014; }
 .limit { stroke: #c0262d; stroke-width: 1.4; stroke-dasharray: 6 4; }
 `);

@@ -102,6 +102,13 @@ export class SvgPlot {
     if (path) this.marks.push(markup`<path class="${style}" d="${path}Z"/>`);
   }
 
+  /** Shades the whole height between two places across. */
+  span(from: number, to: number, style: string): void {
+    const [left, right] = [this.x.pixel(from), this.x.pixel(to)];
+    const outline = `M${left} ${this.y.from}H${right}V${this.y.to}H${left}Z`;
+    if (left < right) this.marks.push(markup`<path class="${style}" d="${outline}"/>`);
+  }
+
   dot([x, y]: Point, radius: number, color: string, hollow = false): void {
     if (Number.isNaN(x + y)) return;
     const fill = hollow ? 'white' : color;

@@ -47,7 +47,7 @@ function factsOf(state: StateView, follower: boolean): string[][] {
   const cost = state.costRatio === 1 ? '' : `cost × ${short(state.costRatio)}`;
   const facts = [
     ['Estimate', state.located ? list(state.estimate) + spread : 'not known'],
-    state.heading !== undefined && ['Heading', `${short(state.heading)} rad`],
+    state.heading !== undefined && ['Heading', `${state.heading.toFixed(2)} rad`],
     follower && ['Target', list(state.target)],
     follower && ['Command', list(state.command)],
     follower && [

@@ -1,5 +1,6 @@
 /** What must be readable from across the room: the tallies, and who has obeyed a stop. */
 import type { FleetSnapshot, Level } from '../snapshot.js';
+import { byName } from '../../drawing/names.js';
 import { find, setText } from './dom.js';
 import type { Scene } from './scene.js';
 
@@ -54,5 +55,5 @@ export function showOrder(fleet: FleetSnapshot | undefined): void {
 function names(lead: string, ids: readonly string[]): string {
   if (ids.length === 0) return '';
   const more = ids.length > MAX_NAMES ? ` and ${ids.length - MAX_NAMES} more` : '';
-  return `${lead} ${ids.toSorted().slice(0, MAX_NAMES).join(', ')}${more}.`;
+  return `${lead} ${ids.toSorted(byName).slice(0, MAX_NAMES).join(', ')}${more}.`;
 }

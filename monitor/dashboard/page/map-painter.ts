@@ -28,6 +28,8 @@ export interface Frame {
 
 /** In a fleet above this size, only leaders, the selection and the worst trouble are named. */
 const MAX_LABELS = 30;
+/** A body of a smaller radius has no room for a dart, and shows its heading by a stalk. */
+const LEAST_DART = 6;
 
 export class MapPainter {
   constructor(
@@ -49,10 +51,13 @@ export class MapPainter {
       this.line([...trail, at], color, crowd ? 0.2 : 0.4, 1.5);
     // Trouble comes first in the list, and is drawn last, on top.
     for (const marker of markers.toReversed()) this.body(marker, marker.robot.id === selected);
+    const middle = markers.reduce((sum, { at }) => sum + at[1], 0) / markers.length;
     markers.forEach((marker, rank) => {
       const { role, id, level, condition } = marker.robot;
       const notable = level !== 'info' && condition !== 'halted' && rank < MAX_LABELS / 3;
-      if (!crowd || role === 'leader' || id === selected || notable) this.label(marker);
+      if (!crowd || role === 'leader' || id === selected || notable) {
+        this.label(marker, role === 'leader' && marker.at[1] > middle);
+      }
     });
     const dragged = markers.find(({ robot }) => robot.id === frame.goal?.id);
     if (dragged && frame.goal) {
@@ -81,7 +86,8 @@ export class MapPainter {
         theme.line,
         value === 0 ? 1 : 0.55,
       );
-      if (x > 3 * rem) pen.fillText(short(value, 6) + unit, x + 4, height - 0.5 * rem);
+      if (x > 3 * rem && x < width - 3 * rem)
+        pen.fillText(short(value, 6) + unit, x + 4, height - 0.5 * rem);
     }
     for (const value of lanes ? [] : multiples(step, bottom, top)) {
       const y = Math.round(camera.toScreen([0, value])[1]) + 0.5;
@@ -151,7 +157,9 @@ export class MapPainter {
     pen.fillStyle = current ? color : theme.line;
     pen.fill();
 
-    if (state.heading !== undefined) {
+    if (state.heading !== undefined && radius < LEAST_DART) {
+      this.line([at, along(at, -state.heading, 2 * radius)], current ? color : theme.quiet, 1, 1.5);
+    } else if (state.heading !== undefined) {
       const dart = [2.4, 0, -2.4].map((turn) => along(at, turn - state.heading!, radius * 0.62));
       this.line(dart, current ? theme.panel : theme.quiet, 1, Math.max(1.2, radius / 6));
     }
@@ -171,13 +179,15 @@ export class MapPainter {
     if (selected) this.ring(at, radius * 1.15 + 7, theme.text, []);
   }
 
-  private label({ robot, at, radius }: Marker): void {
+  /** The lower leaders are named from `below`, outside the hull. */
+  private label({ robot, at, radius }: Marker, below: boolean): void {
     const { pen } = this;
     const { id, condition, level } = robot;
     const name = id.length > 20 ? `${id.slice(0, 19)}…` : id;
     const plain = condition === 'running' || condition === 'halted';
     const text = plain ? name : `${name} · ${condition}`;
-    const place = [text, at[0], at[1] - radius * 1.15 - 0.55 * theme.rem()] as const;
+    const gap = radius * 1.15 + 0.55 * theme.rem();
+    const place = [text, at[0], at[1] + (below ? gap + 0.65 * theme.rem() : -gap)] as const;
     pen.font = theme.font(0.85);
     pen.textAlign = 'center';
     pen.strokeStyle = theme.panel;

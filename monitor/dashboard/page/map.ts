@@ -82,7 +82,7 @@ export class FleetMap {
 
     const order = [...scene.robots.filter((r) => r.role !== 'follower'), ...scene.followers];
     const lane = new Map(order.map(({ id }, i) => [id, (i + 1) / (order.length + 1)]));
-    const smallest = theme.rem() * (placed.length > 50 ? 0.2 : 0.45);
+    const smallest = theme.rem() * (placed.length > 50 ? 0.22 : 0.45);
     this.markers = placed.map(({ robot, state }) => {
       const toScreen = (y: number[]): Point => {
         const point = camera.toScreen(project(y));

@@ -81,6 +81,7 @@ export class Plots {
   update(scene: Scene): void {
     this.errors.sample(scene);
     this.progress.sample(scene);
+    setText(find('#learning-note'), this.showLearning(scene));
     if (scene.followers.length === 0) this.errorChart.say('No follower has been heard yet.');
     else this.errorChart.show(this.errors.plot(scene.now, 'logarithmic'));
     find('.legend').replaceChildren(
@@ -90,17 +91,13 @@ export class Plots {
         return entry;
       }),
     );
-    setText(find('#learning-note'), this.showLearning(scene));
   }
 
   /** Gives the caption. */
   private showLearning(scene: Scene): string {
     const learners = scene.followers.filter(({ state }) => state && state.learning !== 'off');
-    if (learners.length === 0) {
-      const heard = scene.followers.some(({ state }) => state);
-      this.learningChart.say(heard ? 'Learning is off.' : '');
-      return '';
-    }
+    find('#learning-panel').hidden = learners.length === 0;
+    if (learners.length === 0) return '';
     const adopted = learners.filter(({ state }) => state?.learning === 'adopted').length;
     const tally = `${adopted} of ${learners.length} adopted`;
     const iterated = learners

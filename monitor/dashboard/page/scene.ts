@@ -1,4 +1,5 @@
 /** What the page remembers between snapshots: where robots have been, their colours, the selection. */
+import { byName } from '../../drawing/names.js';
 import { short } from '../../drawing/numbers.js';
 import { followerColor, NAMED_FOLLOWERS } from '../../drawing/palette.js';
 import type { RobotView, Snapshot, StateView } from '../snapshot.js';
@@ -42,7 +43,7 @@ export class Scene {
     this.steerable = simulation?.steerable ?? [];
     this.followers = this.robots
       .filter(({ role }) => role === 'follower')
-      .sort((a, b) => (a.id < b.id ? -1 : 1));
+      .sort((a, b) => byName(a.id, b.id));
     const named = this.crowded ? [] : this.followers;
     this.colors = new Map(named.map(({ id }, i) => [id, followerColor(i, 'dark')]));
 
