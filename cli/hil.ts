@@ -7,6 +7,7 @@ import { Progress } from './progress.js';
 import { agentIds, leadOption, nameList, secondsWithin } from './runtime/arguments.js';
 import { anonymousOption } from './runtime/broker.js';
 import { watchForEnding } from './runtime/ending.js';
+import { DEFAULT_PROCESSES } from './runtime/hil/crew.js';
 import { HilRun, type HilOptions } from './runtime/hil/run.js';
 import { VIAS } from './runtime/via.js';
 import { openSimulable } from './simulable.js';
@@ -29,10 +30,16 @@ export function register(program: Command): void {
         .default('mqtt'),
     )
     .option('--default-devices', 'ignore the devices that the fleet names')
-    .option('--broker <url>', 'the MQTT broker (default: one embedded on a free port of loopback)')
+    .option('--broker <url>', 'the MQTT broker (default: one embedded on loopback)')
     .addOption(anonymousOption())
     .option('--external <ids>', 'agents whose nodes you start yourself', nameList)
     .option('--wait <seconds>', 'for nodes, before starting without them', positiveNumber, 60)
+    .option(
+      '--processes <n>',
+      'with more agents than this, some share a process',
+      wholeNumber(1),
+      DEFAULT_PROCESSES,
+    )
     .option('--duration <seconds>', "in place of the fleet's sim.duration", positiveNumber)
     .option('--seed <n>', "in place of the fleet's sim.seed", wholeNumber(0))
     .option('--clock-skew <seconds>', "set the nodes' clocks this far apart", secondsWithin(0, 1e9))

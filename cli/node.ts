@@ -81,7 +81,7 @@ async function run(path: string, flags: Flags): Promise<void> {
       if (ending.signal.aborted) break;
       agents.push(await startAgent(fleet, id, { ...shared, devices: devices.get(id) ?? {} }));
     }
-    raisePriority();
+    if (!flags.supervised) raisePriority();
     if (!ending.signal.aborted) await once(ending.signal, 'abort');
   } finally {
     await Promise.all(agents.map((agent) => agent.close()));

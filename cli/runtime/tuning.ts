@@ -5,9 +5,9 @@ import { setFlagsFromString } from 'node:v8';
 const PRIORITY = -10;
 
 /** Goes ahead of other work where the system allows it, unless the user has chosen a niceness. */
-export function raisePriority(): void {
+export function raisePriority(pid = process.pid): void {
   try {
-    if (getPriority() === 0) setPriority(PRIORITY);
+    if (getPriority(pid) === 0) setPriority(pid, PRIORITY);
   } catch {
     // An ordinary user may not, and the loop reports its lateness either way.
   }

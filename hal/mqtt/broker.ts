@@ -5,6 +5,12 @@ import { createServer, type AddressInfo, type Socket } from 'node:net';
 export const DEFAULT_BROKER_PORT = 18830;
 export const DEFAULT_BROKER_URL = `mqtt://127.0.0.1:${DEFAULT_BROKER_PORT}`;
 
+/**
+ * Aedes takes a few turns of the event loop over a message, and by default handles 100 at once. In a
+ * busy process that is fewer than a fleet sends, and the rest would queue without end.
+ */
+const AEDES = { concurrency: 100_000, drainTimeout: 2000 };
+
 export interface EmbeddedBroker {
   readonly url: string;
   close(): Promise<void>;
@@ -17,7 +23,7 @@ export async function startBroker(port = 0): Promise<EmbeddedBroker> {
   server.listen(port, '127.0.0.1');
   await once(server, 'listening');
   // Loaded only now, so that a process which finds the port taken stays small.
-  const starting = import('aedes').then(({ Aedes }) => Aedes.createBroker({ drainTimeout: 2000 }));
+  const starting = import('aedes').then(({ Aedes }) => Aedes.createBroker(AEDES));
   server.on('connection', (socket) => {
     sockets.add(socket);
     socket.on('close', () => sockets.delete(socket)).on('error', () => socket.destroy());

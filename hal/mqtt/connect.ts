@@ -3,7 +3,7 @@ import { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import mqtt, { type MqttClient } from 'mqtt';
 import type { Logger } from 'pino';
-import { brokerAddress, credentials } from './credentials.js';
+import { brokerAddress, type Login } from './credentials.js';
 import type { MqttSettings } from './settings.js';
 
 /** Beyond this many unsent bytes the broker is not keeping up, and messages are dropped. */
@@ -15,10 +15,8 @@ const CLOSE_MS = 500;
 export interface ConnectOptions {
   readonly url: string;
   readonly settings?: Partial<MqttSettings>;
-  /** What `{id}` stands for in the credentials: an agent's id, or `OPERATOR`. */
-  readonly identity: string;
-  /** Uses none of the credentials in `settings` or the environment. */
-  readonly anonymous?: boolean;
+  /** Anonymous unless given. */
+  readonly login?: Login;
   readonly log: Logger;
   /** Random unless given. The broker drops an older connection that has the same one. */
   readonly clientId?: string;
@@ -28,7 +26,7 @@ export interface ConnectOptions {
 
 export type MessageHandler = (topic: string, payload: Buffer, retained: boolean) => void;
 
-/** Returns at once, and keeps trying. Throws `MqttSettingsError` for a bad URL or credentials. */
+/** Returns at once, and keeps trying. Throws `MqttSettingsError` for a bad URL. */
 export function connect(options: ConnectOptions): Connection {
   return new Connection(options);
 }
@@ -49,12 +47,12 @@ export class Connection {
   private connectedAt = 0;
   private closing = false;
 
-  constructor({ url, settings = {}, identity, anonymous, log, clientId, will }: ConnectOptions) {
+  constructor({ url, settings = {}, login, log, clientId, will }: ConnectOptions) {
     this.address = brokerAddress(url);
     this.fault = `connecting to the broker at ${this.address}`;
     this.log = log;
     this.client = mqtt.connect(this.address, {
-      ...(!anonymous && credentials(url, settings, identity)),
+      ...login,
       clientId: clientId ?? `corral-${randomBytes(8).toString('hex')}`,
       will: will && { ...will, qos: 1, retain: true },
       keepalive: settings.keepalive ?? 3,
@@ -205,6 +203,7 @@ function explain(error: unknown): string {
   const { code, message } = error as { code?: string | number; message: string };
   if (code === 'ECONNREFUSED') return 'nothing listens there; is the broker running?';
   if (code === 'ENOTFOUND' || code === 'EAI_AGAIN') return 'its name is not known';
+  if (message === 'Keepalive timeout' || message === 'connack timeout') return 'it does not answer';
   if (code === 4 || code === 5) {
     return 'it refused the login; check mqtt.username and the password or certificate';
   }

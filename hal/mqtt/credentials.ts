@@ -19,13 +19,18 @@ export function brokerAddress(url: string): string {
   return `${protocol}//${host}${pathname === '/' ? '' : pathname}`;
 }
 
-/** Who `identity` logs in as, from the environment, the URL and the fleet file, in that order. */
+export type Login = Pick<IClientOptions, 'username' | 'password' | 'ca' | 'cert' | 'key'>;
+
+/**
+ * Who an agent or `OPERATOR` logs in as, from the environment, the URL and the fleet file, in that
+ * order. In each setting, `{id}` stands for `identity`.
+ */
 export function credentials(
   url: string,
   settings: Partial<MqttSettings>,
   identity: string,
   env = process.env,
-): Pick<IClientOptions, 'username' | 'password' | 'ca' | 'cert' | 'key'> {
+): Login {
   const fill = (text: string): string => text.replaceAll('{id}', () => identity);
   const read = (key: 'passwordFile' | 'ca' | 'cert' | 'key', variable: string) => {
     const path = env[variable] || settings[key];
@@ -58,6 +63,7 @@ export function credentials(
 
 /** The name and password in a URL; each is empty if it has none. */
 export function urlLogin(url: string): { username: string; password: string } {
+  brokerAddress(url);
   const { username, password } = new URL(url);
   return { username: unescaped(username), password: unescaped(password) };
 }

@@ -15,8 +15,10 @@ import {
 } from './device-wire.js';
 import type { MqttDeviceSettings } from './settings.js';
 
-/** A device whose clock goes back by more than this many seconds has restarted. */
+/** A device whose clock leaps by more than this many seconds has restarted. */
 const RESTART = 1;
+/** That is believed only after this many seconds of silence. Before, the message is a stray. */
+const HOLD = 0.25;
 
 /** A sensor or a base that is reached through the agent's connection to the broker. */
 export function openMqttDevice(
@@ -76,7 +78,7 @@ class MqttDevice implements Device {
       : `nothing on ${address}/readings for ${settings.timeout} s; is the device on, and on this broker?`;
   }
 
-  async close(): Promise<void> {
+  close(): Promise<void> {
     this.pinger.stop();
     this.send?.({ time: this.context.now(), values: new Float64Array(this.context.agent.inputs) });
     this.subscriptions.forEach((unsubscribe) => unsubscribe());
@@ -103,7 +105,9 @@ class MqttDevice implements Device {
 
   /** Whether a stamped message is neither a duplicate, nor overtaken, nor held up on its way. */
   private fresh(time: number, payload: Buffer, now: number): boolean {
-    if (!this.clock.known || time < this.lastTime - RESTART) {
+    const leapt = time < this.lastTime - RESTART || this.clock.toLocal(time) > now + RESTART;
+    if (!this.clock.known || leapt) {
+      if (this.clock.known && now - this.heardAt < HOLD) return false;
       this.clock.reset();
       this.pinger.start();
     } else if (time < this.lastTime || this.lastPayload?.equals(payload)) return false;

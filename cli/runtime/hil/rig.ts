@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
 import { agentShape } from '../../../config/agent-shape.js';
@@ -10,11 +10,11 @@ import { fileName } from '../../../hal/store/folder.js';
 import type { SystemClock } from '../../../hal/time/system-clock.js';
 import type { Body } from '../../../sim/body.js';
 import type { Emulator } from '../../../sim/devices/emulator.js';
-import { connectFleet, type BrokerFlags } from '../broker.js';
-import { formatDevicesFile } from '../devices-file.js';
 import { loadVia, type Devices, type Stage, type ViaName } from '../via.js';
+import type { DeviceConnections } from './connections.js';
 
-export interface RigOptions extends BrokerFlags {
+export interface RigOptions {
+  readonly connections: DeviceConnections;
   readonly via: ViaName;
   readonly external: readonly string[];
   readonly defaultDevices?: boolean;
@@ -29,15 +29,14 @@ export interface RigOptions extends BrokerFlags {
  */
 export class Rig {
   readonly agent: AgentShape;
-  /** For the `--devices` of its node. */
-  readonly devicesFile: string;
+  readonly folder: string;
+  /** What its node must be plugged into. */
   readonly devices: Record<string, DeviceSettings> = {};
   /** Whether its base has had a command. */
   driven = false;
   /** The machine's time at the world's 0; Infinity while the bodies are held. */
   origin = Infinity;
   private readonly emulators: Emulator<DeviceSettings>[] = [];
-  private readonly folder: string;
   private connection: Connection | undefined;
   private first: Reading[] | undefined;
 
@@ -48,7 +47,12 @@ export class Rig {
   ) {
     this.agent = agentShape(fleet, body.id);
     this.folder = join(options.folder, 'devices', fileName(body.id));
-    this.devicesFile = join(this.folder, 'devices.json');
+  }
+
+  /** Whether `devices` has any that a node would not take from the fleet file or by default. */
+  get overrides(): boolean {
+    const named = Object.values(this.fleet.deployment.devices.get(this.agent.id) ?? {});
+    return named.length > 0 && Object.values(this.devices).some((one) => !named.includes(one));
   }
 
   /** Each named device is played over its own transport, and what is lacking over `via`. */
@@ -74,7 +78,12 @@ export class Rig {
       this.emulators.push(emulator);
       this.adopt(emulator.devices);
     }
-    writeFileSync(this.devicesFile, formatDevicesFile({ [agent.id]: this.devices }));
+    // A pseudo-terminal is out of reach of another computer, where a node would use MQTT devices.
+    if (options.via === 'serial' && named.length === 0 && options.external.includes(agent.id)) {
+      this.emulators.push(await (await loadVia('mqtt')).emulate(this.stage(), {}, wanted));
+    }
+    // Firmware stops its motors as it boots, which is no sign of a node.
+    this.driven = false;
   }
 
   /**
@@ -104,7 +113,6 @@ export class Rig {
 
   async close(): Promise<void> {
     await Promise.allSettled(this.emulators.map((emulator) => emulator.close()));
-    await this.connection?.close();
   }
 
   private drain(): Reading[] {
@@ -138,8 +146,7 @@ export class Rig {
       folder,
       local: options.external.length === 0,
       context: { agent, log, now: () => options.clock.now(), drive: (one) => this.drive(one) },
-      connect: () =>
-        (this.connection ??= connectFleet(fleet, options, { identity: agent.id, log })),
+      connect: () => (this.connection ??= options.connections.of(agent.id)),
     };
   }
 }

@@ -1,15 +1,13 @@
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Logger } from 'pino';
 import type { Fleet } from '../../../config/fleet.js';
-import { InputError } from '../../../config/input-error.js';
 import { listOf } from '../../../config/wording.js';
-import { startBroker } from '../../../hal/mqtt/broker.js';
+import { shareBroker, startBroker } from '../../../hal/mqtt/broker.js';
 import type { Connection } from '../../../hal/mqtt/connect.js';
-import { brokerAddress, OPERATOR, urlLogin } from '../../../hal/mqtt/credentials.js';
+import { OPERATOR } from '../../../hal/mqtt/credentials.js';
 import { Loop } from '../../../hal/time/loop.js';
 import { systemClock } from '../../../hal/time/system-clock.js';
 import { runResult, type RunResult } from '../../../sim/result.js';
@@ -17,8 +15,8 @@ import { Scorer } from '../../../sim/score.js';
 import { World } from '../../../sim/world.js';
 import { connectFleet, type BrokerFlags } from '../broker.js';
 import { raisePriority } from '../tuning.js';
-import type { ViaName } from '../via.js';
-import { NodeProcess } from './node-process.js';
+import { DeviceConnections } from './connections.js';
+import { Crew, type CrewOptions } from './crew.js';
 import { Reports } from './reports.js';
 import { quieter, Rig } from './rig.js';
 
@@ -29,23 +27,14 @@ const BROKER_WAIT = 10;
 /** Seconds behind beyond which readings are dropped, as sending them would only add to the delay. */
 const BACKLOG = 0.25;
 
-export interface HilOptions extends BrokerFlags {
-  readonly via: ViaName;
-  /** Agents whose nodes someone else starts. */
-  readonly external: readonly string[];
+export interface HilOptions extends BrokerFlags, CrewOptions {
   readonly duration?: number;
   readonly seed?: number;
   /** Seconds to wait for nodes before starting without them. */
   readonly wait: number;
-  readonly lead: number;
-  readonly clockSkew?: number;
-  readonly stateDir?: string;
   readonly defaultDevices?: boolean;
-  readonly log: Logger;
   /** Aborted to end the run early, by the caller or by the run when a node refuses to start. */
   readonly ending: AbortController;
-  /** More arguments for an agent's `corral node`. */
-  nodeArgs?(id: string): readonly string[];
   /** Called once, before any node starts, with the run's connection to the broker. */
   onConnection?(connection: Connection): void;
   /** Called after each tick of the world, from 0 on. */
@@ -61,7 +50,7 @@ export class HilRun {
   readonly totalTicks: number;
   private readonly clock = systemClock();
   private readonly rigs: Rig[] = [];
-  private readonly nodes = new Map<string, NodeProcess>();
+  private readonly crew: Crew;
   /** What has been opened, to be closed in the opposite order. */
   private readonly opened: (() => unknown)[] = [];
   private readonly finished = new AbortController();
@@ -76,6 +65,7 @@ export class HilRun {
     const { seed = fleet.scenario.seed, duration = fleet.scenario.duration } = options;
     this.world = new World({ ...fleet.scenario, seed, duration });
     this.scorer = new Scorer(this.world.scenario, fleet.followers, fleet.expect);
+    this.crew = new Crew(fleet, options);
     this.totalTicks = Math.floor(duration * fleet.rate + 1e-6) + 1;
   }
 
@@ -90,7 +80,6 @@ export class HilRun {
     signal.addEventListener('abort', () => finished.abort());
     try {
       const reports = await this.open();
-      raisePriority();
       await this.gather(reports);
       reports.lateness = 0;
       if (!signal.aborted && !finished.signal.aborted) await once(finished.signal, 'abort');
@@ -104,11 +93,8 @@ export class HilRun {
 
   /** An instant on the clock of the agent at this place in the fleet, as the world's time. */
   worldTime(index: number, time: number): number {
-    return time - this.clockOffset(index) - this.firstTick / this.fleet.rate;
-  }
-
-  private clockOffset(index: number): number {
-    return (this.options.clockSkew ?? 0) * ((index % 3) - 1);
+    const offset = this.crew.clockOffset(this.world.bodies[index].id);
+    return time - offset - this.firstTick / this.fleet.rate;
   }
 
   private async open(): Promise<Reports> {
@@ -120,7 +106,8 @@ export class HilRun {
     // Never the fleet file's broker unless asked: real robots may be listening there.
     let flags: BrokerFlags = options;
     if (options.broker === undefined) {
-      const broker = await startBroker();
+      // An external node looks for the broker on the default port.
+      const broker = await (options.external.length > 0 ? shareBroker() : startBroker());
       opened.push(() => broker.close());
       flags = { broker: broker.url, anonymous: true };
     }
@@ -134,9 +121,12 @@ export class HilRun {
       `watch with: corral monitor --broker ${connection.address}`,
     );
 
+    const quiet = log.child({ emulating: 'devices' }, { level: quieter(log.level) });
+    const connections = new DeviceConnections(fleet, flags, quiet);
+    opened.push(() => connections.close());
     opened.push(() => Promise.all(rigs.map((rig) => rig.close())));
     for (const body of world.bodies) {
-      const rig = new Rig(fleet, body, { ...options, ...flags, folder, clock });
+      const rig = new Rig(fleet, body, { ...options, connections, folder, clock });
       rigs.push(rig);
       await rig.open();
     }
@@ -149,43 +139,17 @@ export class HilRun {
     loop.start();
     opened.push(() => loop.stop());
 
-    opened.push(() => Promise.all([...this.nodes.values()].map((node) => node.close())));
-    rigs.forEach((rig, index) => this.launch(rig, index, flags, folder));
+    opened.push(() => this.crew.close());
+    this.crew.launch(rigs, { flags, folder, onEnd: (error) => this.mourn(error) });
     return reports;
   }
 
-  private launch(rig: Rig, index: number, flags: BrokerFlags, folder: string): void {
-    const { fleet, options } = this;
-    const { id } = rig.agent;
-    const { log, clockSkew, ending } = options;
-    const args = ['node', resolve(fleet.source.path), `--id=${id}`, '--devices', rig.devicesFile];
-    args.push('--broker', brokerAddress(flags.broker ?? ''));
-    if (flags.anonymous) args.push('--anonymous');
-    if (options.via === 'ros2') args.push('--link', 'ros2');
-
-    if (options.external.includes(id)) {
-      log.info({ id, args }, `start ${id} with: corral ${args.map(quoted).join(' ')}`);
-      if (fleet.scenario.events.some(({ agent, fault }) => agent === id && fault !== 'blind')) {
-        log.warn(`${id} is external, so its crash and mute events cannot be played`);
-      }
-      return;
-    }
-    args.push('--state-dir', options.stateDir ?? join(folder, 'state'), `--lead=${options.lead}`);
-    if (clockSkew) args.push(`--clock-offset=${this.clockOffset(index)}`);
-    const node = new NodeProcess({
-      args: [...args, ...(options.nodeArgs?.(id) ?? [])],
-      env: { ...loginFromUrl(flags.broker ?? ''), ...process.env, CORRAL_LOG: quieter(log.level) },
-      impairment: { ...fleet.scenario.network, muted: false },
-      onEnd: (status) => {
-        if (ending.signal.aborted) return;
-        const message = `The node of ${id} ended (${status})`;
-        if (this.ticks > 0) log.warn({ id }, `${message}; the run goes on without it.`);
-        else ending.abort(new (status === 2 ? InputError : Error)(`${message} before the start.`));
-      },
-    });
-    this.nodes.set(id, node);
-    node.start();
-    log.info({ id, nodePid: node.pid }, `started the node of ${id} as process ${node.pid}`);
+  private mourn(error: Error): void {
+    const { ending, log } = this.options;
+    if (ending.signal.aborted) return;
+    if (this.ticks > 0) return log.warn(`${error.message}; the run goes on without it.`);
+    error.message += ' before the start.';
+    ending.abort(error);
   }
 
   /** Waits for the nodes and their devices, then lets the bodies go. */
@@ -207,6 +171,8 @@ export class HilRun {
       if (left > 10) log.info(`waiting for ${listOf(absent())}`);
       else log.warn(`starting without ${listOf(absent())}, which may join later`);
     }
+    raisePriority();
+    this.crew.raisePriority();
     await until(HANDSHAKE, () => rigs.every((rig) => working(rig) || !states.has(rig.agent.id)));
     await until(SETTLE, () => false);
     if (ending.signal.aborted) return;
@@ -238,19 +204,7 @@ export class HilRun {
       for (const rig of rigs) rig.feed(due - this.ticks > BACKLOG * fleet.rate);
       this.options.onTick?.(this);
     }
-    for (const [id, node] of this.nodes) {
-      node.suffer(world.faults.active(id, 'crash'), world.faults.active(id, 'mute'));
-    }
+    this.crew.suffer(world.faults);
     if (this.done) this.finished.abort();
   }
-}
-
-/** A login in the broker's URL goes to nodes in their environment, where others cannot read it. */
-function loginFromUrl(url: string): NodeJS.ProcessEnv {
-  const { username, password } = urlLogin(url);
-  return { CORRAL_MQTT_USERNAME: username, CORRAL_MQTT_PASSWORD: password };
-}
-
-function quoted(argument: string): string {
-  return /^[\w@%+=:,./-]+$/.test(argument) ? argument : `'${argument.replaceAll("'", "'\\''")}'`;
 }

@@ -13,6 +13,8 @@ import type { Emulator, EmulatorContext } from '../emulator.js';
 
 /** A device with nothing to report says so this often, in seconds. */
 const HEARTBEAT = 0.1;
+/** A command stamped further ahead than this, in seconds, is applied at once. */
+const HORIZON = 1;
 
 /**
  * Plays an agent's MQTT devices as their firmware should behave. A base reports the motion, and the
@@ -82,7 +84,8 @@ class Firmware {
     const moves = command.values.some((value) => value !== 0);
     if (moves && now > (command.expires ?? Infinity)) return;
     this.stopAt = now + command.timeout;
-    this.context.drive({ time: command.at ?? now, values: Float64Array.from(command.values) });
+    const { at = now, values } = command;
+    this.context.drive({ time: at > now + HORIZON ? now : at, values: Float64Array.from(values) });
   }
 
   private listen(name: 'ping' | 'command', handler: (payload: Buffer) => void): void {

@@ -1,9 +1,11 @@
-import { spawn, type ChildProcess } from 'node:child_process';
+// Plain JavaScript, so that the benchmarks can use it too.
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer, type AddressInfo } from 'node:net';
+import { createServer } from 'node:net';
 import { tmpdir, userInfo } from 'node:os';
 import { delimiter, join } from 'node:path';
+import { raisePriority } from '../../dist/cli/runtime/tuning.js';
 
 const program = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', '/usr/local/sbin']
   .map((folder) => join(folder, 'mosquitto'))
@@ -13,10 +15,10 @@ const program = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', '/us
 export const hasMosquitto = program !== undefined;
 if (!hasMosquitto) console.warn('Mosquitto is not installed: the tests that need it are skipped.');
 
-export async function freePort(): Promise<number> {
+export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
+  const { port } = server.address();
   await new Promise((resolve) => server.close(resolve));
   return port;
 }
@@ -36,13 +38,15 @@ export async function startMosquitto(config = ['allow_anonymous true']) {
     `listener ${port} 127.0.0.1`,
   ];
   writeFileSync(file, [...lines, ...config, ''].join('\n'));
-  let child: ChildProcess;
+  let child;
 
   const restart = () =>
-    new Promise<void>((resolve, reject) => {
+    new Promise((resolve, reject) => {
       let said = '';
-      child = spawn(program!, ['-c', file], { stdio: ['ignore', 'ignore', 'pipe'] });
-      child.stderr!.on('data', (data) => {
+      child = spawn(program, ['-c', file], { stdio: ['ignore', 'ignore', 'pipe'] });
+      // As the nodes do, which would otherwise starve it on a busy machine.
+      raisePriority(child.pid);
+      child.stderr.on('data', (data) => {
         said = (said + data).slice(-2000);
         if (/ running/.test(said)) resolve();
       });
@@ -58,11 +62,10 @@ export async function startMosquitto(config = ['allow_anonymous true']) {
     kill,
     restart,
     /** SIGSTOP makes it hang with its connections open, until SIGCONT. */
-    signal: (signal: NodeJS.Signals) => child.kill(signal),
+    signal: (signal) => child.kill(signal),
     async close() {
       await kill();
       rmSync(folder, { recursive: true, force: true });
     },
   };
 }
-export type Mosquitto = Awaited<ReturnType<typeof startMosquitto>>;
