@@ -2,31 +2,39 @@ import type { RobotSpec } from '../../spec.js';
 import { wrap } from '../../tick/vectors.js';
 import { Kalman, row } from './kalman.js';
 import { type Motion, Twist } from './motion.js';
-import { T } from './tuning.js';
+import {
+  BIASES,
+  DELAY,
+  DRIFT,
+  HEADING,
+  SCALE,
+  SCRUB,
+  SLIP_X,
+  SLIP_Y,
+  TURN_GAIN,
+  VEER,
+  X,
+  Y,
+} from './states.js';
 
-export const X = 0;
-export const Y = 1;
-/** Heading and true speed over reported speed; or, while `loose`, scale x (cos, sin) of the heading. */
-export const HEADING = 2;
-export const SCALE = 3;
-/** What the reported turn rate lacks: so much a second, a radian turned, and a metre driven. */
-export const DRIFT = 4;
-const TURN_GAIN = 5;
-const VEER = 6;
-/** How far the body trails its odometry, in motor lags: 0 for encoders, 1 for echoed commands. */
-const DELAY = 7;
-/** The velocity in the world's frame that nothing reports. */
-export const SLIP_X = 8;
-export const SLIP_Y = 9;
-/** The sensor's calibration: a range's relative error on the axis and off it, and a bearing's offset. */
-export const RANGE_GAIN = 10;
-export const RANGE_BOW = 11;
-export const YAW = 12;
-/** The persistent error of the range to each peer. */
-export const BIASES = 13;
+/** Standard deviations of a base's calibration before anything is known of it. */
+const PRIOR = { scale: 0.07, drift: 0.003, turnGain: 0.1, veer: 0.04, scrub: 0.4, delay: 0.6 };
+/** Odometry is more often measured than echoed. */
+const USUAL_DELAY = 0.3;
+/** Variances that the pose gains in a second, a metre driven, a radian turned and a radian late. */
+const POSITION_NOISE = { second: 0.004 ** 2, along: 0.03 ** 2, metre: 0.015 ** 2 };
+const HEADING_NOISE = { second: 0.004 ** 2, metre: 0.04 ** 2, radian: 0.06 ** 2, late: 0.12 ** 2 };
+/** Variances gained in a second by the gains, by the drift, and by a loose heading, which learns no drift. */
+const AGEING = { gain: 0.0005 ** 2, drift: 0.00005 ** 2, loose: 0.02 ** 2 };
+/** The variance of a turn rate that is read at rest, averaged over a second. */
+const REST_NOISE = 0.005 ** 2;
+/** Unmeasured velocities, as shares of the base's limits, and the seconds for which they last. */
+const FREE = { speed: 0.5, commandedSpeed: 0.08, turnRate: 0.3, time: 2 };
 
-const POSITION_COLUMNS = Uint8Array.of(HEADING, SCALE, DELAY, SLIP_X, SLIP_Y);
+const POSITION_COLUMNS = Uint8Array.of(HEADING, SCALE, SCRUB, DELAY, SLIP_X, SLIP_Y);
 const HEADING_COLUMNS = Uint8Array.of(DRIFT, TURN_GAIN, VEER, DELAY);
+const SCALE_COLUMN = Uint8Array.of(SCALE);
+const DRIFT_COLUMN = Uint8Array.of(DRIFT);
 
 /**
  * The filter's state, and how it moves.
@@ -56,11 +64,12 @@ export class Belief extends Kalman {
   /** Returns all but the pose to what is known of any robot. */
   recalibrate(): void {
     for (let i = DRIFT; i < this.n; i++) this.reset(i, 0, 0);
-    if (!this.loose) this.reset(SCALE, 1, T.pScale);
-    this.reset(DRIFT, 0, T.pDrift);
-    this.reset(TURN_GAIN, 0, T.pGain);
-    this.reset(VEER, 0, T.pCurve);
-    this.reset(DELAY, T.lag0, T.pLag);
+    if (!this.loose) this.reset(SCALE, 1, PRIOR.scale);
+    this.reset(DRIFT, 0, PRIOR.drift);
+    this.reset(TURN_GAIN, 0, PRIOR.turnGain);
+    this.reset(VEER, 0, PRIOR.veer);
+    this.reset(SCRUB, 0, PRIOR.scrub);
+    this.reset(DELAY, USUAL_DELAY, PRIOR.delay);
     this.source = 'odometry';
     this.turnKnown = true;
   }
@@ -83,20 +92,74 @@ export class Belief extends Kalman {
     this.loose = false;
     // The loose vector could not hold the knowledge that its length is near 1.
     row[SCALE] = 1;
-    this.project(Uint8Array.of(SCALE));
+    this.project(SCALE_COLUMN);
     this.innovation = 1 - scale;
-    this.variance = this.spread + T.pScale ** 2;
-    this.correct();
+    this.variance = this.spread + PRIOR.scale ** 2;
+    super.correct();
   }
 
   predict(motion: Motion): void {
     if (motion.source !== this.source || motion.turnKnown !== this.turnKnown) this.change(motion);
+    const { P, n } = this;
+    const { dt } = motion;
+    if (motion.still) this.rest(motion);
+    else this.drive(motion);
+    if (this.source !== 'odometry') this.wander(motion);
+    P[X * n + X] += POSITION_NOISE.second * dt;
+    P[Y * n + Y] += POSITION_NOISE.second * dt;
+    P[DRIFT * n + DRIFT] += AGEING.drift * dt;
+  }
+
+  /**
+   * Corrects as an invariant filter does. A turn of the estimate carries its position along an arc,
+   * and the heading's doubt pivots about the new position. A plain filter comes to believe that one
+   * peer shows on which side of it the robot stands.
+   */
+  override correct(): void {
+    if (this.loose) return super.correct();
+    const { x, P, n } = this;
+    const fromX = x[X];
+    const fromY = x[Y];
+    const fromHeading = x[HEADING];
+    super.correct();
+    const half = (x[HEADING] - fromHeading) / 2;
+    const dx = (x[X] - fromX - half * (x[Y] - fromY)) / (1 + half * half);
+    const dy = (x[Y] - fromY + half * (x[X] - fromX)) / (1 + half * half);
+    x[X] = fromX + dx;
+    x[Y] = fromY + dy;
+    for (let j = 0; j < n; j++) {
+      P[X * n + j] -= dy * P[HEADING * n + j];
+      P[Y * n + j] += dx * P[HEADING * n + j];
+    }
+    for (let j = 0; j < n * n; j += n) {
+      P[j + X] -= dy * P[j + HEADING];
+      P[j + Y] += dx * P[j + HEADING];
+    }
+    P[Y * n + X] = P[X * n + Y];
+  }
+
+  /** A body at rest keeps its heading, and any turn rate that is reported of it is drift. */
+  private rest(motion: Motion): void {
+    const { step } = this;
+    step.forward = step.left = step.turn = this.vx = this.vy = 0;
+    row[DRIFT] = 1;
+    this.project(DRIFT_COLUMN);
+    this.innovation = -motion.velocity.turn - this.x[DRIFT];
+    this.variance = this.spread + REST_NOISE / motion.dt;
+    this.correct();
+  }
+
+  private drive(motion: Motion): void {
     const { x, P, n, step, loose } = this;
     const { dt, owed, step: told } = motion;
     const delay = x[DELAY];
-    const forward = told.forward - delay * owed.forward;
+    const rolled = told.forward - delay * owed.forward;
     const left = told.left - delay * owed.left;
     const turned = told.turn - delay * owed.turn;
+    // A turn is as tight as its share in the outer wheel's travel.
+    const rim = Math.abs(turned) * this.robot.radius;
+    const scrubbed = rim > 0 ? (rolled * rim) / (rim + Math.abs(rolled)) : 0;
+    const forward = rolled + x[SCRUB] * scrubbed;
     const turn = turned * (1 + x[TURN_GAIN]) + x[DRIFT] * dt + x[VEER] * forward;
     const scale = loose ? 1 : x[SCALE];
     step.forward = scale * forward;
@@ -111,12 +174,14 @@ export class Belief extends Kalman {
     const slipping = this.source === 'odometry' ? 0 : dt;
     row[HEADING] = loose ? forward : -scale * dy;
     row[SCALE] = loose ? -left : dx;
+    row[SCRUB] = scale * cos * scrubbed;
     row[DELAY] = -scale * (cos * owed.forward - sin * owed.left);
     row[SLIP_X] = slipping;
     row[SLIP_Y] = 0;
     this.couple(X, POSITION_COLUMNS);
     row[HEADING] = loose ? left : scale * dx;
     row[SCALE] = loose ? forward : dy;
+    row[SCRUB] = scale * sin * scrubbed;
     row[DELAY] = -scale * (sin * owed.forward + cos * owed.left);
     row[SLIP_X] = 0;
     row[SLIP_Y] = slipping;
@@ -124,22 +189,19 @@ export class Belief extends Kalman {
     x[X] += scale * dx + x[SLIP_X] * dt;
     x[Y] += scale * dy + x[SLIP_Y] * dt;
 
-    // Errors grow with the distance driven and the angle turned, and a little with time alone.
     const distance = Math.sqrt(forward * forward + left * left);
-    const across = T.qPos ** 2 * dt + T.qAcross ** 2 * distance;
-    const along = distance > 0 ? T.qAlong ** 2 / distance : 0;
-    P[X * n + X] += across + along * dx * dx;
-    P[Y * n + Y] += across + along * dy * dy;
+    const along = distance > 0 ? POSITION_NOISE.along / distance : 0;
+    P[X * n + X] += POSITION_NOISE.metre * distance + along * dx * dx;
+    P[Y * n + Y] += POSITION_NOISE.metre * distance + along * dy * dy;
     P[Y * n + X] = P[X * n + Y] += along * dx * dy;
-    const wander =
-      T.qHead ** 2 * dt +
-      T.qTurn ** 2 * Math.abs(turned) +
-      T.qHeadDist ** 2 * distance +
-      T.qOwed ** 2 * Math.abs(owed.turn);
+    const noise =
+      HEADING_NOISE.second * dt +
+      HEADING_NOISE.metre * distance +
+      HEADING_NOISE.radian * Math.abs(turned) +
+      HEADING_NOISE.late * Math.abs(owed.turn);
     if (loose) {
-      const noise = wander + 20 * T.pDrift ** 2 * dt;
-      P[HEADING * n + HEADING] += noise;
-      P[SCALE * n + SCALE] += noise;
+      P[HEADING * n + HEADING] += noise + AGEING.loose * dt;
+      P[SCALE * n + SCALE] += noise + AGEING.loose * dt;
       this.spin();
     } else {
       row[DRIFT] = dt;
@@ -148,12 +210,10 @@ export class Belief extends Kalman {
       row[DELAY] = -owed.turn * (1 + x[TURN_GAIN]);
       this.couple(HEADING, HEADING_COLUMNS);
       x[HEADING] = wrap(x[HEADING] + turn);
-      P[HEADING * n + HEADING] += wander;
-      P[SCALE * n + SCALE] += T.qScale ** 2 * dt;
-      P[DRIFT * n + DRIFT] += T.qDrift ** 2 * dt;
-      P[TURN_GAIN * n + TURN_GAIN] += T.qGain ** 2 * dt;
+      P[HEADING * n + HEADING] += noise;
+      P[SCALE * n + SCALE] += AGEING.gain * dt;
+      P[TURN_GAIN * n + TURN_GAIN] += AGEING.gain * dt;
     }
-    if (this.source !== 'odometry') this.wander(motion);
 
     const { velocity, lagged } = motion;
     const trailing = Math.min(Math.max(delay, 0), 1);
@@ -172,26 +232,26 @@ export class Belief extends Kalman {
 
   /** Velocities that nothing measures are Gauss-Markov processes, as wide as the base's limits allow. */
   private wander(motion: Motion): void {
-    const share = this.source === 'none' ? T.freeV : 0.08;
-    this.keep = Math.exp(-motion.dt / T.freeTau);
+    const share = this.source === 'none' ? FREE.speed : FREE.commandedSpeed;
+    this.keep = Math.exp(-motion.dt / FREE.time);
     const renewed = 1 - this.keep * this.keep;
     this.noise = renewed * (share * this.robot.maxSpeed) ** 2;
     this.fade(SLIP_X);
     this.fade(SLIP_Y);
     if (this.turnKnown || this.loose) return;
-    this.noise = renewed * (0.3 * this.robot.maxTurnRate) ** 2;
+    this.noise = renewed * (FREE.turnRate * this.robot.maxTurnRate) ** 2;
     this.fade(DRIFT);
   }
 
   private change(motion: Motion): void {
     const blind = motion.source === 'none';
-    const sigma = blind ? 0.3 * this.robot.maxSpeed : 0;
+    const sigma = blind ? FREE.speed * this.robot.maxSpeed : 0;
     this.reset(SLIP_X, blind ? this.vx : 0, sigma);
     this.reset(SLIP_Y, blind ? this.vy : 0, sigma);
-    if (motion.source === 'command') this.reset(DELAY, 1, T.pLag);
-    else if (this.source === 'command') this.reset(DELAY, T.lag0, T.pLag);
+    if (motion.source === 'command') this.reset(DELAY, 1, PRIOR.delay);
+    else if (this.source === 'command') this.reset(DELAY, USUAL_DELAY, PRIOR.delay);
     if (motion.turnKnown !== this.turnKnown) {
-      this.reset(DRIFT, 0, motion.turnKnown ? T.pDrift : 0.3 * this.robot.maxTurnRate);
+      this.reset(DRIFT, 0, motion.turnKnown ? PRIOR.drift : FREE.turnRate * this.robot.maxTurnRate);
     }
     this.source = motion.source;
     this.turnKnown = motion.turnKnown;

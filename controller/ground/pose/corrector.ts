@@ -1,7 +1,9 @@
 import type { SensorSpec } from '../../spec.js';
 import { wrap } from '../../tick/vectors.js';
+import type { Belief } from './belief.js';
+import { row } from './kalman.js';
+import type { Observation } from './observation.js';
 import {
-  type Belief,
   BIASES,
   DRIFT,
   HEADING,
@@ -13,11 +15,8 @@ import {
   X,
   Y,
   YAW,
-} from './belief.js';
-import { row } from './kalman.js';
-import type { Observation } from './observation.js';
+} from './states.js';
 import type { Mark } from './trail.js';
-import { T } from './tuning.js';
 
 const BEARING_COLUMNS = Uint8Array.of(X, Y, HEADING, SLIP_X, SLIP_Y, DRIFT, YAW);
 const OFFSET_COLUMNS = Uint8Array.of(X, Y, HEADING, SCALE, SLIP_X, SLIP_Y);
@@ -26,6 +25,15 @@ const RANGE_COLUMNS = Uint8Array.of(...OFFSET_COLUMNS, RANGE_GAIN, RANGE_BOW, BI
 
 /** A peer's own error lasts for about so many readings, which therefore count as one. */
 const PEER_ERROR_READINGS = 5;
+/** Standard deviations beyond which a reading pulls no harder (Huber), and is rejected. */
+const HUBER = 1.345;
+const GATE = 5;
+/** Standard deviations of a camera's calibration. One that reports depth for range has a bow of -1. */
+const PRIOR = { gain: 0.04, bow: 0.5, yaw: 0.02 };
+/** The share of a repeated surprise that is put down to a step in the range's persistent error. */
+const STEP_SHARE = 0.3;
+/** How much of a pull on the pose is remembered at the next reading; the chi-square that is too much. */
+const STRAIN = { kept: 0.95, limit: 12 };
 
 /** Corrects a belief by observations, each weighed by how plausible it is. */
 export class Corrector {
@@ -47,7 +55,10 @@ export class Corrector {
   /** The variance of the scalar measurement in hand. */
   private noise = 0;
   /** For x, y and heading: the recent pull of the innovations, and the variance that chance gives it. */
-  private readonly strain = [0.5, 0, 0, 0, 0, 0].fill(0);
+  private readonly strain = new Float64Array(6);
+  /** A bit for each slot whose last range was surprisingly long, and surprisingly short. */
+  private long = 0;
+  private short = 0;
 
   constructor(
     private readonly belief: Belief,
@@ -61,9 +72,9 @@ export class Corrector {
     this.inheritedWeight = this.inheritedSum = 0;
     this.strain.fill(0);
     const camera = sensor.kind === 'range-bearing';
-    belief.reset(RANGE_GAIN, 0, camera ? T.pRS : (T.pRSu ?? 0.005));
-    belief.reset(RANGE_BOW, 0, camera ? T.pRC : 0);
-    belief.reset(YAW, 0, camera ? T.pBO : 0);
+    belief.reset(RANGE_GAIN, 0, camera ? PRIOR.gain : 0);
+    belief.reset(RANGE_BOW, 0, camera ? PRIOR.bow : 0);
+    belief.reset(YAW, 0, camera ? PRIOR.yaw : 0);
   }
 
   /** False if the observation is too far from what the belief expects. */
@@ -94,6 +105,7 @@ export class Corrector {
       if (!this.plausible()) return false;
     }
     this.expectRange(seen);
+    this.allowStep(seen);
     if (!this.plausible()) return false;
     this.absorb();
     if (angular) {
@@ -102,6 +114,20 @@ export class Corrector {
       this.absorb();
     }
     return true;
+  }
+
+  /** Two ranges running that surprise the same way show an echo or a blocked path, more than a move. */
+  private allowStep(seen: Observation): void {
+    const { belief } = this;
+    const { innovation, P, n } = belief;
+    const excess = innovation * innovation - HUBER * HUBER * (belief.spread + this.noise);
+    const bit = 1 << seen.slot;
+    const repeated = (innovation > 0 ? this.long : this.short) & bit;
+    this.long = excess > 0 && innovation > 0 ? this.long | bit : this.long & ~bit;
+    this.short = excess > 0 && innovation < 0 ? this.short | bit : this.short & ~bit;
+    if (excess <= 0 || !repeated) return;
+    P[(BIASES + seen.slot) * (n + 1)] += STEP_SHARE * Math.min(excess, 4 * seen.persistent);
+    belief.project(RANGE_COLUMNS);
   }
 
   private offset(seen: Observation): boolean {
@@ -218,20 +244,20 @@ export class Corrector {
 
   private plausible(): boolean {
     const { innovation, spread } = this.belief;
-    return innovation * innovation <= T.gate ** 2 * (spread + this.noise);
+    return innovation * innovation <= GATE ** 2 * (spread + this.noise);
   }
 
-  /** Updates with heavy tails: beyond two deviations, a reading pulls no harder for being farther. */
+  /** Updates with heavy tails: a surprising reading pulls no harder for being farther. */
   private absorb(): void {
     const { belief, strain } = this;
     const { innovation } = belief;
     const variance = belief.spread + this.noise;
-    const excess = Math.abs(innovation) / Math.sqrt(variance) / (T.huber ?? 2);
+    const excess = Math.abs(innovation) / Math.sqrt(variance) / HUBER;
     belief.variance = excess > 1 ? variance * excess : variance;
     belief.correct();
     for (let i = X; i <= HEADING; i++) {
-      strain[i] = T.strainKeep * strain[i] + (row[i] * innovation) / belief.variance;
-      strain[i + 3] = T.strainKeep ** 2 * strain[i + 3] + (row[i] * row[i]) / variance;
+      strain[i] = STRAIN.kept * strain[i] + (row[i] * innovation) / belief.variance;
+      strain[i + 3] = STRAIN.kept ** 2 * strain[i + 3] + (row[i] * row[i]) / variance;
     }
   }
 
@@ -240,7 +266,7 @@ export class Corrector {
     const { strain } = this;
     const { P, n } = this.belief;
     for (let i = X; i <= HEADING; i++) {
-      if (strain[i] * strain[i] <= T.strain * strain[i + 3] + 1e-9) continue;
+      if (strain[i] * strain[i] <= STRAIN.limit * strain[i + 3] + 1e-9) continue;
       P[i * n + i] += Math.min((strain[i] / (2 * strain[i + 3])) ** 2, 30 * P[i * n + i]);
       strain[i] = 0;
     }

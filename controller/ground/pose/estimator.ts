@@ -1,15 +1,16 @@
 import type { Command, Gyro, Odometry, RelativeOutput, Sighting } from '../../../hal/ports.js';
 import type { FollowerSpec, RobotSpec } from '../../spec.js';
 import { wrap } from '../../tick/vectors.js';
-import { Belief, HEADING, SCALE, X, Y } from './belief.js';
+import { Belief } from './belief.js';
+import { Notebook } from './clues.js';
 import { Corrector } from './corrector.js';
-import { type Fix, Locator } from './locator.js';
+import type { Fix } from './fix.js';
+import { locate } from './locator.js';
 import { Motion } from './motion.js';
 import { Observation, type PeerPosition } from './observation.js';
 import { Peers } from './peers.js';
+import { HEADING, SCALE, X, Y } from './states.js';
 import { MAX_AGE, Trail } from './trail.js';
-
-export type { PeerPosition };
 
 /** How well a `start` is taken to be known, in metres and radians. */
 const START_SIGMA = 0.05;
@@ -21,6 +22,10 @@ const ORIENTED_SIGMA = 0.2;
 const DISORIENTED_SIGMA = 0.5;
 /** Seconds of contradiction after which an estimate is given up, though no better one is known. */
 const PATIENCE = 3;
+/** Seconds between two searches for the pose. */
+const SEARCH_PERIOD = 0.19;
+/** Odometry beyond so many times the base's limits is a glitch, such as a counter that wrapped. */
+const GLITCH = 10;
 const MAX_PEERS = 12;
 
 /** Shared by all estimators: an observation is done with when the call that made it returns. */
@@ -53,24 +58,24 @@ export class PoseEstimator {
   private readonly peers: Peers;
   private readonly belief: Belief;
   private readonly corrector: Corrector;
-  private readonly locator: Locator;
+  private readonly notebook: Notebook;
   /** `blank` has never had a pose; `lost` has had one, and keeps filtering from it as its best guess. */
   private state: 'blank' | 'tracking' | 'lost' = 'blank';
-  /** Since when most peers have contradicted the estimate, and any has. */
+  /** Since when most peers have contradicted the estimate, and whether any does. */
   private doubtedSince = Infinity;
-  private disputedSince = Infinity;
+  private disputed = false;
   private searchedAt = -Infinity;
 
   constructor(spec: FollowerSpec) {
     if (!spec.robot) throw new Error(`${spec.id} is not a ground robot, so it has no pose`);
-    const slots = Math.min(Math.max(spec.neighbors.length, 4), MAX_PEERS);
+    const slots = Math.min(spec.neighbors.length, MAX_PEERS);
     this.robot = spec.robot;
     this.angular = spec.sensor.kind === 'range-bearing';
     this.motion = new Motion(spec.robot.lag);
     this.peers = new Peers(spec.sensor, slots);
     this.belief = new Belief(spec.robot, slots);
     this.corrector = new Corrector(this.belief, spec.sensor);
-    this.locator = new Locator(spec.sensor);
+    this.notebook = new Notebook(spec.sensor, spec.robot);
     this.corrector.restart(0);
     if (spec.start) {
       spec.start.forEach((value, i) => this.belief.reset(i, value, START_SIGMA));
@@ -86,24 +91,28 @@ export class PoseEstimator {
   }
 
   odometry(reading: Odometry): void {
-    if (!Number.isFinite(reading.time + reading.speed + reading.lateral + reading.turnRate)) return;
+    const speed = Math.abs(reading.speed) + Math.abs(reading.lateral);
+    if (!(speed < GLITCH * this.robot.maxSpeed && this.credible(reading))) return;
     this.reach(reading);
     this.motion.odometry(reading);
   }
 
   gyro(reading: Gyro): void {
-    if (!Number.isFinite(reading.time + reading.turnRate)) return;
+    if (!this.credible(reading)) return;
     this.reach(reading);
     this.motion.gyro(reading);
   }
 
   /** Takes a sighting of a peer that was at `peer` at the reading's time. False if it is rejected. */
   sight(reading: Sighting, peer: PeerPosition): boolean {
-    if (!Number.isFinite(reading.range) || Math.abs(reading.bearing) === Infinity) return false;
+    if (!(reading.range >= 0 && reading.range < Infinity)) return false;
+    if (Math.abs(reading.bearing) === Infinity) return false;
     seen.peerX = peer.x;
     seen.peerY = peer.y;
     seen.range = reading.range;
-    seen.bearing = this.angular ? reading.bearing : NaN;
+    // Not a conditional expression, in which V8 would box the bearing.
+    if (this.angular) seen.bearing = reading.bearing;
+    else seen.bearing = NaN;
     return this.observe(reading, peer);
   }
 
@@ -122,10 +131,14 @@ export class PoseEstimator {
     this.publish();
   }
 
+  private credible({ time, turnRate }: Odometry | Gyro): boolean {
+    return Number.isFinite(time) && Math.abs(turnRate) < GLITCH * this.robot.maxTurnRate;
+  }
+
   private reach(to: { readonly time: number }): void {
     const { motion } = this;
     if (to.time <= motion.time) return;
-    if (Number.isNaN(motion.time)) {
+    if (motion.time === -Infinity) {
       motion.time = this.trail.now.time = to.time;
       return;
     }
@@ -145,49 +158,52 @@ export class PoseEstimator {
     peers.describe(reading.peer, seen, this);
     const accepted = this.state === 'blank' || this.corrector.apply(seen, trail.now);
     peers.record(seen.slot, accepted);
-    if (!accepted || this.state !== 'tracking' || this.disputedSince < Infinity) this.review();
+    if (!accepted || this.state !== 'tracking' || this.disputed) this.review();
     return accepted;
   }
 
   /** Decides whether the estimate still stands, and looks for a better one if it may not. */
   private review(): void {
-    const { peers, locator } = this;
+    const { peers, notebook } = this;
     const { time } = this.trail.now;
     peers.poll();
     if (this.state === 'tracking') {
       if (peers.dissenting === 0) {
-        this.disputedSince = this.doubtedSince = Infinity;
-        return;
+        return this.settle();
       }
-      if (this.disputedSince === Infinity) locator.clear();
-      this.disputedSince = Math.min(this.disputedSince, time);
+      this.disputed = true;
     }
     const doubted = peers.dissenting > 0 && peers.dissenting >= peers.agreeing;
     this.doubtedSince = doubted ? Math.min(this.doubtedSince, time) : Infinity;
-    locator.add(seen);
-    if (time - this.searchedAt >= 0.19) this.search();
+    notebook.add(seen);
+    if (time - this.searchedAt >= SEARCH_PERIOD) this.search();
     if (time - this.doubtedSince > PATIENCE) this.abandon();
   }
 
   private search(): void {
-    const { motion, robot } = this;
-    this.searchedAt = motion.time;
-    const speed = motion.source === 'none' ? 0.3 * robot.maxSpeed : 0.003;
-    const turnRate = motion.turnKnown ? 0.004 : 0.1 * robot.maxTurnRate;
-    const fix = this.locator.solve(this.trail.now, seen, speed, turnRate);
-    if (!fix) return;
-    if (this.state === 'tracking') {
-      // A fix that leaves out a peer is no answer to that peer's dissent.
-      const witnesses = fix.peers.toString(2).replaceAll('0', '').length;
-      if (!fix.certain || witnesses <= this.peers.agreeing) return;
-      this.resets++;
-    }
-    if (fix.certain) this.adopt(fix);
-    else if (this.state === 'blank') {
+    this.searchedAt = this.motion.time;
+    const fix = locate(this.notebook.read(this.trail.now, seen, this.motion));
+    if (!fix.certain) {
+      if (this.state !== 'blank') return;
       this.x = fix.x;
       this.y = fix.y;
       this.heading = fix.heading;
-    }
+    } else if (this.state === 'tracking') {
+      // A fix that leaves out a peer is no answer to that peer's dissent.
+      if (fix.witnesses <= this.peers.agreeing || this.confirmedBy(fix)) return;
+      this.resets++;
+      this.adopt(fix);
+    } else if (this.state === 'lost' && this.confirmedBy(fix)) this.resume();
+    else this.adopt(fix);
+  }
+
+  /** A belief that a fix bears out is the better of the two, as it holds the calibration. */
+  private confirmedBy(fix: Fix): boolean {
+    const { x, loose } = this.belief;
+    const { covariance } = fix;
+    const near = (fix.x - x[X]) ** 2 + (fix.y - x[Y]) ** 2 < 9 * (covariance[0] + covariance[4]);
+    if (!fix.angular) return near;
+    return near && !loose && wrap(fix.heading - x[HEADING]) ** 2 < 9 * covariance[8];
   }
 
   private adopt(fix: Fix): void {
@@ -202,9 +218,19 @@ export class PoseEstimator {
     }
     if (!fix.angular) belief.disorient();
     this.corrector.restart(fix.peerVariance);
-    this.peers.pardon();
+    this.resume();
+  }
+
+  private resume(): void {
     this.state = 'tracking';
-    this.disputedSince = this.doubtedSince = Infinity;
+    this.peers.pardon();
+    this.settle();
+  }
+
+  private settle(): void {
+    this.disputed = false;
+    this.doubtedSince = Infinity;
+    this.notebook.clear();
   }
 
   /** Opens the belief wide enough to take any reading, so that a gate never locks the robot out. */
@@ -245,7 +271,6 @@ export class PoseEstimator {
     const widest = mean + Math.sqrt((P[X * n + X] - mean) ** 2 + P[X * n + Y] ** 2);
     if (widest > LOCATED_SIGMA ** 2 && this.state === 'tracking') {
       this.state = 'lost';
-      this.locator.clear();
     }
     this.located = this.state === 'tracking' && this.doubtedSince === Infinity;
     this.oriented = this.located && !belief.loose && this.headingSigma < DISORIENTED_SIGMA;

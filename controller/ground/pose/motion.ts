@@ -1,8 +1,10 @@
 import type { Command, Gyro, Odometry } from '../../../hal/ports.js';
 
 /** Seconds for which a reading or a command stands for the velocity. */
-export const HOLD = 1.2;
+const HOLD = 1.2;
 const GYRO_HOLD = 0.3;
+/** A base that has not been driven for so many seconds is at rest, unless it reads faster than this. */
+const REST = { after: 2, speed: 0.02, turnRate: 0.06 };
 
 /** A velocity or a displacement in the body's frame. */
 export class Twist {
@@ -16,8 +18,10 @@ export class Motion {
   source: 'odometry' | 'command' | 'none' = 'none';
   /** Whether anything reports the turn rate. */
   turnKnown = false;
+  /** Whether the body is at rest, so that what motion is reported is noise. */
+  still = false;
   /** The instant that the account has reached, and the length of the last step. */
-  time = NaN;
+  time = -Infinity;
   dt = 0;
   /** The velocity as reported, and the same seen through the motors' lag. */
   readonly velocity = new Twist();
@@ -31,6 +35,8 @@ export class Motion {
   private odometryTime = -Infinity;
   private gyroTime = -Infinity;
   private commandTime = -Infinity;
+  /** The last command that was not zero or, where no commands are known, the last such odometry. */
+  private drivenTime = -Infinity;
 
   constructor(private readonly lag: number) {}
 
@@ -39,6 +45,8 @@ export class Motion {
     const { velocity, missed } = this;
     const late = Math.min(this.time - reading.time, HOLD);
     this.odometryTime = reading.time;
+    const moving = reading.speed !== 0 || reading.lateral !== 0 || reading.turnRate !== 0;
+    if (moving && this.time - this.commandTime > HOLD) this.drivenTime = this.time;
     if (this.source !== 'none') {
       missed.forward += (reading.speed - velocity.forward) * late;
       missed.left += (reading.lateral - velocity.left) * late;
@@ -55,11 +63,13 @@ export class Motion {
   }
 
   command(command: Command): void {
+    const { values } = command;
     this.commandTime = this.time;
+    if (values[0] !== 0 || values[1] !== 0 || values[2] !== 0) this.drivenTime = this.time;
     if (this.time - this.odometryTime <= HOLD) return;
-    this.velocity.forward = command.values[0];
-    this.velocity.left = command.values[1];
-    if (this.time - this.gyroTime > GYRO_HOLD) this.velocity.turn = command.values[2];
+    this.velocity.forward = values[0];
+    this.velocity.left = values[1];
+    if (this.time - this.gyroTime > GYRO_HOLD) this.velocity.turn = values[2];
   }
 
   /** Steps on to a later time, holding the velocity. */
@@ -89,6 +99,12 @@ export class Motion {
     owed.forward = this.lag * forward;
     owed.left = this.lag * left;
     owed.turn = this.lag * turn;
+
+    this.still =
+      this.source !== 'none' &&
+      time - this.drivenTime > REST.after &&
+      Math.abs(lagged.forward) + Math.abs(lagged.left) < REST.speed &&
+      Math.abs(lagged.turn) < REST.turnRate;
   }
 
   private turn(reading: Gyro | Odometry): void {

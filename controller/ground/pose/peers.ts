@@ -1,12 +1,23 @@
 import type { SensorSpec } from '../../spec.js';
 import type { Observation } from './observation.js';
-import { T } from './tuning.js';
 
 /** Floors under the noise figures, so that a sensor declared perfect still has a gate of some width. */
 const MIN_RANGE_NOISE = 0.003;
 const MIN_BEARING_NOISE = 0.002;
 /** Rejections in a row after which a peer contradicts the estimate. */
 const STREAK = 3;
+/** A persistent error is renewed in so many seconds, or so many metres of relative motion. */
+const PERSISTENCE = { time: 10, length: 0.7 };
+/** The least shares of the declared variance that are taken to be white, and to persist. */
+const LEAST = { white: 0.04, persistent: 0.01 };
+/** The white variance is only an estimate, so it is taken as so much larger. */
+const MARGIN = 1.3;
+/** A squared difference counts for at most CAP variances, which leaves a Gaussian this mean. */
+const CAP = 3;
+const CAPPED_MEAN = 0.858;
+/** The white variance is the mean of about so many readings, each within SPAN seconds of two more. */
+const MEMORY = 400;
+const SPAN = 2;
 
 class Peer {
   id: string | undefined = undefined;
@@ -37,6 +48,8 @@ export class Peers {
   private readonly table: Peer[];
   private readonly total: number;
   private readonly bearingVariance: number;
+  /** Seconds for which a peer counts as in view. */
+  private readonly window: number;
   private white: number;
   private samples = 2;
   private latest = -Infinity;
@@ -48,8 +61,9 @@ export class Peers {
     this.table = Array.from({ length: slots }, () => new Peer());
     const noise = sensor.kind === 'relative' ? sensor.noise : sensor.rangeNoise;
     this.total = Math.max(noise, MIN_RANGE_NOISE) ** 2;
+    this.window = Math.max(1, 3 / sensor.rate);
     this.white = this.total / 2;
-    this.bearingVariance = Math.max(sensor.bearingNoise, MIN_BEARING_NOISE) ** 2 * T.bMul;
+    this.bearingVariance = Math.max(sensor.bearingNoise, MIN_BEARING_NOISE) ** 2;
   }
 
   /** Completes an observation of a peer: its slot, its bias and its variances. */
@@ -60,16 +74,16 @@ export class Peers {
     const dx = seen.peerX - own.x;
     const dy = seen.peerY - own.y;
     const moved = Math.sqrt((dx - peer.dx) ** 2 + (dy - peer.dy) ** 2);
-    seen.kept = Math.exp(-Math.abs(interval) / T.biasTime - moved / T.biasLength);
+    seen.kept = Math.exp(-Math.abs(interval) / PERSISTENCE.time - moved / PERSISTENCE.length);
     if (interval > 0) {
       const slope = (seen.range - peer.range) / interval;
       const a = 1 / interval;
       const b = 1 / peer.interval;
       const sample = (slope - peer.slope) ** 2 / (a * a + (a + b) * (a + b) + b * b);
-      if (sample >= 0 && interval + peer.interval < 2) {
-        if (this.samples < 400) this.samples++;
-        const cap = 9 * Math.max(this.white, MIN_RANGE_NOISE ** 2);
-        this.white += (Math.min(sample, cap) - this.white) / this.samples;
+      if (sample >= 0 && interval + peer.interval < SPAN) {
+        if (this.samples < MEMORY) this.samples++;
+        const cap = CAP * Math.max(this.white, MIN_RANGE_NOISE ** 2);
+        this.white += (Math.min(sample, cap) / CAPPED_MEAN - this.white) / this.samples;
       }
       peer.slope = slope;
       peer.interval = interval;
@@ -83,8 +97,8 @@ export class Peers {
     seen.white =
       this.sensor.kind === 'relative'
         ? total
-        : Math.max(white * T.whiteMul, 0.04 * total, MIN_RANGE_NOISE ** 2);
-    seen.persistent = Math.max(total - T.whiteMargin * white, T.persistFloor * total);
+        : Math.max(MARGIN * white, LEAST.white * total, MIN_RANGE_NOISE ** 2);
+    seen.persistent = Math.max(total - MARGIN * white, LEAST.persistent * total);
     seen.bearingVariance = this.bearingVariance;
   }
 
@@ -94,7 +108,7 @@ export class Peers {
   }
 
   poll(): void {
-    const since = this.latest - Math.max(1, 3 / this.sensor.rate);
+    const since = this.latest - this.window;
     this.agreeing = this.dissenting = 0;
     for (let slot = 0; slot < this.table.length; slot++) {
       const peer = this.table[slot];
@@ -116,10 +130,13 @@ export class Peers {
       if (table[slot].id === id) return slot;
       if (table[slot].time < table[stalest].time) stalest = slot;
     }
+    // With more peers in view than slots, the rest take turns in the last, and the others keep theirs.
+    if (table[stalest].time > this.latest - this.window) stalest = table.length - 1;
     const peer = table[stalest];
     peer.id = id;
     peer.bias = this.sensor.rangeBias.get(id) ?? 0;
     peer.time = -Infinity;
+    peer.slope = NaN;
     peer.streak = 0;
     return stalest;
   }

@@ -1,0 +1,24 @@
+/** Where each quantity stands in the filter's state. */
+
+export const X = 0;
+export const Y = 1;
+/** Heading, and true speed over reported speed; or, in a loose belief, scale x (cos, sin). */
+export const HEADING = 2;
+export const SCALE = 3;
+/** What the reported turn lacks: so much a second, a radian turned, and a metre driven. */
+export const DRIFT = 4;
+export const TURN_GAIN = 5;
+export const VEER = 6;
+/** The relative change of speed in a tight turn, in which wheels skid and motors saturate. */
+export const SCRUB = 7;
+/** How far the body trails its odometry, in motor lags: 0 for encoders, 1 for echoed commands. */
+export const DELAY = 8;
+/** The velocity in the world's frame that nothing reports. */
+export const SLIP_X = 9;
+export const SLIP_Y = 10;
+/** A camera's calibration: a range's relative error on the axis and off it; a bearing's offset. */
+export const RANGE_GAIN = 11;
+export const RANGE_BOW = 12;
+export const YAW = 13;
+/** From here on, the persistent error of the range to each peer. */
+export const BIASES = 14;
