@@ -3,7 +3,6 @@ import { examplePath } from '../config/examples.js';
 import { InputError } from '../config/input-error.js';
 import { startBroker } from '../hal/mqtt/broker.js';
 import { connect } from '../hal/mqtt/connect.js';
-import { OPERATOR } from '../hal/mqtt/credentials.js';
 import { wholeNumber } from './arguments.js';
 import { createLogger } from './log.js';
 import { LiveFleet } from './monitor/live-fleet.js';
@@ -34,7 +33,7 @@ async function run(
   });
   const opened: { close(): Promise<void> }[] = [broker];
   try {
-    const connection = connect({ url: broker.url, identity: OPERATOR, log, anonymous: true });
+    const connection = connect({ url: broker.url, log });
     opened.push(connection);
     const live = new LiveFleet(fleet, broker.url, log);
     opened.push(live);

@@ -1,5 +1,6 @@
 /** `--record`, `--report` and `--junit`, for every command that runs a fleet. */
 import { mkdirSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Fleet } from '../config/fleet.js';
@@ -34,10 +35,22 @@ export function addOutputOptions(command: Command): void {
     .option('--junit <xml>', 'write the verdict for a CI server');
 }
 
+export function platform(): string {
+  const { version } = createRequire(import.meta.url)('corral/package.json') as { version: string };
+  return `Corral ${version} on Node ${process.version} (${process.arch})`;
+}
+
 export function openRecorder(path: string, fleet: Fleet, origin: 'sim' | 'hil' | 'node'): Recorder {
   const { path: fleetPath, text: fleetText } = fleet.source;
   protectInputs(path, fleetPath);
-  const options = { origin, fleetPath, fleetText, realTime: origin !== 'sim', log: createLogger() };
+  const options = {
+    origin,
+    platform: platform(),
+    fleetPath,
+    fleetText,
+    realTime: origin !== 'sim',
+    log: createLogger(),
+  };
   return create('recording', path, () => new Recorder(path, options));
 }
 

@@ -8,6 +8,7 @@ import type { AgentSpec } from '../controller/spec.js';
 import { RecordingError } from '../monitor/recording/format.js';
 import { Recording } from '../monitor/recording/reader.js';
 import { replay, type Comparison, type NodeFactory } from '../monitor/recording/replay.js';
+import { platform } from './outputs.js';
 import { learntFor } from './runtime/agent.js';
 import { figure } from './summary.js';
 import { formatTable } from './table.js';
@@ -25,6 +26,7 @@ interface ReplayResult {
   /** Whether the fleet file gives every replayed agent the settings that it was recorded with. */
   readonly sameFleet: boolean;
   readonly ending: Recording['ending'];
+  readonly recordedBy: string;
   readonly agents: Readonly<Record<string, Comparison>>;
 }
 
@@ -84,7 +86,14 @@ function run(
     );
   }
   const identical = [...agents.values()].every(({ different }) => different === 0);
-  return { identical, sameFleet, ending: recording.ending, agents: Object.fromEntries(agents) };
+  const { ending, header } = recording;
+  return {
+    identical,
+    sameFleet,
+    ending,
+    recordedBy: header.platform,
+    agents: Object.fromEntries(agents),
+  };
 }
 
 function specsOf({ leaders, followers }: Fleet): Map<string, AgentSpec> {
@@ -105,7 +114,7 @@ function checkComparable(recorded: Fleet, fleet: Fleet): void {
   );
 }
 
-function describe({ identical, sameFleet, ending, agents }: ReplayResult): string {
+function describe({ identical, sameFleet, ending, recordedBy, agents }: ReplayResult): string {
   const all = Object.entries(agents);
   const shown =
     all.length > MOST_ROWS
@@ -138,7 +147,7 @@ function describe({ identical, sameFleet, ending, agents }: ReplayResult): strin
     identical
       ? 'The commands are identical, bit for bit.'
       : sameFleet
-        ? 'The commands DIFFER under the same settings. Was it recorded by another release of Corral or Node?'
+        ? `The commands DIFFER under the same settings. They were recorded by ${recordedBy}; this is ${platform()}.`
         : 'The commands differ under this fleet file. The inputs are as recorded: they do not respond to the new commands.',
   ];
   return lines.filter((line) => line !== false).join('\n');

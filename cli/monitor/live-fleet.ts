@@ -48,8 +48,7 @@ export class LiveFleet {
     private readonly log: Logger,
   ) {
     fleet.scenario.agents.forEach(({ id }, i) => {
-      if (i % AGENTS_A_CONNECTION === 0)
-        this.connections.push(connect({ url, identity: id, log, anonymous: true }));
+      if (i % AGENTS_A_CONNECTION === 0) this.connections.push(connect({ url, log }));
       this.agents.set(id, {
         connection: this.connections.at(-1)!,
         latch: new StopLatch(mkdtempSync(join(this.folder, 'agent-')), log),

@@ -21,6 +21,8 @@ export class RecordingError extends Error {
 export interface RecordingHeader {
   /** The command that made it. */
   readonly origin: string;
+  /** The releases of Corral and Node, and the processor: all that commands depend on besides. */
+  readonly platform: string;
   readonly fleetPath: string;
   readonly fleetText: string;
 }

@@ -139,12 +139,14 @@ export class McapFileWriter {
     this.out.reset();
   }
 
-  private begin({ origin, fleetPath, fleetText }: RecordingHeader): void {
+  private begin({ origin, platform, fleetPath, fleetText }: RecordingHeader): void {
     const { out, summary } = this;
     out.writeMagic();
     out.writeHeader({ profile: '', library: 'corral' });
 
-    const metadata = new Map(Object.entries({ version: `${FORMAT_VERSION}`, origin, fleetPath }));
+    const metadata = new Map(
+      Object.entries({ version: `${FORMAT_VERSION}`, origin, platform, fleetPath }),
+    );
     summary[Opcode.METADATA_INDEX].writeMetadataIndex({
       name: METADATA_NAME,
       offset: this.position,

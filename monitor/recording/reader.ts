@@ -91,6 +91,7 @@ export class Recording {
       } else if (metadata && record.type === 'Attachment' && record.name === FLEET_ATTACHMENT) {
         return {
           origin: metadata.get('origin') ?? '',
+          platform: metadata.get('platform') ?? '',
           fleetPath: metadata.get('fleetPath') ?? '',
           fleetText: new TextDecoder().decode(record.data),
         };

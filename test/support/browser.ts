@@ -26,7 +26,10 @@ export const startBrowser = () => chromium.launch({ executablePath, args: OFFLIN
 
 /** Opens a page, and notes every address that it asks for and every exception that it throws. */
 export async function openPage(browser: Browser, url: string, options = {}) {
-  const page = await browser.newPage({ viewport: { width: 1280, height: 720 }, ...options });
+  // Fewer frames leave the cores to tests that run in real time.
+  const viewport = { width: 1280, height: 720 };
+  const page = await browser.newPage({ viewport, reducedMotion: 'reduce', ...options });
+  page.setDefaultTimeout(60_000);
   const seen = { requests: [] as string[], errors: [] as string[] };
   page.on('request', (request) => seen.requests.push(request.url()));
   page.on('pageerror', (error) => seen.errors.push(error.message));

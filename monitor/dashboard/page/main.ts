@@ -10,9 +10,10 @@ import { Plots } from './plots.js';
 import { RobotTable } from './robot-table.js';
 import { Scene } from './scene.js';
 
+const CALM = matchMedia('(prefers-reduced-motion: reduce)').matches;
 /** Milliseconds between snapshots, at the least; between frames of the map; between the rest. */
-const POLL_MS = 80;
-const FRAME_MS = 40;
+const POLL_MS = CALM ? 250 : 80;
+const FRAME_MS = CALM ? 250 : 40;
 const PANELS_MS = 300;
 
 const chooser = find<HTMLSelectElement>('#fleet');
