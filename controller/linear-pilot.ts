@@ -16,17 +16,19 @@ export class LinearPilot implements Pilot {
   private readonly lift: Float64Array;
   private readonly residual: Float64Array;
   private readonly slope: Float64Array;
+  private readonly input: Float64Array;
   private readonly silence: string;
   private sensedAt = -Infinity;
 
   constructor(private readonly cockpit: Cockpit) {
     const { spec, clock } = cockpit;
-    const { A, C } = (this.model = spec.model);
+    const { A, B, C } = (this.model = spec.model);
     this.observer = new StateObserver(spec, clock);
     this.fixes = new RelativeFixes(spec, this.observer);
     this.lift = flat(leastSquares(matrix(C), Matrix.eye(C.length)).X);
     this.residual = new Float64Array(C.length);
     this.slope = new Float64Array(A.length);
+    this.input = new Float64Array(B[0].length);
     this.silence = `no relative output of a live neighbour in the last ${spec.safety.sensorTimeout} s`;
   }
 
@@ -77,11 +79,14 @@ export class LinearPilot implements Pilot {
   }
 
   conclude(command: Float64Array, message: Broadcast): void {
-    const { observer, slope } = this;
+    const { observer, slope, input } = this;
     const { A, B, C } = observer.stepper.matrices;
     observer.applied(command);
+    // Neighbours extrapolate over several ticks, so the rate is the one midway through the input's step.
+    for (let i = 0; i < input.length; i++) input[i] = (input[i] + command[i]) / 2;
     multiply(slope, A, observer.state);
-    addProduct(slope, B, command);
+    addProduct(slope, B, input);
+    copy(input, command);
     multiply(message.outputRate, C, slope);
     copy(message.residual, this.residual);
   }
