@@ -48,7 +48,8 @@ export class Learner {
   private phase: 'settling' | 'thinking' | 'exploring' | 'watching' | 'done' = 'settling';
   private readonly report: LearningReport;
   private readonly channel: LinearModel;
-  private readonly settling: Settling;
+  private readonly tracking: Settling;
+  private readonly observers: Settling;
   private readonly C: Float64Array;
   private readonly error: Float64Array;
   private script: Generator<void, void> | undefined;
@@ -82,7 +83,9 @@ export class Learner {
     this.probe = new Float64Array(m * this.samples.length);
     this.C = Float64Array.from(spec.model.C.flat());
     this.error = new Float64Array(spec.model.C.length);
-    this.settling = new Settling(spec.rate, (learning.amplitude / 100) ** 2);
+    this.tracking = new Settling(spec.rate, (1e-2 * learning.amplitude) ** 2);
+    // A state that barely shows in the outputs may be far out while the residual is tiny.
+    this.observers = new Settling(spec.rate, (1e-6 * learning.amplitude) ** 2);
     this.attentive = learning.enabled && this.report.status !== 'adopted';
     if (!this.attentive) return;
     this.report.status = 'waiting';
@@ -93,7 +96,7 @@ export class Learner {
   /** `residual` is the measured output less the estimated; `calm` that nothing is in the way. */
   observe(residual: Float64Array, calm: boolean): void {
     const { clock, neighbors, hull, policy, spec } = this.around;
-    const { error, settling } = this;
+    const { error, tracking, observers } = this;
     const span = clock.now - this.observedAt;
     const resumed = span > 0.25 + 1 / spec.rate;
     this.observedAt = clock.now;
@@ -101,19 +104,21 @@ export class Learner {
     const broken = resumed || hull.mismatch > this.jolt;
     if (broken || !calm || neighbors.changedAt === clock.now) this.disturbedAt = clock.now;
     multiply(error, this.C, policy.deviation);
-    this.level = 0;
-    settling.level = hull.mismatch ** 2;
+    this.level = tracking.level = 0;
+    observers.level = hull.mismatch ** 2;
     for (let i = 0; i < error.length; i++) {
       this.level += (error[i] + residual[i]) ** 2;
-      settling.level += error[i] ** 2 + residual[i] ** 2;
+      tracking.level += error[i] ** 2 + residual[i] ** 2;
+      observers.level += residual[i] ** 2;
     }
     const undisturbed = clock.now - this.disturbedAt > AFTERMATH;
 
     if (this.phase === 'settling') {
-      if (this.disturbedAt === clock.now || !hull.agreed) settling.restart();
-      else settling.add();
+      if (this.disturbedAt === clock.now || !hull.agreed) this.settleAnew();
+      tracking.add();
+      observers.add();
       this.unrest += (hull.mismatch ** 2 - this.unrest) * Math.min(1, 4 / spec.rate);
-      if (settling.settled) this.phase = 'thinking';
+      if (tracking.settled && observers.settled) this.phase = 'thinking';
     } else if (this.phase === 'exploring' && this.tones) {
       const { tones } = this;
       for (const experience of this.experiences) {
@@ -155,6 +160,11 @@ export class Learner {
     this.experiences = [];
   }
 
+  private settleAnew(): void {
+    this.tracking.restart();
+    this.observers.restart();
+  }
+
   private announce(status: LearningReport['status'], reason: string): void {
     this.report.status = status;
     this.report.reason = reason;
@@ -171,7 +181,7 @@ export class Learner {
       if (attempt === ATTEMPTS) throw new Rejection(`${cause}, on each of ${ATTEMPTS} tries`);
       this.announce('waiting', cause);
       this.report.progress = 0;
-      this.settling.restart();
+      this.settleAnew();
       this.jolt = Infinity;
       this.phase = 'settling';
       yield;
@@ -212,7 +222,7 @@ export class Learner {
       (sample) => new Experience(sample, eta, tones.waves, ticks),
     );
     this.tones = tones;
-    const usual = Math.sqrt(this.settling.peak);
+    const usual = Math.sqrt(this.tracking.peak);
     this.limit = (3 * usual + TETHER * spec.learning.amplitude) ** 2;
     this.jolt = 3 * Math.sqrt(this.unrest) + spec.learning.amplitude / 10;
     this.peak = 0;

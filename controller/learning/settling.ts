@@ -13,6 +13,8 @@ export class Settling {
   private sum = 0;
   private highest = 0;
   private count = 0;
+  /** The highest mean of a window, and the lowest since. */
+  private top = 0;
   private best = Infinity;
   private stalls = 0;
 
@@ -23,7 +25,7 @@ export class Settling {
 
   restart(): void {
     this.settled = false;
-    this.sum = this.highest = this.count = this.stalls = 0;
+    this.sum = this.highest = this.count = this.stalls = this.top = 0;
     this.best = Infinity;
   }
 
@@ -32,10 +34,11 @@ export class Settling {
     this.highest = Math.max(this.highest, this.level);
     if (++this.count < WINDOW * this.rate) return;
     const mean = this.sum / this.count;
-    if (mean < this.best / 2) {
+    if (mean < this.best / 2 || mean > 2 * this.top) {
       this.best = mean;
       this.stalls = 0;
     } else this.stalls++;
+    this.top = Math.max(this.top, mean);
     this.settled = mean <= this.negligible || this.stalls >= PATIENCE;
     this.peak = this.highest;
     this.sum = this.highest = this.count = 0;
