@@ -51,14 +51,9 @@ export class Follower {
     // The hull observer's arrays are sent as they stand.
     const { eta, S, D } = hull;
     const blank = createBroadcast(spec.id, spec.leaderStates, spec.model.C.length);
-    this.message = {
-      ...blank,
-      eta,
-      S,
-      D,
-      output: this.status.estimate,
-      radius: this.status.radius,
-    };
+    const { estimate: output, radius } = this.status;
+    // Not a spread, after which V8 would box every time that is stored in a broadcast.
+    this.message = Object.assign(blank, { eta, S, D, output, radius });
     this.alone = `no neighbour to follow: waiting for ${spec.neighbors.map(({ id }) => id).join(', ')}`;
   }
 

@@ -36,7 +36,8 @@ export class Leader {
     const { S, D } = spec.model;
     this.reporter = new Reporter(spec, ports, [], new Float64Array(0));
     this.status = this.reporter.status;
-    this.message = { ...createBroadcast(spec.id, S.length, D.length), radius: spec.radius };
+    this.message = createBroadcast(spec.id, S.length, D.length);
+    this.message.radius = spec.radius;
     this.message.S.set(S.flat());
     this.message.D.set(D.flat());
     this.state = new Float64Array(S.length);

@@ -11,7 +11,7 @@ import { NumericalError } from './math/error.js';
 import { flat, matrix } from './math/matrix.js';
 import type { HullObserver } from './observers/hull-observer.js';
 import type { FollowerSpec } from './spec.js';
-import { Flow } from './tick/flow.js';
+import { SteadyFlow } from './tick/flow.js';
 import { addProduct, copy, multiply, subtract } from './tick/vectors.js';
 
 export interface Gains {
@@ -44,7 +44,7 @@ export class Policy {
   private readonly D: Float64Array;
   private solvedAt = -Infinity;
   private readonly midTick: Float64Array;
-  private readonly flow: Flow;
+  private readonly flow: SteadyFlow;
   private readonly ease: Float64Array;
   private readonly fade: number;
   private next: LearntGains | undefined;
@@ -66,7 +66,7 @@ export class Policy {
     this.deviation = new Float64Array(n);
     this.feedforward = new Float64Array(m);
     this.midTick = new Float64Array(q);
-    this.flow = new Flow(q);
+    this.flow = new SteadyFlow(q);
     this.flow.span = 0.5 / spec.rate;
     this.ease = new Float64Array(m);
     this.fade = Math.exp(-1 / (EASING * spec.rate));

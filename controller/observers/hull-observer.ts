@@ -1,7 +1,7 @@
 import type { Clock, Rows } from '../../hal/ports.js';
 import type { Neighbors } from '../neighbors.js';
 import type { FollowerSpec, LeaderModel } from '../spec.js';
-import { Flow } from '../tick/flow.js';
+import { Flow, SteadyFlow } from '../tick/flow.js';
 import { clear, copy, multiply } from '../tick/vectors.js';
 
 /** S and D are taken to be the neighbours' once they differ by less than this share. */
@@ -65,6 +65,7 @@ export class HullObserver {
   private readonly outputs: Consensus;
   private readonly carried: Float64Array;
   private readonly flow: Flow;
+  private readonly step: SteadyFlow;
   private readonly gains: FollowerSpec['hullObserver'];
   private time = NaN;
   /** The integral of beta2 x degree since it last had no neighbour: e-foldings of eta's error. */
@@ -84,6 +85,7 @@ export class HullObserver {
     this.target = new Float64Array(p);
     this.carried = new Float64Array(q);
     this.flow = new Flow(q);
+    this.step = new SteadyFlow(q);
     this.reset();
   }
 
@@ -109,11 +111,11 @@ export class HullObserver {
 
   update(): void {
     const { now } = this.clock;
-    const { flow, state, dynamics, outputs, gains } = this;
+    const { step, state, dynamics, outputs, gains } = this;
     const h = now - this.time || 0;
     this.time = now;
-    flow.span = h;
-    flow.apply(this.S, this.eta);
+    step.span = h;
+    step.apply(this.S, this.eta);
 
     const degree = this.neighbors.liveWeight;
     if (degree === 0) {

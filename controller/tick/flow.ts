@@ -1,3 +1,5 @@
+import { copy, multiply } from './vectors.js';
+
 const MAX_TERMS = 24;
 const MAX_PIECES = 4096;
 
@@ -46,5 +48,52 @@ export class Flow {
         if (change <= 1e-14 * size) break;
       }
     }
+  }
+}
+
+/** Spans that differ by less than this, in seconds, differ by the clock's rounding alone. */
+const SAME_SPAN = 1e-9;
+
+/** A Flow with no forcing, for when A and the span seldom change: it then keeps exp(A span). */
+export class SteadyFlow {
+  /** Seconds to move by; see Flow. */
+  span = 0.5;
+  private readonly flow: Flow;
+  private readonly A: Float64Array;
+  private readonly transition: Float64Array;
+  private readonly next: Float64Array;
+  private known = false;
+
+  constructor(size: number) {
+    this.flow = new Flow(size);
+    this.A = new Float64Array(size * size);
+    this.transition = new Float64Array(size * size);
+    this.next = new Float64Array(size);
+  }
+
+  apply(A: Float64Array, x: Float64Array): void {
+    const { flow, next } = this;
+    let same = Math.abs(this.span - flow.span) < SAME_SPAN;
+    for (let i = 0; same && i < A.length; i++) same = A[i] === this.A[i];
+    if (same) {
+      if (!this.known) this.exponentiate();
+      multiply(next, this.transition, x);
+      copy(x, next);
+    } else {
+      this.known = false;
+      copy(this.A, A);
+      flow.span = this.span;
+      flow.apply(A, x);
+    }
+  }
+
+  private exponentiate(): void {
+    const { next } = this;
+    for (let j = 0; j < next.length; j++) {
+      next.fill(0)[j] = 1;
+      this.flow.apply(this.A, next);
+      for (let i = 0; i < next.length; i++) this.transition[i * next.length + j] = next[i];
+    }
+    this.known = true;
   }
 }

@@ -1,4 +1,4 @@
-import { Flow } from '../../controller/tick/flow.js';
+import { SteadyFlow } from '../../controller/tick/flow.js';
 import { copy, length, multiply } from '../../controller/tick/vectors.js';
 import type { LeaderState, Position, Reading } from '../../hal/ports.js';
 import type { LeaderTruth, Route } from '../scenario.js';
@@ -10,7 +10,7 @@ export class ModelLeader extends Solid {
   private readonly state: Float64Array;
   private readonly S: Float64Array;
   private readonly D: Float64Array;
-  private readonly flow: Flow;
+  private readonly flow: SteadyFlow;
   private readonly readings: DelayLine<LeaderState>;
 
   constructor(
@@ -22,7 +22,7 @@ export class ModelLeader extends Solid {
     this.state = Float64Array.from(truth.state);
     this.S = Float64Array.from(S.flat());
     this.D = Float64Array.from(D.flat());
-    this.flow = new Flow(S.length);
+    this.flow = new SteadyFlow(S.length);
     this.readings = new DelayLine<LeaderState>(
       () => ({ kind: 'state', time: NaN, values: new Float64Array(S.length) }),
       setting.clock,
