@@ -4,6 +4,7 @@ import { figure } from '../config/checks/fault.js';
 import { formatPoint, placesOf } from '../config/checks/places.js';
 import { FleetError, formatFindings } from '../config/finding.js';
 import { counted } from '../config/wording.js';
+import { formatTable } from './table.js';
 
 export function register(program: Command): void {
   program
@@ -57,11 +58,10 @@ function asText(checked: CheckedFleet): string {
     shares.map(([leader, share]) => `${figure(share)} ${leader}`).join(' + '),
   ]);
   const table = [['follower', 'hull point at the start', 'settles at'], ...rows];
-  const widths = [0, 1].map((k) => table.reduce((most, row) => Math.max(most, row[k].length), 0));
   const size = `${counted(fleet.leaders.length, 'leader')} and ${counted(fleet.followers.length, 'follower')}`;
   const caveat = warnings.length > 0 ? `, with ${counted(warnings.length, 'warning')}` : '';
   return [
-    table.map((row) => row.map((cell, k) => cell.padEnd(widths[k] ?? 0)).join('  ')).join('\n'),
+    formatTable(table),
     formatFindings(warnings),
     `${fleet.name}: OK${caveat}. ${size}; Assumptions 1 to 5 hold, and the gains and observers in use are stable at ${fleet.rate} Hz.`,
   ]

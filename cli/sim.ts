@@ -6,7 +6,7 @@ import { positiveNumber, wholeNumber } from './arguments.js';
 import { formatBatch, runBatch } from './batch/batch.js';
 import { addOutputOptions, RunOutputs, type OutputFlags } from './outputs.js';
 import { Progress } from './progress.js';
-import { openSimulable } from './simulable.js';
+import { openSimulable, requireJudgeable } from './simulable.js';
 import { conclude } from './summary.js';
 import { TraceWriter } from './trace.js';
 
@@ -36,6 +36,7 @@ export function register(program: Command): void {
     .option('--json', 'print the result as one JSON document')
     .action(async (path: string, flags: Flags) => {
       const fleet = openSimulable(path);
+      if (flags.duration === undefined) requireJudgeable(fleet, path);
       if (flags.seeds === undefined) return runOne(fleet, flags);
       const batch = await runBatch(fleet, { ...flags, seeds: flags.seeds });
       process.stdout.write(`${flags.json ? JSON.stringify(batch) : formatBatch(batch)}\n`);

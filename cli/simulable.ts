@@ -19,3 +19,19 @@ export function openSimulable(path: string): Fleet {
   if (warnings.length > 0) process.stderr.write(`${formatFindings(warnings)}\n`);
   return fleet;
 }
+
+/** A run that the file itself ends before its errors count could never miss its bars. */
+export function requireJudgeable(fleet: Fleet, path: string): void {
+  const { expect, scenario } = fleet;
+  if (!expect || (expect.maxError ?? expect.rmsError) === undefined) return;
+  if (expect.after <= scenario.duration) return;
+  throw new FleetError([
+    {
+      severity: 'error',
+      file: path,
+      line: fleet.lineOf(['expect', 'after']),
+      message: `no error would be checked: they count from ${expect.after} s, and the run ends at ${scenario.duration} s`,
+      remedy: 'Lower expect.after, raise sim.duration, or give --duration.',
+    },
+  ]);
+}
