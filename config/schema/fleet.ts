@@ -80,8 +80,8 @@ export const fleetSchema = z.strictObject({
         .enum(['adaptive', 'fixed'])
         .default('adaptive')
         .describe("`adaptive` learns the leaders' model from neighbours; `fixed` is told it."),
-      beta1: positive.default(3).describe("The gain of the estimate of the hull's state."),
-      beta2: positive.default(10).describe('The gain of the estimate of S.'),
+      beta1: positive.default(3).describe('The gain of the estimate of S.'),
+      beta2: positive.default(10).describe("The gain of the estimate of the hull's state."),
       beta3: positive.default(3).describe('The gain of the estimate of D.'),
     },
     "How each follower estimates its point in the leaders' hull.",
