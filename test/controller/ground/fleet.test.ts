@@ -1,0 +1,256 @@
+import { describe, expect, it } from 'vitest';
+import { Random } from '../../../controller/random.js';
+import { seeds, simulate, statusOf, variant, worst } from '../../support/fleets.js';
+
+function rangeOnly(file) {
+  file.defaults.sensor.kind = 'range';
+  file.expect = { after: 100, rmsError: 0.15, minClearance: 0 };
+}
+
+function scatter(file, seed) {
+  const random = new Random(seed, 'starts');
+  const taken = Object.values(file.leaders).map((leader) => leader.sim.route.waypoints[0]);
+  for (const follower of Object.values(file.followers)) {
+    let spot;
+    do spot = [7 * random.uniform() - 2, 7 * random.uniform() - 2];
+    while (taken.some(([x, y]) => Math.hypot(x - spot[0], y - spot[1]) < 0.45));
+    taken.push(spot);
+    follower.sim.pose = [...spot, 7 * random.uniform()];
+  }
+}
+
+function expectMet(file, options) {
+  const run = simulate(file, options);
+  expect(run.checks.map(({ name }) => name)).toEqual(['rmsError', 'minClearance']);
+  expect(
+    run.checks.filter(({ passed }) => !passed),
+    `seed ${run.seed}`,
+  ).toEqual([]);
+  return run;
+}
+
+describe('the ground fleet is contained with no contact', () => {
+  it('on each of 20 seeds', () => {
+    for (const seed of seeds(20))
+      expect(worst(expectMet(variant('ground'), { seed }), 'rmsError')).toBeLessThan(0.05);
+  });
+
+  it('by range alone, on each of 20 seeds', () => {
+    for (const seed of seeds(20)) expectMet(variant('ground', rangeOnly), { seed });
+  });
+
+  it.each([
+    ['from random starts', () => {}],
+    ['from random starts by range alone', rangeOnly],
+    [
+      'with motors eight times slower than it believes',
+      (file) => (file.defaults.sim.robot = { lag: 1.2 }),
+    ],
+    ['with sightings that are 0.3 s late', (file) => (file.defaults.sim.sensor.latency = 0.3)],
+    ['with relative positions for sightings', (file) => (file.defaults.sensor = { noise: 0.02 })],
+    [
+      'with a biased sensor that is mounted off centre and faces left',
+      (file) =>
+        Object.assign(file.defaults.sensor, {
+          mount: [0.08, 0.03, 1.57],
+          rangeBias: { a: 0.5, f1: 0.3 },
+        }),
+    ],
+  ])('%s', (_, edit) => {
+    for (const seed of seeds(3))
+      expectMet(
+        variant('ground', (file) => [scatter(file, seed), edit(file)]),
+        { seed },
+      );
+  });
+
+  it('with a camera that sees 70 degrees', () => {
+    for (const seed of seeds(3))
+      expectMet(
+        variant('ground', (file) => (file.defaults.sensor.fieldOfView = 1.2)),
+        { seed },
+      );
+  });
+
+  it('once it has finished learning', () => {
+    const file = variant('ground', (file) => [
+      (file.defaults.learning.enabled = true),
+      (file.expect.after = 120),
+    ]);
+    for (const seed of seeds(3)) {
+      for (const { learning, optimum } of expectMet(file, { seed }).all) {
+        expect(learning.status).toBe('adopted');
+        expect(optimum.costRatio).toBeLessThan(1.05);
+      }
+    }
+  });
+
+  const faults = [
+    ['crash', 5],
+    ['blind', 8],
+    ['mute', 5],
+  ];
+  it.each(faults.flatMap((fault) => ['a', 'f1', 'f5'].map((agent) => [...fault, agent])))(
+    'within 30 s of a %s of %s s to %s',
+    (fault, seconds, agent) => {
+      for (const at of [10, 64]) {
+        const file = variant('ground', (file) => {
+          file.sim.events = [{ at, for: seconds, agent, fault }];
+          file.expect.after = at + seconds + 30;
+        });
+        expectMet(file, { seed: at, duration: file.expect.after + 5 });
+      }
+    },
+  );
+});
+
+/** Robots with given starts and hull points, among anchors at the corners of an 8 m square. */
+function among(trips, edit = (file) => void file) {
+  return variant('ground', (file) => {
+    const corners = { a: [-4, -4], b: [4, -4], c: [4, 4], d: [-4, 4] };
+    file.leaders = Object.fromEntries(
+      Object.entries(corners).map(([id, position]) => [id, { position }]),
+    );
+    file.followers = Object.fromEntries(
+      trips.map(([pose, [x, y]], i) => {
+        const weights = Object.entries(corners).map(([id, [cx, cy]]) => [
+          id,
+          ((16 + x * cx) * (16 + y * cy)) / 256,
+        ]);
+        return [`f${i}`, { neighbors: Object.fromEntries(weights), sim: { pose } }];
+      }),
+    );
+    file.sim.duration = 130;
+    file.expect.after = 120;
+    edit(file);
+  });
+}
+
+describe('robots that are in the way', () => {
+  const twenty = (place) => Array.from({ length: 20 }, (_, i) => place(i));
+  const ring = twenty((i) => {
+    const [x, y] = [2 * Math.cos((Math.PI * i) / 10), 2 * Math.sin((Math.PI * i) / 10)];
+    return [
+      [-x, -y, i],
+      [x, y],
+    ];
+  });
+  const block = twenty((i) => {
+    const [x, y] = [0.5 * ((i % 5) - 2), 0.5 * (Math.floor(i / 5) - 1.5)];
+    return [
+      [-1.3 * x, -1.3 * y, i],
+      [x, y],
+    ];
+  });
+
+  it.each([
+    ['a ring', among(ring)],
+    ['a ring by range alone', among(ring, (file) => (file.defaults.sensor.kind = 'range'))],
+    ['a block too tight to drive through', among(block)],
+  ])('twenty cross %s, and all arrive', (_, file) => {
+    for (const seed of seeds(2))
+      expect(worst(expectMet(file, { seed }), 'maxError')).toBeLessThan(0.1);
+  });
+
+  it.each(['range-bearing', 'range'])(
+    'one that was dead from the start is passed, by %s',
+    (kind) => {
+      const file = among(
+        [
+          [
+            [-2, 0, 0],
+            [2, 0],
+          ],
+          [
+            [0, 0, 0],
+            [0, 2],
+          ],
+        ],
+        (file) => {
+          file.defaults.sensor.kind = kind;
+          file.sim.events = [{ at: 0, agent: 'f1', fault: 'crash' }];
+        },
+      );
+      for (const seed of seeds(4)) {
+        const run = simulate(file, { seed });
+        expect(run.clearance.gap).toBeGreaterThan(0);
+        expect(run.followers.f0.maxError).toBeLessThan(0.1);
+      }
+    },
+  );
+
+  it('two that want the same place stop short of each other', () => {
+    const run = simulate(
+      among([
+        [
+          [-1, 0, 0],
+          [0, 0],
+        ],
+        [
+          [1, 0.2, 0],
+          [0, 0],
+        ],
+      ]),
+    );
+    expect(run.clearance.gap).toBeGreaterThan(0);
+    expect(worst(run, 'maxError')).toBeLessThan(0.45);
+  });
+});
+
+it('a robot keeps within its limits, and sits still once it has arrived', () => {
+  let moves = 0;
+  const run = simulate(
+    among([
+      [
+        [-1, 0, 2],
+        [1, 1],
+      ],
+    ]),
+    {
+      each(simulation) {
+        const [forward, left, turn] = statusOf(simulation, 'f0').command;
+        if (Math.hypot(forward, left) > 0.22 + 1e-12 || Math.abs(turn) > 2.84)
+          throw new Error('over its limits');
+        if (simulation.world.time > 40 && (forward || turn)) moves++;
+      },
+    },
+  );
+  expect(moves).toBe(0);
+  expect(run.followers.f0.maxError).toBeLessThan(0.05);
+});
+
+it('a follower that does not know where it is does not mislead those that follow it', () => {
+  let furthest = 0;
+  let located = 0;
+  simulate(
+    variant(
+      'ground',
+      (file) => (file.sim.events = [{ at: 0, for: 30, agent: 'f1', fault: 'blind' }]),
+    ),
+    {
+      duration: 30,
+      each(simulation) {
+        const { estimate, mode } = statusOf(simulation, 'f5');
+        const [x, y] = simulation.world.body('f5').output;
+        if (mode !== 'running') return;
+        located++;
+        furthest = Math.max(furthest, Math.hypot(estimate[0] - x, estimate[1] - y));
+      },
+    },
+  );
+  expect(located).toBeGreaterThan(400);
+  expect(furthest).toBeLessThan(0.4);
+});
+
+it('sightings that name nobody are matched to the robots expected there', () => {
+  const file = variant('ground', (file) => {
+    for (const follower of Object.values(file.followers)) follower.start = follower.sim.pose;
+  });
+  const nameless = (reading) => (reading?.kind === 'sighting' ? { ...reading, peer: '' } : reading);
+  expectMet(file, {
+    wrapPorts: (_, ports) => ({
+      ...ports,
+      sensors: { take: () => nameless(ports.sensors.take()) },
+    }),
+  });
+});
