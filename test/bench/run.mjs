@@ -31,7 +31,9 @@ async function main() {
     .map((file) => file.slice(0, -SUFFIX.length));
   const unknown = asked.filter((name) => !known.includes(name));
   if (unknown.length > 0) {
-    console.error(`No benchmark is called ${unknown.join(' or ')}. Choose from: ${known.join(', ')}.`);
+    console.error(
+      `No benchmark is called ${unknown.join(' or ')}. Choose from: ${known.join(', ')}.`,
+    );
     return 2;
   }
   console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.version}`);
@@ -50,7 +52,7 @@ async function main() {
       const value = Number.isFinite(row.value) ? Number(row.value.toPrecision(3)) : row.value;
       return [row.name, `${value} ${row.unit}`, bar, bar && (met ? 'met' : 'MISSED')];
     });
-    console.log(formatTable(['measure', 'value', 'bar', ''], lines));
+    console.log(formatTable([['measure', 'value', 'bar', ''], ...lines]));
   }
   return status;
 }
