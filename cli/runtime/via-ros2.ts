@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from 'pino';
 import { z } from 'zod';
 import type { Fleet } from '../../config/fleet.js';
 import { InputError } from '../../config/input-error.js';
@@ -40,6 +41,14 @@ function withParameters(
   if (error)
     throw new RosSetupError(`its ROS parameters do not suit it:\n${z.prettifyError(error)}`);
   return data;
+}
+
+/** ROS takes any parameter in silence, so a misspelt device would go unnoticed. */
+function warnOfStrays(node: RosNode, devices: readonly string[], log: Logger): void {
+  for (const name of Object.keys(node.parameters(''))) {
+    if (name === 'use_sim_time' || devices.some((one) => name.startsWith(`${one}.`))) continue;
+    log.warn(`the parameter ${name} is ignored: give DEVICE.KEY, for one of ${devices.join(', ')}`);
+  }
 }
 
 function requireOneDomain({ leaders, followers, deployment: { ros2 } }: Fleet): void {
@@ -84,9 +93,13 @@ async function attach(host: Host): Promise<Attachment<Ros2DeviceSettings>> {
         });
   if (!passive) serveLatch(own, latch);
   let stopObeying: (() => void) | undefined;
+  const opened: string[] = [];
 
   return {
     open(settings, context) {
+      // An agent's devices are all opened in one turn.
+      if (opened.push(context.name) === 1)
+        queueMicrotask(() => warnOfStrays(own, opened, host.log));
       try {
         return openRos2Device(own, withParameters(own, context.name, settings), context);
       } catch (error) {

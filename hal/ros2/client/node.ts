@@ -1,4 +1,5 @@
 /** A ROS 2 node with typed topics. All our use of rclnodejs goes through here. */
+import { betweenPhases } from './between-phases.js';
 import { createCodec } from './codec.js';
 import { loadRcl, settingUp } from './load.js';
 import { toSeconds, type Draft, type Messages, type MessageType } from './messages.js';
@@ -213,9 +214,7 @@ export class RosNode {
   async close(): Promise<void> {
     if (this.closed) return;
     this.closed = true;
-    // Destroying a node runs the event loop from inside, which must not happen under its callback.
-    await new Promise((done) => setImmediate(done));
-    this.node.destroy();
+    await betweenPhases(() => this.node.destroy());
     this.release();
   }
 

@@ -54,7 +54,7 @@ describe(`a twist base, on ${backend}`, () => {
     const device = open(base);
     const plain = far.record(TWIST, 'cmd_vel');
     await drive(device, () => expect(plain.at(-1)).toMatchObject(MOVING));
-    far.close();
+    await far.close();
     await until(() => expect(device.fault).toMatch(/nothing subscribes/));
     const stamped = (await farEnd(node.namespace)).record(STAMPED, 'cmd_vel');
     await drive(device, () => expect(stamped.at(-1)).toMatchObject({ twist: MOVING }));

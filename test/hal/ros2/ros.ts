@@ -7,6 +7,7 @@ import { pino } from 'pino';
 import { afterAll, onTestFinished, vi } from 'vitest';
 import type { AgentShape, DeviceContext } from '../../../hal/device.js';
 import type { Reading } from '../../../hal/ports.js';
+import { betweenPhases } from '../../../hal/ros2/client/between-phases.js';
 import { keepToThisMachine, loadRcl } from '../../../hal/ros2/client/load.js';
 import { toTime } from '../../../hal/ros2/client/messages.js';
 import { openAgentNode, openRos2Device } from '../../../hal/ros2/open.js';
@@ -59,7 +60,7 @@ export async function farEnd(namespace: string, name = 'driver', domain?: bigint
   const timers: NodeJS.Timeout[] = [];
   const close = () => {
     timers.forEach(clearInterval);
-    context.shutdown();
+    return betweenPhases(() => context.shutdown());
   };
   onTestFinished(close);
   const options = (qos: Qos) => ({ qos: new rcl.QoS(1, ...QOS[qos]) });
