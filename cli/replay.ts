@@ -4,11 +4,14 @@ import { formatFindings } from '../config/finding.js';
 import type { Fleet } from '../config/fleet.js';
 import { InputError } from '../config/input-error.js';
 import { readSensorLog } from '../config/sensor-log.js';
+import { plain } from '../config/wording.js';
 import { isMcap } from '../monitor/recording/reader.js';
 import { LogReplay, type FollowerReplay, type LogReplayResult } from '../sim/log-replay.js';
 import { replayRecording } from './replay-recording.js';
 import { formatTable } from './table.js';
 import { protectInputs, TraceWriter } from './trace.js';
+
+const SUSPECT_SHARE = 0.25;
 
 interface Flags {
   trace?: string;
@@ -30,6 +33,7 @@ export function register(program: Command): void {
       if (warnings.length > 0) process.stderr.write(`${formatFindings(warnings)}\n`);
       protectInputs(flags.trace, path, log);
       const result = replaySensorLog(fleet, log, flags.trace);
+      warnOfMisfits(result);
       const json = JSON.stringify({ version: 1, fleet: fleet.name, ...result });
       process.stdout.write(`${flags.json ? json : formatReplay(fleet, result)}\n`);
     });
@@ -51,6 +55,21 @@ function replaySensorLog(fleet: Fleet, log: string, tracePath?: string): LogRepl
     return replay.finish();
   } finally {
     trace?.close();
+  }
+}
+
+/** Outliers are few, so a follower that finds no pose, or rejects much, has been given wrong data. */
+function warnOfMisfits({ followers }: LogReplayResult): void {
+  for (const [id, { sightings, locatedAt }] of Object.entries(followers)) {
+    const { used, rejected } = sightings;
+    const offered = used + rejected;
+    if (locatedAt !== undefined && rejected <= SUSPECT_SHARE * offered) continue;
+    const outcome = locatedAt === undefined ? 'found no pose in' : `rejected ${rejected} of`;
+    process.stderr.write(
+      `warning: ${plain(id)} ${outcome} ${offered} sightings\n` +
+        '    Check that it saw enough neighbours, that the log is in metres and counter-clockwise ' +
+        'radians, and its `sensor` in the fleet file.\n',
+    );
   }
 }
 

@@ -14,6 +14,9 @@ const DAY = 86_400;
 /** Unix times in seconds stay below this for three thousand years. */
 const LATEST = 1e11;
 const EXAMPLE = '{"t":0.2,"type":"odometry","id":"r1","speed":0.1,"turnRate":0}';
+const ONE_A_LINE = `Each line is one object, like ${EXAMPLE}.`;
+/** Values that JSON forbids, and that Python writes all the same. */
+const NOT_FINITE = /(":\s*)(NaN|-?Infinity)(?=\s*[,}])/g;
 
 /** The records of a log of any size, with times counted from its start. Throws at the first fault. */
 export function* readSensorLog(path: string, fleet: Fleet): Generator<LogRecord, void, undefined> {
@@ -25,7 +28,15 @@ export function* readSensorLog(path: string, fleet: Fleet): Generator<LogRecord,
     empty = false;
     yield record;
   }
-  if (empty) throw new TextError(path, 0, 'the log holds no records', `A line is like ${EXAMPLE}.`);
+  if (empty) throw new TextError(path, 0, 'the log holds no records', ONE_A_LINE);
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
 }
 
 class RecordReader {
@@ -43,11 +54,11 @@ class RecordReader {
     this.agents = new Map(specs.map((spec) => [spec.id.normalize(), spec]));
   }
 
-  /** Undefined for a blank line. */
+  /** Undefined for a blank line or a comment. */
   read(text: string): LogRecord | undefined {
     this.line++;
     const trimmed = text.trim();
-    if (trimmed === '') return undefined;
+    if (trimmed === '' || trimmed.startsWith('#') || trimmed.startsWith('//')) return undefined;
     this.fields = this.parse(trimmed);
     const version = this.number('version', VERSION);
     if (version !== VERSION) {
@@ -56,7 +67,8 @@ class RecordReader {
         'Update Corral.',
       );
     }
-    const kind = this.required('type');
+    const type = this.required('type');
+    const kind = typeof type === 'string' ? type.trim().toLowerCase() : type;
     const time = this.time();
     const agent = this.agent('id');
     const { id } = agent;
@@ -72,23 +84,27 @@ class RecordReader {
       case 'sighting':
         return { kind, time, id, ...this.sighting(agent) };
       default:
-        return this.fail(`unknown type ${quote(kind)}`, `The types are ${listOf(TYPES)}.`);
+        return this.fail(`unknown type ${quote(type)}`, `The types are ${listOf(TYPES)}.`);
     }
   }
 
   private parse(text: string): Record<string, unknown> {
-    let value: unknown;
-    try {
-      value = JSON.parse(text);
-    } catch {
-      const cut = text.startsWith('{') && !text.endsWith('}');
+    const value = parseJson(text) ?? parseJson(text.replace(NOT_FINITE, '$1"$2"'));
+    if (value === undefined && text.startsWith('{')) {
+      const cut = !text.includes('}');
       this.fail(
         `the line is not ${cut ? 'a whole JSON object' : 'valid JSON'}: ${quote(text)}`,
-        `${cut ? 'If the log was cut short here, delete the line. ' : ''}Each line is one object, like ${EXAMPLE}.`,
+        cut ? `If the log was cut short here, delete the line. ${ONE_A_LINE}` : ONE_A_LINE,
+      );
+    }
+    if (text.startsWith('[')) {
+      this.fail(
+        'this is a JSON array, and a log is JSON Lines',
+        `${ONE_A_LINE} \`jq -c '.[]'\` converts an array.`,
       );
     }
     if (typeof value !== 'object' || value === null || Array.isArray(value)) {
-      this.fail('the line is not a JSON object', `Each line is one object, like ${EXAMPLE}.`);
+      this.fail(`the line is not a JSON object: ${quote(text)}`, ONE_A_LINE);
     }
     return value as Record<string, unknown>;
   }
@@ -135,6 +151,7 @@ class RecordReader {
 
   /** A sensor may miss a bearing now and then, but a misspelt key would lose them all unnoticed. */
   private bearing(): number {
+    if (this.fields.bearing === 'NaN') return NaN;
     const misspelt = !('bearing' in this.fields) && closest('bearing', Object.keys(this.fields));
     return this.number('bearing', misspelt ? undefined : NaN);
   }

@@ -2,6 +2,7 @@ import type { RobotSpec, SensorSpec } from '../../spec.js';
 import { length } from '../../tick/vectors.js';
 import type { Motion } from './motion.js';
 import type { Observation } from './observation.js';
+import { MAX_PEERS } from './states.js';
 import type { Mark } from './trail.js';
 
 const CAPACITY = 36;
@@ -42,7 +43,7 @@ export class Clue {
 
 // Working space, shared by all notebooks.
 const clues = Array.from({ length: CAPACITY }, () => new Clue());
-const counts = new Float64Array(32);
+const counts = new Float64Array(MAX_PEERS);
 const NOTHING = new Float64Array(0);
 
 /** The latest observations. It holds memory only while it holds any. */

@@ -16,6 +16,7 @@ import {
   Y,
   YAW,
 } from './states.js';
+import { Strain } from './strain.js';
 import type { Mark } from './trail.js';
 
 const BEARING_COLUMNS = Uint8Array.of(X, Y, HEADING, SLIP_X, SLIP_Y, DRIFT, YAW);
@@ -32,13 +33,12 @@ const GATE = 5;
 const PRIOR = { gain: 0.04, bow: 0.5, yaw: 0.02 };
 /** The share of a repeated surprise that is put down to a step in the range's persistent error. */
 const STEP_SHARE = 0.3;
-/** How much of a pull on the pose is remembered at the next reading; the chi-square that is too much. */
-const STRAIN = { kept: 0.95, limit: 12 };
 
 /** Corrects a belief by observations, each weighed by how plausible it is. */
 export class Corrector {
   /** The variance that the peers' own errors pass on, which no number of readings removes. */
   inherited = 0;
+  readonly strain: Strain;
   private inheritedWeight = 0;
   private inheritedSum = 0;
 
@@ -54,8 +54,6 @@ export class Corrector {
   private dy = 0;
   /** The variance of the scalar measurement in hand. */
   private noise = 0;
-  /** For x, y and heading: the recent pull of the innovations, and the variance that chance gives it. */
-  private readonly strain = new Float64Array(6);
   /** A bit for each slot whose last range was surprisingly long, and surprisingly short. */
   private long = 0;
   private short = 0;
@@ -63,14 +61,16 @@ export class Corrector {
   constructor(
     private readonly belief: Belief,
     private readonly sensor: SensorSpec,
-  ) {}
+  ) {
+    this.strain = new Strain(belief);
+  }
 
   /** Forgets the past, for a new estimate whose peers have the given variance. */
   restart(inherited: number): void {
     const { belief, sensor } = this;
     this.inherited = inherited;
     this.inheritedWeight = this.inheritedSum = 0;
-    this.strain.fill(0);
+    this.strain.clear();
     const camera = sensor.kind === 'range-bearing';
     belief.reset(RANGE_GAIN, 0, camera ? PRIOR.gain : 0);
     belief.reset(RANGE_BOW, 0, camera ? PRIOR.bow : 0);
@@ -86,7 +86,7 @@ export class Corrector {
       this.inheritedWeight = 0.95 * this.inheritedWeight + weight;
       this.inheritedSum = 0.95 * this.inheritedSum + weight * Math.sqrt(seen.peerVariance);
       this.inherited = (this.inheritedSum / this.inheritedWeight) ** 2;
-      this.relieve();
+      this.strain.relieve(now);
     }
     return accepted;
   }
@@ -249,26 +249,12 @@ export class Corrector {
 
   /** Updates with heavy tails: a surprising reading pulls no harder for being farther. */
   private absorb(): void {
-    const { belief, strain } = this;
+    const { belief } = this;
     const { innovation } = belief;
     const variance = belief.spread + this.noise;
     const excess = Math.abs(innovation) / Math.sqrt(variance) / HUBER;
     belief.variance = excess > 1 ? variance * excess : variance;
     belief.correct();
-    for (let i = X; i <= HEADING; i++) {
-      strain[i] = STRAIN.kept * strain[i] + (row[i] * innovation) / belief.variance;
-      strain[i + 3] = STRAIN.kept ** 2 * strain[i + 3] + (row[i] * row[i]) / variance;
-    }
-  }
-
-  /** Innovations that keep pulling one way show a push or a skid: the belief widens to follow. */
-  private relieve(): void {
-    const { strain } = this;
-    const { P, n } = this.belief;
-    for (let i = X; i <= HEADING; i++) {
-      if (strain[i] * strain[i] <= STRAIN.limit * strain[i + 3] + 1e-9) continue;
-      P[i * n + i] += Math.min((strain[i] / (2 * strain[i + 3])) ** 2, 30 * P[i * n + i]);
-      strain[i] = 0;
-    }
+    this.strain.add();
   }
 }

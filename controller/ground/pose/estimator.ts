@@ -9,7 +9,7 @@ import { locate } from './locator.js';
 import { Motion } from './motion.js';
 import { Observation, type PeerPosition } from './observation.js';
 import { Peers } from './peers.js';
-import { HEADING, SCALE, X, Y } from './states.js';
+import { HEADING, MAX_PEERS, SCALE, X, Y } from './states.js';
 import { MAX_AGE, Trail } from './trail.js';
 
 /** How well a `start` is taken to be known, in metres and radians. */
@@ -26,7 +26,6 @@ const PATIENCE = 3;
 const SEARCH_PERIOD = 0.19;
 /** Odometry beyond so many times the base's limits is a glitch, such as a counter that wrapped. */
 const GLITCH = 10;
-const MAX_PEERS = 12;
 
 /** Shared by all estimators: an observation is done with when the call that made it returns. */
 const seen = new Observation();
@@ -173,7 +172,7 @@ export class PoseEstimator {
       }
       this.disputed = true;
     }
-    const doubted = peers.dissenting > 0 && peers.dissenting >= peers.agreeing;
+    const doubted = peers.dissenting > 0 && 2 * peers.dissenting >= peers.inView;
     this.doubtedSince = doubted ? Math.min(this.doubtedSince, time) : Infinity;
     notebook.add(seen);
     if (time - this.searchedAt >= SEARCH_PERIOD) this.search();
@@ -190,7 +189,8 @@ export class PoseEstimator {
       this.heading = fix.heading;
     } else if (this.state === 'tracking') {
       // A fix that leaves out a peer is no answer to that peer's dissent.
-      if (fix.witnesses <= this.peers.agreeing || this.confirmedBy(fix)) return;
+      if (fix.witnesses <= this.peers.inView - this.peers.dissenting || this.confirmedBy(fix))
+        return;
       this.resets++;
       this.adopt(fix);
     } else if (this.state === 'lost' && this.confirmedBy(fix)) this.resume();
@@ -246,6 +246,15 @@ export class PoseEstimator {
     else belief.disorient();
   }
 
+  /** Without bearings, nothing corrects a heading that is far out: it has to be found afresh. */
+  private checkHeading(): void {
+    const { strain } = this.corrector;
+    if (this.headingSigma <= DISORIENTED_SIGMA && !strain.misheaded) return;
+    this.belief.disorient();
+    if (strain.misheaded) this.belief.recalibrate();
+    strain.clear();
+  }
+
   private publish(): void {
     if (this.state === 'blank') return;
     const { belief } = this;
@@ -261,7 +270,7 @@ export class PoseEstimator {
       this.heading = wrap(x[HEADING]);
       this.headingSigma = Math.min(Math.sqrt(P[HEADING * n + HEADING]), Math.PI);
       this.speedScale = x[SCALE];
-      if (!this.angular && this.headingSigma > DISORIENTED_SIGMA) belief.disorient();
+      if (!this.angular) this.checkHeading();
     }
     this.x = x[X];
     this.y = x[Y];

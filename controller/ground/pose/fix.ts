@@ -1,5 +1,6 @@
 import { wrap } from '../../tick/vectors.js';
 import type { Clue } from './clues.js';
+import { MAX_PEERS } from './states.js';
 
 /** A squared, normalised residual beyond this marks an outlier, and costs no more. */
 const OUTLIER = 14;
@@ -11,7 +12,7 @@ export class Fix {
   heading = 0;
   cost = 0;
   inliers = 0;
-  /** How many peers have an inlier. */
+  /** How many peers have more inliers than outliers. */
   witnesses = 0;
   peerVariance = 0;
   /** Of x, y and heading, row by row. */
@@ -21,6 +22,7 @@ export class Fix {
   certain = false;
 }
 
+const votes = new Int8Array(MAX_PEERS);
 const information = new Float64Array(9);
 const gradient = new Float64Array(3);
 const jacobian = new Float64Array(3);
@@ -36,7 +38,7 @@ export function refine(fix: Fix, clues: readonly Clue[], move: boolean): void {
   information[8] = 0.1;
   fix.cost = fix.inliers = fix.witnesses = fix.peerVariance = 0;
   fix.angular = false;
-  let slots = 0;
+  votes.fill(0);
   for (const clue of clues) {
     const dx = clue.peerX - fix.x;
     const dy = clue.peerY - fix.y;
@@ -66,16 +68,16 @@ export function refine(fix: Fix, clues: readonly Clue[], move: boolean): void {
     }
     const misfit = along * along * clue.along + across * across * acrossWeight;
     fix.cost += clue.share * Math.min(misfit, OUTLIER);
+    votes[clue.slot] += misfit < OUTLIER ? 1 : -1;
     if (misfit < OUTLIER) {
       fix.inliers++;
-      if (!(slots & (1 << clue.slot))) fix.witnesses++;
-      slots |= 1 << clue.slot;
       fix.peerVariance += (clue.peerVariance - fix.peerVariance) / fix.inliers;
     }
     const weight = clue.share * Math.min(1, (OUTLIER / 2 / misfit) ** 2);
     accumulate(ux, uy, uy * armX - ux * armY, along, weight * clue.along);
     accumulate(-uy, ux, ux * armX + uy * armY, across, weight * acrossWeight);
   }
+  for (let slot = 0; slot < MAX_PEERS; slot++) if (votes[slot] > 0) fix.witnesses++;
   const C = fix.covariance;
   invert(information, C);
   if (!move) return;

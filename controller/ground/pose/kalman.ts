@@ -1,4 +1,6 @@
-const MAX_STATES = 32;
+import { BIASES, MAX_PEERS } from './states.js';
+
+const MAX_STATES = BIASES + MAX_PEERS;
 
 /**
  * The operands of the next step, shared by all filters. Numbers travel in arrays rather than as

@@ -41,8 +41,8 @@ class Peer {
  * the next, so that averaging does not remove it.
  */
 export class Peers {
-  /** After `poll`: how many of the peers in view agree with the estimate, and how many do not. */
-  agreeing = 0;
+  /** After `poll`: how many peers are in view, and how many of them contradict the estimate. */
+  inView = 0;
   dissenting = 0;
 
   private readonly table: Peer[];
@@ -109,12 +109,12 @@ export class Peers {
 
   poll(): void {
     const since = this.latest - this.window;
-    this.agreeing = this.dissenting = 0;
+    this.inView = this.dissenting = 0;
     for (let slot = 0; slot < this.table.length; slot++) {
       const peer = this.table[slot];
       if (peer.time < since) continue;
       if (peer.streak === STREAK) this.dissenting++;
-      else if (peer.streak === 0) this.agreeing++;
+      this.inView++;
     }
   }
 

@@ -22,3 +22,4 @@ export const RANGE_BOW = 12;
 export const YAW = 13;
 /** From here on, the persistent error of the range to each peer. */
 export const BIASES = 14;
+export const MAX_PEERS = 12;
