@@ -10,7 +10,7 @@ import { watchForEnding } from './runtime/ending.js';
 import { DEFAULT_PROCESSES } from './runtime/hil/crew.js';
 import { HilRun, type HilOptions } from './runtime/hil/run.js';
 import { VIAS } from './runtime/via.js';
-import { openSimulable } from './simulable.js';
+import { openSimulable, requireJudgeable } from './simulable.js';
 import { conclude } from './summary.js';
 import { TraceWriter } from './trace.js';
 
@@ -56,6 +56,7 @@ export function register(program: Command): void {
 
 async function run(path: string, flags: Flags): Promise<void> {
   const fleet = openSimulable(path);
+  if (flags.duration === undefined) requireJudgeable(fleet, path);
   const external = agentIds(fleet, flags.external ?? []);
   const outputs = new HilOutputs(fleet, flags, 'hil');
   const trace = flags.trace ? new TraceWriter(flags.trace, fleet.leaderModel.D.length) : undefined;

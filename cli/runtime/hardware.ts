@@ -5,7 +5,8 @@ import type { Transport } from '../../hal/link/transport.js';
 import { defaultMqttDevices } from '../../hal/mqtt/settings.js';
 import type { Base, Command, Reading, Telemetry } from '../../hal/ports.js';
 import type { DeviceSettings } from '../../config/fleet.js';
-import { loadVia, type Attachment, type Devices, type Host, type ViaName } from './via.js';
+import { loadVia } from './load-via.js';
+import type { Attachment, Devices, Host, ViaName } from './via.js';
 
 export interface HardwareOptions {
   /** With none, the agent gets the default MQTT devices. */

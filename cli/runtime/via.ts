@@ -1,4 +1,4 @@
-/** What each transport gives to `corral node`, `doctor` and `hil`. One is loaded only when used. */
+/** What each transport gives to `corral node`, `doctor` and `hil`. */
 import type { Logger } from 'pino';
 import type { DeviceSettings, Fleet } from '../../config/fleet.js';
 import type { AgentShape, Device, DeviceContext } from '../../hal/device.js';
@@ -63,9 +63,4 @@ export interface Via<Settings = DeviceSettings> {
   roles(settings: Settings): Roles;
   /** Plays the `named` devices, and default ones for the roles that are `wanted`. */
   emulate(stage: Stage, named: Devices<Settings>, wanted: Roles): Promise<Emulator<Settings>>;
-}
-
-/** Each via-NAME.ts exports `via`. */
-export async function loadVia(name: ViaName): Promise<Via> {
-  return ((await import(`./via-${name}.js`)) as { via: Via }).via;
 }

@@ -6,7 +6,7 @@ import type { MqttDeviceSettings } from './settings.js';
 import { deviceTopic } from './topics.js';
 
 export const DEVICE_VERSION = 1;
-/** Seconds after its last command at which a base must stop by itself. */
+/** Seconds after its last command at which a base must stop by itself; two ticks if longer. */
 export const COMMAND_TIMEOUT = 0.5;
 
 const v = z.literal(DEVICE_VERSION);

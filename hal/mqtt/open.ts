@@ -119,15 +119,16 @@ class MqttDevice implements Device {
 
   private command({ time, values }: Command): void {
     const { clock } = this;
+    const timeout = Math.max(COMMAND_TIMEOUT, 2 / this.context.agent.rate);
     const sound = values.every(Number.isFinite);
     const message: DeviceMessage<'command'> = {
       v: DEVICE_VERSION,
       values: Array.from(values, (value) => (sound ? value : 0)),
-      timeout: COMMAND_TIMEOUT,
+      timeout,
     };
     if (clock.known) {
       if (this.schedules && time > this.context.now()) message.at = clock.toRemote(time);
-      message.expires = clock.toRemote(time) + COMMAND_TIMEOUT;
+      message.expires = clock.toRemote(time) + timeout;
     }
     this.publish('command', message);
   }

@@ -72,8 +72,9 @@ export const mqttDeviceSchema = z.strictObject({
 export type MqttDeviceSettings = z.infer<typeof mqttDeviceSchema>;
 
 /** The devices of an agent for which the fleet file names none. An anchor needs none. */
-export function defaultMqttDevices({ kind }: AgentShape): Record<string, MqttDeviceSettings> {
-  const device = (type: string) => mqttDeviceSchema.parse({ via: 'mqtt', type });
+export function defaultMqttDevices({ kind, rate }: AgentShape): Record<string, MqttDeviceSettings> {
+  const timeout = Math.max(1, 3 / rate);
+  const device = (type: string) => mqttDeviceSchema.parse({ via: 'mqtt', type, timeout });
   if (kind === 'anchor') return {};
   const follower = kind === 'linear' || kind === 'robot';
   return { sensor: device('sensor'), ...(follower && { base: device('base') }) };

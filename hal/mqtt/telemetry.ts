@@ -88,10 +88,10 @@ export class MqttTelemetry implements Telemetry {
     this.sendHeld();
   }
 
-  /** Says that the agent left on purpose. Call it before closing the connection. */
-  close(): void {
+  /** Says how the agent left: on purpose, unless told. Call it before closing the connection. */
+  close(how: 'offline' | 'lost' = 'offline'): void {
     this.stopListening();
-    this.retain('connection', presence(this.options, 'offline'));
+    this.retain('connection', presence(this.options, how));
   }
 
   private sendHeld(): void {

@@ -4,12 +4,22 @@ import { dirname } from 'node:path';
 /** A file that holds either its old text or its new one, whenever the process or the power dies. */
 export class AtomicFile {
   private queue: Promise<unknown> = Promise.resolve();
+  /** The write that has yet to begin. */
+  private waiting: { text: string; written: Promise<void> } | undefined;
 
   constructor(readonly path: string) {}
 
-  /** Resolves once the text is on the disk. Writes happen in the order of their calls. */
+  /** Resolves once the text, or a later one, is on the disk. Of those that wait, the last wins. */
   write(text: string): Promise<void> {
-    const written = this.queue.then(() => this.replace(text));
+    if (this.waiting) {
+      this.waiting.text = text;
+      return this.waiting.written;
+    }
+    const written: Promise<void> = this.queue.then(() => {
+      this.waiting = undefined;
+      return this.replace(waiting.text);
+    });
+    const waiting = (this.waiting = { text, written });
     this.queue = written.catch(() => undefined);
     return written;
   }

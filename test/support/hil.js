@@ -18,6 +18,38 @@ export function paperTrio() {
   return { ...rest, leaders: { l5: leaders.l5, l6: leaders.l6 }, followers: { f1: followers.f1 } };
 }
 
+/** Robots that follow two leaders up an endless road, so that they always have cause to move. */
+export function procession(followers = 1, rate = 10) {
+  const leader = (x) => ({
+    sim: {
+      route: {
+        speed: 0.08,
+        waypoints: [
+          [x, 0],
+          [x, 1000],
+        ],
+      },
+    },
+  });
+  const follower = (i) => [
+    `f${i + 1}`,
+    { neighbors: { a: followers - i, b: i + 1 }, sim: { pose: [i + 1, -0.2, 1] } },
+  ];
+  return {
+    name: 'procession',
+    rate,
+    leaderModel: 'constant-velocity',
+    leaders: { a: leader(0), b: leader(followers + 1) },
+    defaults: {
+      robot: { drive: 'omni', radius: 0.1, maxSpeed: 0.3 },
+      sensor: { kind: 'range-bearing', rate: 10, rangeNoise: 0.01, bearingNoise: 0.01 },
+      learning: { enabled: false },
+    },
+    followers: Object.fromEntries(Array.from({ length: followers }, (_, i) => follower(i))),
+    sim: { duration: 600 },
+  };
+}
+
 /** Resolves to the first truthy value of `probe`. */
 export async function until(probe, seconds = 90) {
   for (const end = Date.now() + seconds * 1000; Date.now() < end; await sleep(10)) {

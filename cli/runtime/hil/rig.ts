@@ -10,7 +10,8 @@ import { fileName } from '../../../hal/store/folder.js';
 import type { SystemClock } from '../../../hal/time/system-clock.js';
 import type { Body } from '../../../sim/body.js';
 import type { Emulator } from '../../../sim/devices/emulator.js';
-import { loadVia, type Devices, type Stage, type ViaName } from '../via.js';
+import { loadVia } from '../load-via.js';
+import type { Devices, Stage, ViaName } from '../via.js';
 import type { DeviceConnections } from './connections.js';
 
 export interface RigOptions {

@@ -61,9 +61,10 @@ export function defaultDevices(
   agent: AgentShape,
   needs: Roles,
 ): Record<string, SerialDeviceSettings> {
+  const common = { via: 'serial', timeout: Math.max(1, 3 / agent.rate) };
   return Object.fromEntries(
     Object.entries(choose(agent, needs)).flatMap(([name, keys]) =>
-      keys ? [[name, serialDeviceSchema.parse({ via: 'serial', path: name, ...keys })]] : [],
+      keys ? [[name, serialDeviceSchema.parse({ ...common, path: name, ...keys })]] : [],
     ),
   );
 }

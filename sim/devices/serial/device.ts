@@ -1,4 +1,5 @@
 /** One emulated device: firmware behind a port that can be pulled out. */
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Reading } from '../../../hal/ports.js';
 import type { SerialDeviceSettings } from '../../../hal/serial/settings.js';
 import type { EmulatorContext } from '../emulator.js';
@@ -10,6 +11,9 @@ import { dwm3001Firmware } from './firmware/dwm3001.js';
 import { lineFirmware } from './firmware/line.js';
 import { linkTrackFirmware } from './firmware/linktrack.js';
 import { Pty } from './pty.js';
+
+/** Killing a port's socat pulls its cable, which is plugged back after this long. */
+const REPLUG_MS = 3000;
 
 function boot(settings: SerialDeviceSettings, board: Board): Firmware {
   switch (settings.protocol) {
@@ -34,6 +38,8 @@ export class EmulatedDevice {
   private pty?: Pty;
   private firmware?: Firmware;
   private timer?: NodeJS.Timeout;
+  private readonly closing = new AbortController();
+  private replugging?: Promise<void>;
 
   constructor(
     private readonly settings: SerialDeviceSettings,
@@ -44,7 +50,11 @@ export class EmulatedDevice {
   async plug(): Promise<void> {
     if (this.pty) return;
     const { settings, context } = this;
-    this.pty = await Pty.create(settings.path, (bytes) => this.firmware?.receive?.(bytes));
+    const pty = await Pty.create(settings.path, (bytes) => this.firmware?.receive?.(bytes));
+    this.pty = pty;
+    void pty.exited.then(() => {
+      if (this.pty === pty) this.replugging = this.replug();
+    });
     if (this.firmware && settings.protocol === 'create2') return;
     const { loop } = (this.firmware = boot(settings, {
       agent: context.agent,
@@ -69,7 +79,20 @@ export class EmulatedDevice {
   }
 
   async close(): Promise<void> {
+    this.closing.abort();
+    await this.replugging;
     clearInterval(this.timer);
     await this.unplug();
+  }
+
+  private async replug(): Promise<void> {
+    const { signal } = this.closing;
+    try {
+      await this.unplug();
+      await sleep(REPLUG_MS, undefined, { signal });
+      await this.plug();
+    } catch (error) {
+      if (!signal.aborted) this.context.log.warn((error as Error).message);
+    }
   }
 }

@@ -15,7 +15,8 @@ export class Pty {
 
   private constructor(
     private readonly socat: ChildProcessWithoutNullStreams,
-    private readonly exited: Promise<unknown>,
+    /** Settles when socat has ended, whoever ended it. */
+    readonly exited: Promise<unknown>,
     /** Our own view of the node's end, which is read only to empty it. */
     private readonly near: Tty,
   ) {

@@ -1,5 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { bridgeParser } from '../../../hal/serial/wire/arduino-bridge.js';
@@ -9,6 +7,7 @@ import { dwm3001Parser } from '../../../hal/serial/wire/dwm3001.js';
 import { byteSum, type Parser } from '../../../hal/serial/wire/framing.js';
 import { lineParser } from '../../../hal/serial/wire/line.js';
 import { linkTrackParser } from '../../../hal/serial/wire/linktrack.js';
+import { bytesHeld } from '../harness.js';
 import { byteByByte, FRAME3, manual } from './harness.js';
 
 const text = (line: string) => Buffer.from(`${line}\r\n`);
@@ -102,14 +101,6 @@ const CASES: [string, () => Parser<unknown>, Buffer, object][] = [
   ],
 ];
 
-setFlagsFromString('--expose-gc');
-const collect: () => void = runInNewContext('gc');
-function held() {
-  collect();
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return heapUsed + arrayBuffers;
-}
-
 describe.each(CASES)('the %s parser', (_, create, message, meaning) => {
   const place = fc.nat(message.length - 1);
   /** Noise, and messages that are cut short, begun late, or have one byte changed. */
@@ -150,11 +141,11 @@ describe.each(CASES)('the %s parser', (_, create, message, meaning) => {
     const endless = Buffer.alloc(1 << 16, '7');
     const parser = create();
     parser.push(noise);
-    const before = held();
+    const before = bytesHeld();
     for (let sent = 0; sent < 300_000; sent += noise.length) parser.push(noise);
     parser.push(message.subarray(0, -4));
     for (let i = 0; i < 32; i++) parser.push(endless);
-    expect(held() - before).toBeLessThan(1_000_000);
+    expect(bytesHeld() - before).toBeLessThan(1_000_000);
     expect(parser.push(Buffer.concat(Array(40).fill(message))).at(-1)).toMatchObject(meaning);
   });
 });

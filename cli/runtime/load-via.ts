@@ -1,0 +1,12 @@
+import type { Via, ViaName } from './via.js';
+
+const MODULES: Record<ViaName, () => Promise<{ via: Via }>> = {
+  mqtt: () => import('./via-mqtt.js'),
+  serial: () => import('./via-serial.js'),
+  ros2: () => import('./via-ros2.js'),
+};
+
+/** A transport's code is loaded only when it is used. */
+export async function loadVia(name: ViaName): Promise<Via> {
+  return (await MODULES[name]()).via;
+}
