@@ -9,7 +9,7 @@ import type { AgentSpec } from '../../controller/spec.js';
 import { PERFECT_HEALTH } from '../../hal/flat-state.js';
 import { connect, type Connection } from '../../hal/mqtt/connect.js';
 import { obeyOrders } from '../../hal/mqtt/orders.js';
-import { lastWill, MqttTelemetry, type TelemetryOptions } from '../../hal/mqtt/telemetry.js';
+import { MqttTelemetry, type TelemetryOptions } from '../../hal/mqtt/telemetry.js';
 import type { PeerLink, Ports } from '../../hal/ports.js';
 import { StopLatch } from '../../hal/store/stop-latch.js';
 import { systemClock } from '../../hal/time/system-clock.js';
@@ -30,7 +30,7 @@ interface Agent {
   readonly options: TelemetryOptions;
   linkLoss: number;
   /** Present while its node runs. */
-  disconnect?: () => void;
+  disconnect?: (how: 'offline' | 'lost') => void;
 }
 
 export class LiveFleet {
@@ -99,7 +99,7 @@ export class LiveFleet {
 
   async close(): Promise<void> {
     const agents = [...this.agents.values()];
-    for (const agent of agents) agent.disconnect?.();
+    for (const agent of agents) agent.disconnect?.('offline');
     await Promise.all(agents.map(({ latch }) => latch.close()));
     await Promise.all(this.connections.map((connection) => connection.close()));
     rmSync(this.folder, { recursive: true, force: true });
@@ -110,9 +110,9 @@ export class LiveFleet {
     const { connection, latch, options } = agent;
     const telemetry = new MqttTelemetry(connection, options);
     const disobey = obeyOrders(connection, latch, options, this.clock);
-    agent.disconnect = () => {
+    agent.disconnect = (how) => {
       disobey();
-      telemetry.close();
+      telemetry.close(how);
       agent.disconnect = undefined;
     };
     const interlock = {
@@ -145,13 +145,10 @@ export class LiveFleet {
     };
   }
 
-  /** The shared connection outlives a crashed node, so its last will is published for it. */
+  /** The shared connection outlives a crashed node, so no last will would tell of it. */
   private reportCrashes(): void {
-    for (const [id, { connection, options, disconnect }] of this.agents) {
-      if (!disconnect || !this.simulation.world.faults.active(id, 'crash')) continue;
-      disconnect();
-      const { topic, payload } = lastWill(options)!;
-      connection.publish(topic, payload, { qos: 1, retain: true });
+    for (const [id, { disconnect }] of this.agents) {
+      if (this.simulation.world.faults.active(id, 'crash')) disconnect?.('lost');
     }
   }
 }

@@ -32,7 +32,7 @@ export function yard() {
       learning: { enabled: false },
     },
     followers: {
-      f1: { neighbors: { a: 3, b: 1, c: 1 }, sim: { pose: [-1.5, 1, 0] } },
+      f1: { neighbors: { a: 3, b: 1, c: 1 }, sim: { pose: [-0.3, 1, 0] } },
       [HOSTILE]: { neighbors: { a: 1, b: 3, c: 1 }, sim: { pose: [2, 1.4, 1] } },
     },
     sim: { duration: 600 },

@@ -1,7 +1,9 @@
 import type { Point } from '../../drawing/hull.js';
 
 /** The share of the view that the fleet fills when it is fitted. */
-const FILL = 0.8;
+const FILL = 0.78;
+/** The time constant with which it follows, whatever the rate of frames. */
+const EASE_MS = 350;
 
 /** Which part of the plane the map shows. Both axes have the one scale. */
 export class Camera {
@@ -13,7 +15,7 @@ export class Camera {
   following = true;
   private x = 0;
   private y = 0;
-  private placed = false;
+  private followedAt = -Infinity;
 
   toScreen([x, y]: Point): Point {
     return [
@@ -40,8 +42,9 @@ export class Camera {
     const unitsPerPixel = Math.max((right - left) / this.width, (top - bottom) / this.height);
     const scale = FILL / (unitsPerPixel > 1e-9 ? unitsPerPixel : 2 / this.height);
     // After a great change, creeping there would take too long.
-    const ease = this.placed && Math.abs(Math.log(scale / this.scale)) < 1.5 ? 0.12 : 1;
-    this.placed = true;
+    const jump = Math.abs(Math.log(scale / this.scale)) > 1.5;
+    const ease = jump ? 1 : 1 - Math.exp((this.followedAt - performance.now()) / EASE_MS);
+    this.followedAt = performance.now();
     this.x = (1 - ease) * this.x + (ease * (left + right)) / 2;
     this.y = (1 - ease) * this.y + (ease * (bottom + top)) / 2;
     this.scale = this.scale ** (1 - ease) * scale ** ease;
@@ -49,7 +52,7 @@ export class Camera {
 
   fit(): void {
     this.following = true;
-    this.placed = false;
+    this.followedAt = -Infinity;
   }
 
   pan(dx: number, dy: number): void {

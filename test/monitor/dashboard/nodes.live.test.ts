@@ -57,17 +57,16 @@ describe.skipIf(!hasMosquitto || !hasChromium)('the dashboard of a fleet of proc
   test('robots are absent until their nodes start, and then appear and move', async () => {
     await eventually(() => conditions(page)).toEqual(all('absent'));
     hil = fleet.start('hil', ['--via', 'mqtt', '--broker', broker.url]);
+    await hil.said(/the run has started/);
     await eventually(() => conditions(page)).toEqual(all('running'));
     await eventually(() => patches(page, LEADER_COLOR)).toHaveLength(3);
 
-    // The view follows the fleet, so f1's place is measured in lengths of the side from a to b.
-    const progress = async () => {
-      const xs = (await patches(page, LEADER_COLOR)).map(({ x }) => x);
-      const [f1] = await patches(page, followerColor(1, 'dark'));
-      return (f1?.x - Math.min(...xs)) / (Math.max(...xs) - Math.min(...xs));
-    };
-    await eventually(progress).toBeLessThan(0);
-    await eventually(progress).toBeGreaterThan(0.2);
+    // Zooming holds the view still, so the fleet's way east is a way to the right.
+    await page.click('#zoom-out');
+    const f1 = () => patches(page, followerColor(1, 'dark'));
+    await eventually(f1).toHaveLength(1);
+    const [{ x }] = await f1();
+    await eventually(async () => (await f1())[0]?.x).toBeGreaterThan(x + 25);
     await eventually(() => page.textContent('#tile-inside dd')).toBe('2 / 2');
   });
 

@@ -185,7 +185,9 @@ describe.skipIf(!hasChromium)('corral live', () => {
     await page.click('#faults >> text=crash');
     await eventually(async () => (await conditions(page)).f6).toBe('lost');
     await eventually(async () => (await conditions(page)).f6).toBe('running');
-    expect(await page.textContent('#events')).toContain('injected fault: crash');
+    const events = await page.textContent('#events');
+    expect(events).toContain('injected fault: crash');
+    expect(events).not.toContain('offline');
     expect((await live.close()).status).toBe(0);
   });
 });
