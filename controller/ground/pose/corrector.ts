@@ -102,6 +102,9 @@ export class Corrector {
     this.aim(seen);
     if (angular) {
       this.expectBearing(seen);
+      // Most bearings pass on their own noise, without the cost of finding the belief's.
+      belief.spread = 0;
+      if (!this.plausible()) belief.project(BEARING_COLUMNS);
       if (!this.plausible()) return false;
     }
     this.expectRange(seen);
@@ -111,6 +114,7 @@ export class Corrector {
     if (angular) {
       this.aim(seen);
       this.expectBearing(seen);
+      belief.project(BEARING_COLUMNS);
       this.absorb();
     }
     return true;
@@ -224,7 +228,6 @@ export class Corrector {
     row[HEADING] -= 1;
     row[DRIFT] = this.age;
     row[YAW] = -1;
-    belief.project(BEARING_COLUMNS);
     const axis = x[HEADING] + this.turn + this.sensor.mount[2] + x[YAW];
     belief.innovation = wrap(seen.bearing + axis - Math.atan2(dy, dx));
     this.noise =

@@ -200,6 +200,12 @@ describe('range and bearing', () => {
     }
   });
 
+  it('of one peer that moves give a pose', () => {
+    const rig = new Rig({ peers: [(time) => [0.15 * time - 1, 0]] });
+    rig.run(15);
+    expect(rig.run(10)).toSatisfy(({ rms, oriented }) => rms < 0.15 && oriented === 1);
+  });
+
   it('through a narrow view, of one peer at a time, give a pose as the robot turns', () => {
     const rig = new Rig({ sensor: { fieldOfView: 0.8 }, drive: () => [0, 0, 0.5] });
     rig.run(15);
