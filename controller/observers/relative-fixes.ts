@@ -4,6 +4,7 @@ import type { FollowerSpec } from '../spec.js';
 import { Flow } from '../tick/flow.js';
 import { INSTANT } from '../tick/stepper.js';
 import { addProduct, clear, copy, multiply } from '../tick/vectors.js';
+import { PastBroadcasts } from './past-broadcasts.js';
 import type { Fix, StateObserver } from './state-observer.js';
 
 /** Seconds for which a neighbour's motion relative to its hull point is extrapolated. */
@@ -20,6 +21,7 @@ export class RelativeFixes {
   private readonly slope: Float64Array;
   private readonly flow: Flow;
   private readonly width: number;
+  private readonly past = new Map<string, PastBroadcasts>();
   private weight = 0;
   private began = NaN;
   private lateness = 0;
@@ -43,7 +45,7 @@ export class RelativeFixes {
     if (Math.abs(reading.time - this.began) > this.width) this.flush();
     if (this.weight === 0) this.began = reading.time;
     const { output } = this.fix;
-    this.carry(last, reading);
+    this.carry(last.time - reading.time > INSTANT ? this.recall(last, reading) : last, reading);
     for (let i = 0; i < output.length; i++) {
       output[i] += weight * (this.peer[i] - reading.values[i]);
       this.residuals[i] += weight * last.residual[i];
@@ -64,6 +66,12 @@ export class RelativeFixes {
     clear(fix.output);
     clear(this.residuals);
     this.weight = this.lateness = 0;
+  }
+
+  private recall(last: Broadcast, reading: RelativeOutput): Broadcast {
+    let past = this.past.get(last.id);
+    if (!past) this.past.set(last.id, (past = new PastBroadcasts()));
+    return past.nearest(last, reading.time);
   }
 
   /** y^_j at the reading's time: its hull point moves by the model, the rest in a straight line. */

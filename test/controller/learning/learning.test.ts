@@ -20,6 +20,14 @@ describe("on the paper's fleet", () => {
     }
   });
 
+  it("finds them from readings that are older than its neighbours' broadcasts", () => {
+    const late = (file) => (file.defaults.sim = { sensor: { latency: 0.2 } });
+    const run = simulate(variant('paper', late), { duration: 80 });
+    for (const [id, { K1 }] of Object.entries(run.followers)) {
+      expect(relativeError(K1, scipy.exact[id].K1)).toBeLessThan(0.01);
+    }
+  });
+
   it('costs at most 1.02 times the optimum with 1 cm of noise, on each of 20 seeds', () => {
     for (const seed of seeds(20)) {
       for (const { optimum } of simulate(variant('paper', noisy), { seed, duration: 70 }).all) {
