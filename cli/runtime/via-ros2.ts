@@ -59,10 +59,11 @@ function requireOneDomain({ leaders, followers, deployment: { ros2 } }: Fleet): 
   );
 }
 
-function telemetryOf({ fleet, agent, devices }: Host, own: RosNode, shared: RosNode): Telemetry {
+function telemetryOf(host: Host, own: RosNode, shared: RosNode): Telemetry {
+  const { fleet, agent } = host;
   const { frame, visualize } = fleet.deployment.ros2;
   const leaders = agent.inputs === 0 ? fleet.leaders.map(({ id }) => id) : [];
-  const sinks: Telemetry[] = [new Diagnostics(own, () => devices?.() ?? [])];
+  const sinks: Telemetry[] = [new Diagnostics(own, () => host.devices?.() ?? [])];
   if (visualize) sinks.push(new Rviz(own, shared, { fleet: fleet.name, frame, leaders }));
   return {
     state: (status) => sinks.forEach((sink) => sink.state(status)),

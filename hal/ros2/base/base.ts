@@ -4,7 +4,6 @@ import type { Command } from '../../ports.js';
 import { inEarnest, nobody, nodeName, whyUnheard } from '../client/mismatch.js';
 import type { RosNode } from '../client/node.js';
 import { PlantClock } from '../devices/plant-clock.js';
-
 import type { SettingsOf } from '../settings.js';
 import {
   ARRAY,

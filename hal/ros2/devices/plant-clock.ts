@@ -1,13 +1,12 @@
 /** The clock of a plant whose arrays are timed, as pings and its own readings show it. */
 import type { DeviceContext } from '../../device.js';
 import { ClockOffset } from '../../time/clock-offset.js';
+import { Pinger } from '../../time/pinger.js';
 import type { Outlet, RosNode, Subscription } from '../client/node.js';
 
 /** We send [our time], and the plant answers [our time, its time]. */
 export const PING_TOPIC = 'plant_clock/ping';
 export const PONG_TOPIC = 'plant_clock/pong';
-/** Not a multiple of a usual tick, so that some pings find both ends idle. */
-const PING_MS = 103;
 
 const clocks = new WeakMap<RosNode, PlantClock>();
 
@@ -15,7 +14,7 @@ export class PlantClock {
   private readonly offset = new ClockOffset();
   private readonly pings: Outlet<'std_msgs/msg/Float64MultiArray'>;
   private readonly pongs: Subscription;
-  private readonly timer: NodeJS.Timeout;
+  private readonly pinger: Pinger;
   private users = 0;
   private asked = NaN;
   private latest = -Infinity;
@@ -38,16 +37,18 @@ export class PlantClock {
       // Another process, such as `doctor`, may be pinging too.
       if (data[0] === this.asked) this.offset.exchange(data[0], data[1], context.now());
     });
-    this.timer = setInterval(() => {
+    this.pinger = new Pinger(() => {
       this.asked = context.now();
       this.pings.send({ data: [this.asked] });
-    }, PING_MS);
+    });
+    this.pinger.start();
   }
 
   /** The time on the node's clock of a reading that has just arrived. */
   toLocal(plantTime: number): number {
     // A plant that has restarted counts from the beginning again.
     if (plantTime < this.latest - 1) this.offset.reset();
+    if (!this.offset.known) this.pinger.start();
     this.latest = plantTime;
     this.offset.oneWay(plantTime, this.context.now());
     return this.offset.toLocal(plantTime);
@@ -61,7 +62,7 @@ export class PlantClock {
   close(): void {
     if (--this.users > 0) return;
     clocks.delete(this.node);
-    clearInterval(this.timer);
+    this.pinger.stop();
     this.pongs.close();
     this.pings.close();
   }

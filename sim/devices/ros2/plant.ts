@@ -3,7 +3,6 @@ import { ARRAY, AT_ONCE } from '../../../hal/ros2/base/command.js';
 import type { RosNode } from '../../../hal/ros2/client/node.js';
 import { PING_TOPIC, PONG_TOPIC } from '../../../hal/ros2/devices/plant-clock.js';
 import type { SettingsOf } from '../../../hal/ros2/settings.js';
-
 import type { EmulatorContext } from '../emulator.js';
 import { byInstant, type Part } from './part.js';
 

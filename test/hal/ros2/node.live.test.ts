@@ -127,6 +127,12 @@ describe(`a running node, on ${backend}`, () => {
     expect([status, stderr]).toEqual([2, expect.stringMatching(/device base of f.*stampd/s)]);
   });
 
+  it('refuses a link between agents in different domains', async () => {
+    const path = save({ ...stalledFleet(unique()), ros2: { domain: { a: 41, b: 41, f: 42 } } });
+    const { status, stderr } = await node(path, 'f').done;
+    expect([status, stderr]).toEqual([2, expect.stringContaining('Give ros2.linkDomain')]);
+  });
+
   it.runIf(real)('is started by the launch file, and stops its base when that ends', async () => {
     const namespace = `/${unique()}`;
     const { path, moves, stops } = await hardware({}, { topic: 'mux' }, namespace);

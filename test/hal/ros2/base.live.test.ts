@@ -124,7 +124,7 @@ describe(`ROS habits, on ${backend}`, () => {
     ['the fleet file', { ros2: { useSimTime: true } }, []],
     ['a parameter', {}, ['-p', 'use_sim_time:=true']],
   ])(
-    'waits for a best-effort /clock and stamps from it, when %s says so',
+    'moves only while a best-effort /clock does, and stamps from it, when %s says so',
     async (_, options, args) => {
       const clock = `/${unique()}`;
       const { open, far } = await robot({ ...options, args: [...args, '-r', `/clock:=${clock}`] });
@@ -132,13 +132,19 @@ describe(`ROS habits, on ${backend}`, () => {
       const device = open(base);
       await drive(device, () => expect(got.at(-1)).toMatchObject({ twist: STILL }));
       expect(device.fault).toMatch(/nothing has come on \/clock/);
-      far.stream('rosgraph_msgs/msg/Clock', clock, () => ({ clock: { sec: 116, nanosec: 5e8 } }));
-      await drive(device, () =>
-        expect(got.at(-1)).toMatchObject({
-          twist: MOVING,
-          header: { stamp: { sec: 116, nanosec: 5e8 } },
-        }),
-      );
+      let [nanosec, step] = [0, 1000];
+      far.stream('rosgraph_msgs/msg/Clock', clock, () => ({
+        clock: { sec: 116, nanosec: (nanosec += step) },
+      }));
+      const moving = { twist: MOVING, header: { stamp: { sec: 116 } } };
+      await drive(device, () => expect(got.at(-1)).toMatchObject(moving));
+      step = 0;
+      await drive(device, () => {
+        expect(device.fault).toMatch(/is the simulator paused/);
+        expect(got.at(-1)).toMatchObject({ twist: STILL });
+      });
+      step = 1000;
+      await drive(device, () => expect(got.at(-1)).toMatchObject(moving));
     },
   );
 });
