@@ -16,7 +16,8 @@ export function showTiles(scene: Scene): void {
     tile(name, `${count} / ${all}`, count === all ? 'info' : 'warn');
 
   const { robots, followers } = scene;
-  tally('inside', followers.filter(({ inside }) => inside).length, followers.length);
+  if (followers.every(({ inside }) => inside === undefined)) tile('inside', '–');
+  else tally('inside', followers.filter(({ inside }) => inside).length, followers.length);
   tally('running', robots.filter((robot) => robot.condition === 'running').length, robots.length);
   const errors = followers.flatMap(({ fresh, state }) =>
     fresh && state?.located ? state.error : [],

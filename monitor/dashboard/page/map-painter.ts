@@ -32,6 +32,9 @@ const MAX_LABELS = 30;
 const LEAST_DART = 6;
 
 export class MapPainter {
+  /** The middles and widths of this frame's labels so far. */
+  private labels: { x: number; y: number; width: number }[] = [];
+
   constructor(
     private readonly pen: CanvasRenderingContext2D,
     private readonly camera: Camera,
@@ -51,6 +54,7 @@ export class MapPainter {
       this.line([...trail, at], color, crowd ? 0.2 : 0.4, 1.5);
     // Trouble comes first in the list, and is drawn last, on top.
     for (const marker of markers.toReversed()) this.body(marker, marker.robot.id === selected);
+    this.labels = [];
     const middle = markers.reduce((sum, { at }) => sum + at[1], 0) / markers.length;
     markers.forEach((marker, rank) => {
       const { role, id, level, condition } = marker.robot;
@@ -179,7 +183,7 @@ export class MapPainter {
     if (selected) this.ring(at, radius * 1.15 + 7, theme.text, []);
   }
 
-  /** The lower leaders are named from `below`, outside the hull. */
+  /** The lower leaders are named from `below`, outside the hull. No label covers an earlier one. */
   private label({ robot, at, radius }: Marker, below: boolean): void {
     const { pen } = this;
     const { id, condition, level } = robot;
@@ -187,15 +191,23 @@ export class MapPainter {
     const plain = condition === 'running' || condition === 'halted';
     const text = plain ? name : `${name} · ${condition}`;
     const gap = radius * 1.15 + 0.55 * theme.rem();
-    const place = [text, at[0], at[1] + (below ? gap + 0.65 * theme.rem() : -gap)] as const;
+    const [x, y] = [at[0], at[1] + (below ? gap + 0.65 * theme.rem() : -gap)];
     pen.font = theme.font(0.85);
+    const { width } = pen.measureText(text);
+    const covers = this.labels.some(
+      (other) =>
+        Math.abs(other.x - x) < (other.width + width) / 2 &&
+        Math.abs(other.y - y) < 0.8 * theme.rem(),
+    );
+    if (covers) return;
+    this.labels.push({ x, y, width });
     pen.textAlign = 'center';
     pen.strokeStyle = theme.panel;
     pen.lineWidth = 3;
     pen.setLineDash([]);
-    pen.strokeText(...place);
+    pen.strokeText(text, x, y);
     pen.fillStyle = level === 'info' ? theme.text : theme[level];
-    pen.fillText(...place);
+    pen.fillText(text, x, y);
   }
 
   private ring(at: Point, radius: number, color: string, dash: number[]): void {

@@ -5,6 +5,8 @@ import type { Scene } from './scene.js';
 
 /** Trouble comes first, so those left out are the ones that are well. The filter finds them. */
 const MAX_ROWS = 250;
+/** The table widens for names up to this long. Longer ones wrap. */
+const MAX_LETTERS = 16;
 
 export function ageText(seconds: number): string {
   if (seconds < 0) return 'never';
@@ -24,7 +26,7 @@ class Row {
   private readonly noteRow = make('tr');
 
   constructor(id: string, select: (id: string) => void) {
-    const name = Object.assign(make('td', id, 'name'), { title: id });
+    const name = make('td', id, 'name');
     const state = make('td');
     state.append(this.pill);
     this.body.insertRow().append(name, state, ...this.figures);
@@ -86,6 +88,8 @@ export class RobotTable {
       if (previous.nextElementSibling !== row.body) previous.after(row.body);
       previous = row.body;
     }
+    const letters = scene.robots.reduce((most, { id }) => Math.max(most, id.length), 6);
+    find('main').style.setProperty('--letters', `${Math.min(letters, MAX_LETTERS)}`);
     const all = scene.robots.length;
     setText(find('#robots-note'), shown.length < all ? `${shown.length} of ${all}` : `${all}`);
   }

@@ -61,8 +61,8 @@ describe.skipIf(!hasMosquitto || !hasChromium)('corral monitor without a fleet f
       [768, 1024],
     ]) {
       await page.setViewportSize({ width, height });
-      const overflows = (selector) => page.$eval(selector, (e) => e.scrollWidth > e.clientWidth);
-      expect([await overflows('html'), await overflows('.name')]).toEqual([false, false]);
+      expect(await page.$eval('html', (html) => html.scrollWidth)).toBe(width);
+      expect((await page.locator('.name').first().boundingBox()).height).toBeLessThan(35);
       const stop = await page.locator('#stop').boundingBox();
       expect(stop.x + stop.width).toBeLessThan(width);
       expect(stop.height).toBeGreaterThan(50);
