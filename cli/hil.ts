@@ -33,7 +33,7 @@ export function register(program: Command): void {
     .option('--broker <url>', 'the MQTT broker (default: one embedded on loopback)')
     .addOption(anonymousOption())
     .option('--external <ids>', 'agents whose nodes you start yourself', nameList)
-    .option('--wait <seconds>', 'for nodes, before starting without them', positiveNumber, 60)
+    .option('--wait <seconds>', 'for external nodes, before starting anyway', positiveNumber, 30)
     .option(
       '--processes <n>',
       'with more agents than this, some share a process',

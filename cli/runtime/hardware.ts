@@ -16,6 +16,8 @@ export interface HardwareOptions {
   emit(reading: Reading, device: string): void;
 }
 
+const isBase = (device: Device): boolean => device.send !== undefined;
+
 /** One agent's devices and peer link, on whichever transports they need. */
 export class Hardware implements Base {
   readonly devices = new Map<string, Device>();
@@ -70,13 +72,13 @@ export class Hardware implements Base {
   /** Why a follower could never move with these devices; empty if it could. */
   get lack(): string {
     const { id, inputs } = this.host.agent;
-    if (inputs === 0 || [...this.devices.values()].some((device) => device.send)) return '';
+    if (inputs === 0 || [...this.devices.values()].some(isBase)) return '';
     const names = [...this.devices.keys()].join(', ');
     return `None of the devices of ${id} (${names}) is a base. Add one that takes commands.`;
   }
 
   get schedules(): boolean {
-    const bases = [...this.devices.values()].filter((device) => device.send);
+    const bases = [...this.devices.values()].filter(isBase);
     return bases.length > 0 && bases.every((base) => base.schedules);
   }
 

@@ -23,14 +23,16 @@ import { quieter, Rig } from './rig.js';
 /** Seconds, once every node is up: for clocks to be compared, and at most for devices to answer. */
 const SETTLE = 1.5;
 const HANDSHAKE = 6;
+/** Seconds to wait for the broker, and for a node that the run has started itself. */
 const BROKER_WAIT = 10;
+const START_LIMIT = 120;
 /** Seconds behind beyond which readings are dropped, as sending them would only add to the delay. */
 const BACKLOG = 0.25;
 
 export interface HilOptions extends BrokerFlags, CrewOptions {
   readonly duration?: number;
   readonly seed?: number;
-  /** Seconds to wait for nodes before starting without them. */
+  /** Seconds to wait for external nodes before starting without them. */
   readonly wait: number;
   readonly defaultDevices?: boolean;
   /** Aborted to end the run early, by the caller or by the run when a node refuses to start. */
@@ -155,7 +157,7 @@ export class HilRun {
   /** Waits for the nodes and their devices, then lets the bodies go. */
   private async gather({ states }: Reports): Promise<void> {
     const { clock, rigs, fleet } = this;
-    const { log, wait, ending } = this.options;
+    const { log, wait, external, ending } = this.options;
     const until = async (seconds: number, met: () => boolean): Promise<void> => {
       const deadline = clock.now() + seconds;
       while (!met() && clock.now() < deadline && !ending.signal.aborted) await sleep(20);
@@ -165,12 +167,16 @@ export class HilRun {
     const working = ({ agent, driven }: Rig): boolean =>
       agent.inputs > 0 ? driven : states.get(agent.id)?.located === true;
 
-    for (let left = wait; left > 0 && !ending.signal.aborted; left -= 10) {
-      await until(Math.min(left, 10), () => absent().length === 0);
-      if (absent().length === 0 || ending.signal.aborted) break;
-      if (left > 10) log.info(`waiting for ${listOf(absent())}`);
-      else log.warn(`starting without ${listOf(absent())}, which may join later`);
+    const began = clock.now();
+    const awaited = (): string[] =>
+      absent().filter((id) => clock.now() - began < (external.includes(id) ? wait : START_LIMIT));
+    for (;;) {
+      await until(10, () => awaited().length === 0);
+      if (ending.signal.aborted) return;
+      if (awaited().length === 0) break;
+      log.info(`waiting for ${listOf(awaited())}`);
     }
+    if (absent().length > 0) log.warn(`starting without ${listOf(absent())}, which may join later`);
     raisePriority();
     this.crew.raisePriority();
     await until(HANDSHAKE, () => rigs.every((rig) => working(rig) || !states.has(rig.agent.id)));
