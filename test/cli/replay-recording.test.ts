@@ -112,11 +112,13 @@ describe('a recording of a simulation with loss, crashes and learning', () => {
 test('a ground robot that learns, goes blind and is muted replays bit for bit', async () => {
   const file = variant('slow-motors', (fleet) => {
     fleet.followers.f1.learning.duration = 15;
+    delete fleet.expect;
     const events = ['blind', 'mute'].map((fault, i) => ({ at: 2 + i, for: 1, agent: 'f1', fault }));
     fleet.sim = { duration: 70, network: { latency: 0.05, loss: 0.2 }, events };
   });
   const path = join(scratch(), 'run.mcap');
-  const { stdout } = await corral(['sim', save(file), '--record', path, '--json']);
+  const { status, stdout, stderr } = await corral(['sim', save(file), '--record', path, '--json']);
+  expect(status, stderr).toBe(0);
   expect(JSON.parse(stdout).followers.f1.learning.status).toMatch(/adopted|rejected/);
   expect(await replay(path)).toMatchObject({ identical: true, agents: { f1: { ticks: 1401 } } });
 });
