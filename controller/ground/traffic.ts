@@ -12,6 +12,8 @@ const SWERVE = 1.5;
 const MAX_SWERVE = 2.2;
 /** Seconds without getting nearer after which a robot tries the other way round. */
 const STUCK = 8;
+/** Motors with a longer lag than this, in seconds, do both more slowly in proportion. */
+const NIMBLE = 0.5;
 /** A body that will not steer clear counts as moving above this speed, in m/s. */
 const MOVING = 0.03;
 /** A robot that has farther than this to go, in metres, goes round such a body, not aside. */
@@ -73,13 +75,15 @@ export class Traffic {
     const moving = length(trial[0], trial[1]) / (wish || 1);
 
     const change = blocked ? clamp(2 * (0.7 - moving), -0.3, 1) : -1;
-    this.swerve = clamp(this.swerve + SWERVE * period * change, 0, MAX_SWERVE);
+    const sluggishness = Math.max(1, this.barriers.lag / NIMBLE);
+    this.swerve = clamp(this.swerve + (SWERVE * period * change) / sluggishness, 0, MAX_SWERVE);
 
-    this.stalled = blocked ? this.stalled + period : 0;
-    if (!blocked || far < this.nearest - 0.1) {
+    // A slow robot rocks in and out of being blocked, which is no progress.
+    this.stalled += period;
+    if (this.swerve === 0 || far < this.nearest - 0.1) {
       this.nearest = far;
       this.stalled = 0;
-    } else if (this.stalled > STUCK) {
+    } else if (this.stalled > STUCK * sluggishness) {
       this.side = -this.side;
       this.stalled = 0;
     }

@@ -147,6 +147,10 @@ describe('robots that are in the way', () => {
     ['a ring', among(ring)],
     ['a ring by range alone', among(ring, (file) => (file.defaults.sensor.kind = 'range'))],
     ['a block too tight to drive through', among(block)],
+    [
+      'that block with slow motors',
+      among(block, (file) => (file.defaults.sim.robot = { lag: 1.2 })),
+    ],
   ])('twenty cross %s, and all arrive', (_, file) => {
     for (const seed of seeds(2))
       expect(worst(expectMet(file, { seed }), 'maxError')).toBeLessThan(0.1);
