@@ -39,7 +39,7 @@ function remarks(id: string, { mode, reason, learning }: FollowerResult): string
 }
 
 /** A run's result, for a person. */
-export function formatResult(result: RunResult): string {
+function formatResult(result: RunResult): string {
   const all = Object.entries(result.followers);
   const many = all.length > MOST_ROWS;
   const shown = many ? all.toSorted(([, a], [, b]) => b.rmsError - a.rmsError).slice(0, 10) : all;

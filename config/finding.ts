@@ -16,7 +16,7 @@ export function isError(finding: Finding): boolean {
 }
 
 /** In the `file:line:` form that editors and terminals turn into a link. */
-export function formatFinding({ severity, file, line, agent, message, remedy }: Finding): string {
+function formatFinding({ severity, file, line, agent, message, remedy }: Finding): string {
   const subject = agent === undefined ? '' : `${agent}: `;
   return `${file}${line > 0 ? `:${line}` : ''}: ${severity}: ${subject}${message}\n    ${remedy}`;
 }

@@ -69,7 +69,7 @@ export function startingGain(spec: FollowerSpec): Matrix {
 }
 
 /** (6): Pi S = A Pi + B Gamma and C Pi = D. */
-export const exactSteadyState = remembered(
+const exactSteadyState = remembered(
   ({ A, B, C }: LinearModel, { S, D }: LeaderModel): SteadyState =>
     solveRegulator(matrix(A), matrix(B), matrix(C), matrix(S), matrix(D)),
 );

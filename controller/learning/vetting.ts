@@ -14,7 +14,7 @@ const MAX_REGRET = 1.1;
 const MAX_LOSS = 1.02;
 
 /** Why u = K x must not be used on this plant at this rate; empty if it may. */
-export function instability(plant: LinearModel, K: Matrix, rate: number): string {
+function instability(plant: LinearModel, K: Matrix, rate: number): string {
   if (!(spectralAbscissa(closedLoop(plant, K)) < 0)) return 'does not stabilise the plant';
   return sampledRadius(plant, K, rate) < 1 ? '' : `is unstable at ${rate} ticks a second`;
 }

@@ -19,7 +19,7 @@ import { FleetView, type Roster } from './fleet-view.js';
 import type { Snapshot } from './snapshot.js';
 import { MAX_NAME } from './state-view.js';
 
-export const MAX_FLEETS = 8;
+const MAX_FLEETS = 8;
 /** Seconds without a state after which a fleet may be forgotten to make room for a live one. */
 const FORGETTABLE = 60;
 

@@ -9,7 +9,7 @@ const MAX_ROWS = 2048;
 const KEPT_EVENTS = 100;
 
 /** The distances that are kept for each follower. */
-export const ERRORS = ['stateObserver', 'hullObserver', 'containment'] as const;
+const ERRORS = ['stateObserver', 'hullObserver', 'containment'] as const;
 export type ErrorKind = (typeof ERRORS)[number];
 
 /** Where an agent truly is, and for a follower where it should be. */
