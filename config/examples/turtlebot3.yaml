@@ -16,7 +16,7 @@ leaders:
   b:
     radius: 0.1
     devices: *amcl
-    sim: { route: { speed: 0.05, waypoints: [[1.8, 0], [4.8, 0]] } }
+    sim: { route: { speed: 0.05, waypoints: [[2.4, 0], [5.4, 0]] } }
   c:
     radius: 0.1
     devices: *amcl
@@ -33,7 +33,8 @@ defaults:
     odometry: { via: ros2, type: odometry }
     base: { via: ros2, type: twist }
 
-# A lidar cannot tell robots apart, so each follower must be told where on the map it starts.
+# A lidar cannot tell robots apart, so tell each follower where on the map it starts. One that is
+# lost looks for the leaders' triangle, which is easiest to recognise when its sides differ.
 followers:
   f1: { neighbors: { a: 3, b: 1, c: 1 }, start: [0.4, 0.9, 0] }
   f2: { neighbors: { a: 1, b: 3, c: 1 }, start: [1.0, -0.4, 1.57] }

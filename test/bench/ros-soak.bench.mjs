@@ -28,7 +28,8 @@ function describe(kind, samples, atMost) {
   const pids = [...samples[WINDOW].keys()];
   const series = pids.map((pid) => samples.slice(WINDOW).flatMap((one) => one.get(pid) ?? []));
   const growth = series.map((one) => median(one.slice(-WINDOW)) - median(one.slice(0, WINDOW)));
-  const lost = series.filter((one) => one.length < SECONDS / EVERY - WINDOW - 2).length;
+  // The last samples may fall while the run is closing.
+  const lost = pids.filter((pid) => !samples.at(-4).has(pid)).length;
   return [
     { name: `${kind} that ended early`, value: lost, unit: `of ${pids.length}`, atMost: 0 },
     { name: `${kind}, peak memory`, value: Math.max(...series.flat()), unit: 'MB', atMost },
@@ -57,7 +58,7 @@ export default async function () {
   while (hil.exitCode === null && hil.signalCode === null) {
     nodes.push(children([hil.pid]));
     guards.push(children([...nodes.at(-1).keys()]));
-    await sleep(1000 * EVERY - (Date.now() % 1000));
+    await sleep(1000 * EVERY);
   }
   await viewer.close();
   const errors = Object.values(JSON.parse(await result).followers).map((one) => one.rmsError);
