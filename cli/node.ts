@@ -79,9 +79,10 @@ async function run(path: string, flags: Flags): Promise<void> {
   try {
     for (const id of ids) {
       if (ending.signal.aborted) break;
-      agents.push(await startAgent(fleet, id, { ...shared, devices: devices.get(id) ?? {} }));
+      const own = { devices: devices.get(id) ?? {}, listener: agents.at(0)?.connection };
+      agents.push(await startAgent(fleet, id, { ...shared, ...own }));
     }
-    if (!flags.supervised) raisePriority();
+    if (!flags.supervised) raisePriority('node');
     if (!ending.signal.aborted) await once(ending.signal, 'abort');
   } finally {
     await Promise.all(agents.map((agent) => agent.close()));

@@ -7,6 +7,7 @@ import { InputError } from '../../config/input-error.js';
 import type { AgentNode } from '../../controller/node.js';
 import type { AgentSpec } from '../../controller/spec.js';
 import type { Impairment } from '../../hal/link/impaired.js';
+import type { Connection } from '../../hal/mqtt/connect.js';
 import { obeyOrders } from '../../hal/mqtt/orders.js';
 import { lastWill, MqttTelemetry, type TelemetryOptions } from '../../hal/mqtt/telemetry.js';
 import { topicLevel } from '../../hal/mqtt/topics.js';
@@ -32,6 +33,8 @@ export interface AgentOptions extends BrokerFlags {
   readonly clock: SystemClock;
   readonly log: Logger;
   readonly rosArgs?: readonly string[];
+  /** That of another agent in the process, on which to hear the peer link. */
+  readonly listener?: Connection;
   readonly impairment?: Readonly<Impairment>;
   /** Lets the caller watch the node's ports. Called again if the node is started afresh. */
   readonly wrapPorts?: (spec: AgentSpec, ports: Ports) => Ports;
@@ -41,6 +44,7 @@ export interface AgentOptions extends BrokerFlags {
 
 export interface RunningAgent {
   readonly node: AgentNode;
+  readonly connection: Connection;
   /** Ends its ticks and zeroes its base, before it returns; then lets go of everything. */
   close(): Promise<void>;
 }
@@ -56,7 +60,7 @@ export async function startAgent(
     for (const undo of opened.splice(0).reverse()) await undo();
   };
   try {
-    return { node: await assemble(fleet, agentSpec(fleet, id), options, opened), close };
+    return { ...(await assemble(fleet, agentSpec(fleet, id), options, opened)), close };
   } catch (error) {
     await close();
     throw error;
@@ -68,9 +72,9 @@ async function assemble(
   spec: AgentSpec,
   options: AgentOptions,
   opened: (() => unknown)[],
-): Promise<AgentNode> {
+): Promise<Omit<RunningAgent, 'close'>> {
   const { id, rate } = spec;
-  const { clock, rosArgs = [] } = options;
+  const { clock, listener, rosArgs = [] } = options;
   const agent = agentShape(fleet, id);
   const log = options.log.child({ id });
   const folder = writable(agentFolder(options.stateDir, fleet.name, id));
@@ -97,7 +101,7 @@ async function assemble(
 
   const readings: Reading[] = [];
   const hardware = await Hardware.open(
-    { fleet, agent, log, clock, passive: false, connection, latch, rosArgs },
+    { fleet, agent, log, clock, passive: false, connection, listener, latch, rosArgs },
     {
       ...options,
       emit: (reading) => void (readings.push(reading) > MAX_READINGS && readings.shift()),
@@ -138,7 +142,7 @@ async function assemble(
     loop.stop();
     hardware.brake();
   });
-  return node;
+  return { node, connection };
 }
 
 /** A robot that could not remember a stop must not start. */

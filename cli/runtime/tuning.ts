@@ -2,12 +2,13 @@
 import { getPriority, setPriority } from 'node:os';
 import { setFlagsFromString } from 'node:v8';
 
-const PRIORITY = -10;
+/** Niceness. What serves many nodes goes before them, as they all wait when it does. */
+const PRIORITY = { node: -10, server: -15 };
 
 /** Goes ahead of other work where the system allows it, unless the user has chosen a niceness. */
-export function raisePriority(pid = process.pid): void {
+export function raisePriority(role: keyof typeof PRIORITY, pid = process.pid): void {
   try {
-    if (getPriority(pid) === 0) setPriority(pid, PRIORITY);
+    if (getPriority(pid) === 0) setPriority(pid, PRIORITY[role]);
   } catch {
     // An ordinary user may not, and the loop reports its lateness either way.
   }

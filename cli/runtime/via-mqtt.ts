@@ -4,9 +4,9 @@ import { MqttTransport } from '../../hal/mqtt/transport.js';
 import type { Via } from './via.js';
 
 export const via: Via<MqttDeviceSettings> = {
-  attach: ({ connection, agent }) => ({
+  attach: ({ connection, listener, agent }) => ({
     open: (settings, context) => openMqttDevice(settings, context, connection),
-    link: () => new MqttTransport(connection, agent.fleet, agent.id),
+    link: () => new MqttTransport(connection, agent.fleet, agent.id, listener),
   }),
 
   roles: ({ type }) => ({ sensor: type === 'sensor', base: type === 'base' }),

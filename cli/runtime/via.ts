@@ -22,6 +22,8 @@ export interface Host {
   /** Under `corral doctor`: say nothing in the agent's name, and move nothing. */
   readonly passive: boolean;
   readonly connection: Connection;
+  /** That of another agent in the process, on which to hear the peer link. */
+  readonly listener?: Connection;
   readonly latch: StopLatch;
   /** The command line after `--ros-args`. */
   readonly rosArgs: readonly string[];

@@ -48,8 +48,13 @@ export type Header = Pick<LinkMessage, 'v' | 'id' | 'boot' | 'sent'>;
 
 const ARRAYS = ['eta', 'S', 'D', 'output', 'outputRate', 'residual', 'errand'] as const;
 
-export function decodeLinkMessage(payload: string): LinkMessage | undefined {
-  return decodeJson(messageSchema, payload);
+/** Agents in one process are handed the same text in turn, and it is decoded once. */
+let latest: { payload: string; message: Readonly<LinkMessage> | undefined } | undefined;
+
+export function decodeLinkMessage(payload: string): Readonly<LinkMessage> | undefined {
+  if (latest?.payload !== payload)
+    latest = { payload, message: decodeJson(messageSchema, payload) };
+  return latest.message;
 }
 
 export function encodeBroadcast(header: Header, seq: number, from: Broadcast): string {

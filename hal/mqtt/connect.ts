@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import mqtt, { type MqttClient } from 'mqtt';
 import type { Logger } from 'pino';
 import { brokerAddress, type Login } from './credentials.js';
+import { Filters } from './filters.js';
 import type { MqttSettings } from './settings.js';
 
 /** Beyond this many unsent bytes the broker is not keeping up, and messages are dropped. */
@@ -40,8 +41,7 @@ export class Connection {
 
   private readonly client: MqttClient;
   private readonly log: Logger;
-  private readonly exact = new Map<string, Set<MessageHandler>>();
-  private readonly wild = new Map<string, { levels: string[]; handlers: Set<MessageHandler> }>();
+  private readonly handlers = new Filters<MessageHandler>();
   private readonly listeners = new Set<() => void>();
   private cause = '';
   private connectedAt = 0;
@@ -67,7 +67,9 @@ export class Connection {
     this.client.on('connect', () => void this.connected());
     this.client.on('error', (error) => (this.cause = explain(error)));
     this.client.on('close', () => this.disconnected());
-    this.client.on('message', (topic, payload, { retain }) => this.route(topic, payload, retain));
+    this.client.on('message', (topic, payload, { retain }) => {
+      this.handlers.match(topic, (handler) => handler(topic, payload, retain));
+    });
   }
 
   /** Sends now or never, and says which. */
@@ -88,15 +90,10 @@ export class Connection {
 
   /** Holds across reconnections, until the function that it returns is called. */
   subscribe(filter: string, handler: MessageHandler): () => void {
-    const handlers = this.exact.get(filter) ?? this.wild.get(filter)?.handlers ?? new Set();
-    if (/[+#]/.test(filter)) this.wild.set(filter, { levels: filter.split('/'), handlers });
-    else this.exact.set(filter, handlers);
-    handlers.add(handler);
+    this.handlers.add(filter, handler);
     if (this.client.connected && !this.closing) this.client.subscribe(filter);
     return () => {
-      if (!handlers.delete(handler) || handlers.size > 0) return;
-      this.exact.delete(filter);
-      this.wild.delete(filter);
+      if (!this.handlers.remove(filter, handler)) return;
       if (this.client.connected && !this.closing) this.client.unsubscribe(filter);
     };
   }
@@ -149,7 +146,7 @@ export class Connection {
     if (stream instanceof Socket) stream.setNoDelay(true);
     this.cause = '';
     this.connectedAt = performance.now();
-    const filters = [...this.exact.keys(), ...this.wild.keys()];
+    const filters = this.handlers.list();
     try {
       if (filters.length > 0) await this.client.subscribeAsync(filters);
     } catch (error) {
@@ -180,23 +177,6 @@ export class Connection {
     if (fault !== this.fault) this.log.warn(fault);
     this.fault = fault;
   }
-
-  private route(topic: string, payload: Buffer, retained: boolean): void {
-    this.exact.get(topic)?.forEach((handler) => handler(topic, payload, retained));
-    if (this.wild.size === 0) return;
-    const given = topic.split('/');
-    for (const { levels, handlers } of this.wild.values()) {
-      if (matches(levels, given)) handlers.forEach((handler) => handler(topic, payload, retained));
-    }
-  }
-}
-
-function matches(filter: readonly string[], topic: readonly string[]): boolean {
-  for (let i = 0; i < filter.length; i++) {
-    if (filter[i] === '#') return true;
-    if (i >= topic.length || (filter[i] !== '+' && filter[i] !== topic[i])) return false;
-  }
-  return filter.length === topic.length;
 }
 
 function explain(error: unknown): string {

@@ -12,12 +12,14 @@ export class MqttTransport implements Transport {
     private readonly connection: Connection,
     private readonly fleet: string,
     id: string,
+    /** Agents in one process listen on one connection, so that each message comes once. */
+    private readonly listener = connection,
   ) {
     this.root = linkTopic(fleet, id);
   }
 
   get fault(): string {
-    return this.connection.fault;
+    return this.connection.fault || this.listener.fault;
   }
 
   publish(channel: Channel, payload: string): void {
@@ -26,7 +28,7 @@ export class MqttTransport implements Transport {
 
   subscribe(channel: Channel, receiver: Receiver): void {
     const filter = this.filter(channel);
-    const unsubscribe = this.connection.subscribe(filter, (topic, payload, retained) => {
+    const unsubscribe = this.listener.subscribe(filter, (topic, payload, retained) => {
       const sender = nameOfLevel(topic.split('/')[4]);
       if (retained || sender === undefined || payload.length > MAX_MESSAGE_BYTES) return;
       receiver(payload.toString(), sender);

@@ -1,7 +1,7 @@
 /** This many pings go quickly, so that a clock is known well within a second or two. */
 const QUICK_PINGS = 20;
 const QUICK_MS = 60;
-const STEADY_MS = 1000;
+const STEADY_MS = 2000;
 
 /** Says when to ping another clock. The gaps are uneven, so that pings do not keep step with ticks. */
 export class Pinger {

@@ -1,7 +1,7 @@
-// A large fleet through an ordinary broker. The ground robots of `corral init`, at 5 Hz, run under
-// `corral hil` in four `corral node` processes on Mosquitto, first 50 of them and then 200. Errors
-// are the simulator's truth over the last 10 s. Traffic is what Mosquitto says it sent ($SYS) over the
-// same span, to nodes, devices and the run together, divided by the number of followers.
+// A large fleet through an ordinary broker. The ground robots of `corral init`, at 5 Hz, run for 40 s
+// under `corral hil` in four `corral node` processes on
+// Mosquitto: first 50 of them, then 200. Errors are the simulator's truth over the last 10 s. Traffic
+// is what Mosquitto says it sent over the same span, to nodes and devices alike, for each follower.
 import { execFileSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
@@ -12,7 +12,7 @@ import { deploy } from '../support/hil.js';
 import { startMosquitto } from '../support/mosquitto.js';
 
 const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
-const [RATE, SECONDS] = [5, 50];
+const [RATE, SECONDS] = [5, 40];
 
 function starter(followers) {
   const args = [MAIN, 'init', '--leaders', '4', '--followers', `${followers}`];

@@ -25,8 +25,10 @@ function idle() {
   const wait = (due) =>
     setTimeout(
       () => {
-        ticks.push([due, clock.now() - due]);
-        wait(Math.max(due, Math.floor(clock.now() * 100) / 100) + 0.01);
+        const now = clock.now();
+        // As in the node, every tick that a stall has made late counts.
+        for (; due <= now; due += 0.01) ticks.push([due, now - due]);
+        wait(due);
       },
       Math.ceil((due - clock.now()) * 1000),
     ).unref();
@@ -61,8 +63,8 @@ export default async function () {
       },
     });
     const reaches = (status) => until(() => agent.node.status.learning.status === status, 300);
-    raisePriority();
-    raisePriority(timer.pid);
+    raisePriority('node');
+    raisePriority('node', timer.pid);
     await reaches('exploring');
     const from = clock.now();
     await reaches('adopted');

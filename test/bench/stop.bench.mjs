@@ -1,8 +1,8 @@
 // How long an emergency stop takes to reach every base. Four robots drive at 20 Hz as `corral node`
 // processes, with MQTT bases, on Mosquitto. Each of 20 trials times from publishing the stop to the
-// last base's first zero, as a subscriber to the bases' topics sees it. The link's latency is the
-// longest, in the same trials, that a message took through the broker and back, twice: there are two
-// hops. The bar is two ticks on top of that.
+// last base's first zero, as a subscriber to the bases' topics sees it. The link's latency is two
+// median round trips to the broker, in the same trials: one for the stop, and one for the zero.
+// The bar is two ticks on top of that.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { performance } from 'node:perf_hooks';
 import { pino } from 'pino';
@@ -36,7 +36,7 @@ async function measure(connection, fleet) {
     delays.push(stillAt - sentAt);
     await order('resume');
   }
-  const link = 2 * Math.max(...trips);
+  const link = 2 * trips.sort((a, b) => a - b)[TRIALS / 2];
   delays.sort((a, b) => a - b);
   return [
     { name: "the link's latency", value: link, unit: 'ms' },

@@ -57,15 +57,10 @@ describe.skipIf(!hasMosquitto).concurrent('in real time', { timeout: 400_000 }, 
 
   // One after the other, beside the paper's.
   describe('with clocks 5 s apart, the ground fleet keeps within 0.10 m RMS', () => {
-    const args = ['--clock-skew', '5', '--duration', '72'];
-
-    it('over serial ports', { concurrent: false, skip: !hasSocat }, async (test) => {
-      const { processes } = await meetsItsBars(test, 'ground', ['--via', 'serial', ...args]);
-      expect(processes.length).toBe(10);
-    });
-
-    it('over MQTT, with several agents in each process', { concurrent: false }, async (test) => {
-      const { processes } = await meetsItsBars(test, 'ground', ['--processes', '3', ...args]);
+    it.for(['serial', 'mqtt'])('over %s', { concurrent: false }, async (via, test) => {
+      if (via === 'serial' && !hasSocat) test.skip();
+      const args = ['--via', via, '--clock-skew', '5', '--processes', '3', '--duration', '75'];
+      const { processes } = await meetsItsBars(test, 'ground', args);
       expect(processes).toEqual(['a,d,f3,f6', 'b,f1,f4', 'c,f2,f5']);
     });
   });

@@ -44,8 +44,8 @@ export async function startMosquitto(config = ['allow_anonymous true']) {
     new Promise((resolve, reject) => {
       let said = '';
       child = spawn(program, ['-c', file], { stdio: ['ignore', 'ignore', 'pipe'] });
-      // As the nodes do, which would otherwise starve it on a busy machine.
-      raisePriority(child.pid);
+      // The nodes would otherwise starve it on a busy machine.
+      raisePriority('server', child.pid);
       child.stderr.on('data', (data) => {
         said = (said + data).slice(-2000);
         if (/ running/.test(said)) resolve();

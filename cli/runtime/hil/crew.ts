@@ -69,7 +69,7 @@ export class Crew {
 
   /** Not before all have started, or the first would starve the rest. */
   raisePriority(): void {
-    for (const { pid } of this.nodes.values()) if (pid) raisePriority(pid);
+    for (const { pid } of this.nodes.values()) if (pid) raisePriority('node', pid);
   }
 
   suffer(faults: Faults): void {

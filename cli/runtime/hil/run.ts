@@ -177,7 +177,7 @@ export class HilRun {
       log.info(`waiting for ${listOf(awaited())}`);
     }
     if (absent().length > 0) log.warn(`starting without ${listOf(absent())}, which may join later`);
-    raisePriority();
+    raisePriority('server');
     this.crew.raisePriority();
     await until(HANDSHAKE, () => rigs.every((rig) => working(rig) || !states.has(rig.agent.id)));
     await until(SETTLE, () => false);

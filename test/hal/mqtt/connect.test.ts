@@ -1,5 +1,6 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { shareBroker, startBroker } from '../../../hal/mqtt/broker.js';
+import { Filters } from '../../../hal/mqtt/filters.js';
 import { agentTopic, decodeAgentMessage } from '../../../hal/mqtt/topics.js';
 import { MqttTransport } from '../../../hal/mqtt/transport.js';
 import { until } from '../../support/hil.js';
@@ -91,6 +92,19 @@ describe('the embedded broker', () => {
     await first.close();
     await expect(until(() => connections === 2)).resolves.toBe(true);
   });
+});
+
+it.each([
+  ['a/b/c', ['a/b/c', 'a/+/c', '+/+/c', 'a/#', '#']],
+  ['a', ['a/#', '#']],
+  ['x/b/c', ['+/+/c', '#']],
+  ['a/b/c/d', ['a/#', '#']],
+])('the topic %s matches just the filters %j', (topic, expected) => {
+  const filters = new Filters<string>();
+  for (const one of ['a/b/c', 'a/+/c', 'a/+/d', '+/+/c', 'a/+', 'a/#', '#']) filters.add(one, one);
+  const found: string[] = [];
+  filters.match(topic, (one) => found.push(one));
+  expect(found).toEqual(expected);
 });
 
 it("a message on one agent's topic that bears another's id is refused", () => {
