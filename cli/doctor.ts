@@ -9,7 +9,13 @@ import { systemClock } from '../hal/time/system-clock.js';
 import { positiveNumber } from './arguments.js';
 import { createLogger } from './log.js';
 import { addHardwareOptions } from './runtime/arguments.js';
-import { anonymousOption, brokerOption, connectFleet, type BrokerFlags } from './runtime/broker.js';
+import {
+  anonymousOption,
+  brokerOption,
+  connectFleet,
+  namedBroker,
+  type BrokerFlags,
+} from './runtime/broker.js';
 import { namedDevices } from './runtime/devices-file.js';
 import { watchForEnding } from './runtime/ending.js';
 import { Examination, type Diagnosis, type Stream } from './runtime/examination.js';
@@ -54,7 +60,9 @@ async function examine(path: string, flags: Flags): Promise<Diagnosis> {
   const folder = agentFolder(flags.stateDir ?? defaultStateDir(), fleet.name, agent.id);
   const latch = new StopLatch(folder, log);
   const examination = new Examination(agent, () => clock.now());
-  const connection = connectFleet(fleet, flags, { identity: agent.id, log });
+  // The findings say what is wrong with the connection.
+  const quiet = log.child({}, { level: 'silent' });
+  const connection = connectFleet(fleet, flags, { identity: agent.id, log: quiet });
   let stopped = false;
   connection.subscribe(fleetTopic(fleet.name, 'stop'), (_, order) => (stopped = order.length > 0));
 
@@ -79,7 +87,7 @@ async function examine(path: string, flags: Flags): Promise<Diagnosis> {
     );
     const halt = latch.halt || (stopped ? 'the fleet is under an emergency stop' : '');
     if (halt) diagnosis.notes.push(`${halt}; \`corral resume\` lifts it`);
-    if (connection.fault && !hardware.linkFault) {
+    if (connection.fault && !hardware.linkFault && namedBroker(fleet, flags)) {
       diagnosis.notes.push(`no telemetry or \`corral stop\` over MQTT: ${connection.fault}`);
     }
     return diagnosis;

@@ -21,7 +21,7 @@ import {
 import { anonymousOption, brokerOption, namedBroker, type BrokerFlags } from './runtime/broker.js';
 import { namedDevices } from './runtime/devices-file.js';
 import { watchForEnding } from './runtime/ending.js';
-import { keepHeapSmall, raisePriority } from './runtime/tuning.js';
+import { letNurseryGrow, raisePriority } from './runtime/tuning.js';
 
 interface Flags extends BrokerFlags {
   id: string[];
@@ -51,7 +51,7 @@ export function register(program: Command): void {
 }
 
 async function run(path: string, flags: Flags): Promise<void> {
-  if (flags.id.length === 1) keepHeapSmall();
+  if (flags.id.length > 1) letNurseryGrow();
   const ending = watchForEnding();
   const impairment = flags.supervised ? obeySupervisor(ending) : undefined;
   const { fleet, warnings } = openFleet(path);

@@ -17,7 +17,7 @@ import { GainFile } from '../../hal/store/gain-file.js';
 import { StopLatch } from '../../hal/store/stop-latch.js';
 import { Loop } from '../../hal/time/loop.js';
 import type { SystemClock } from '../../hal/time/system-clock.js';
-import { connectFleet, type BrokerFlags } from './broker.js';
+import { connectFleet, namedBroker, type BrokerFlags } from './broker.js';
 import { GuardedNode } from './guarded-node.js';
 import { Hardware } from './hardware.js';
 import type { Devices } from './via.js';
@@ -93,7 +93,14 @@ async function assemble(
   // A fixed client id makes the broker end a crashed predecessor's session, and its will, first.
   const clientId = `corral/${topicLevel(fleet.name)}/${topicLevel(id)}`.replaceAll('/', ':');
   const will = lastWill(reporting);
-  const connection = connectFleet(fleet, options, { identity: id, log, clientId, will });
+  // Linked by ROS 2, a fleet can do without a broker, so one that nobody named is not missed.
+  const spare = options.link === 'ros2' && namedBroker(fleet, options) === undefined;
+  const connection = connectFleet(fleet, options, {
+    identity: id,
+    log: spare ? log.child({}, { level: 'silent' }) : log,
+    clientId,
+    will,
+  });
   opened.push(() => connection.close());
   opened.push(obeyOrders(connection, latch, agent, clock));
   const mqttTelemetry = new MqttTelemetry(connection, reporting);

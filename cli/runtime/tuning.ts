@@ -1,4 +1,5 @@
 /** Settings of the process that suit control in real time. */
+import { existsSync, readdirSync } from 'node:fs';
 import { getPriority, setPriority } from 'node:os';
 import { setFlagsFromString } from 'node:v8';
 
@@ -8,7 +9,11 @@ const PRIORITY = { node: -10, server: -15 };
 /** Goes ahead of other work where the system allows it, unless the user has chosen a niceness. */
 export function raisePriority(role: keyof typeof PRIORITY, pid = process.pid): void {
   try {
-    if (getPriority(pid) === 0) setPriority(pid, PRIORITY[role]);
+    if (getPriority(pid) !== 0) return;
+    // On Linux each thread has its own, and the main one waits for the collector's and for DDS's.
+    const tasks = `/proc/${pid}/task`;
+    const threads = existsSync(tasks) ? readdirSync(tasks).map(Number) : [pid];
+    for (const thread of threads) setPriority(thread, PRIORITY[role]);
   } catch {
     // An ordinary user may not, and the loop reports its lateness either way.
   }
@@ -17,8 +22,14 @@ export function raisePriority(role: keyof typeof PRIORITY, pid = process.pid): v
 /**
  * V8 would grow its nursery to 32 MB and let garbage pile up to several times the live heap. A node
  * keeps little, so holding both small saves a third of its memory and keeps each pause short.
+ * The nursery never shrinks, so call this before loading much code.
  */
 export function keepHeapSmall(): void {
   setFlagsFromString('--semi-space-growth-factor=1');
   setFlagsFromString('--heap-growing-percent=30');
+}
+
+/** Undoes that for the nursery, which many agents in one process would overflow each tick. */
+export function letNurseryGrow(): void {
+  setFlagsFromString('--semi-space-growth-factor=2');
 }
