@@ -46,7 +46,7 @@ describe.skipIf(!hasMosquitto).concurrent('in real time', { timeout: 400_000 }, 
     for (const id of processes.slice(3)) {
       const { learning, K1, maxError } = result.followers[id];
       expect(learning.status).toBe('adopted');
-      expect(relativeError(K1, expected.followers[id].K1)).toBeLessThan(0.01);
+      expect(relativeError(K1, expected.exact[id].K1)).toBeLessThan(0.01);
       expect(maxError).toBeLessThan(1e-3);
       const saved = readFileSync(join(folder, 'paper', id, 'gains.json'), 'utf8');
       expect(JSON.parse(saved).gains.K1).toEqual(K1);

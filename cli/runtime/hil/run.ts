@@ -59,6 +59,13 @@ export class HilRun {
   /** The number of the machine's tick that is the world's first; Infinity while bodies are held. */
   private firstTick = Infinity;
   private lateness = 0;
+  /** Whether any base takes commands early. */
+  private readonly scheduled: boolean;
+  /**
+   * Seconds by which the world's ticks come before the nodes'. In step with them, every reading would
+   * just miss a tick; a real sensor's waits half of one on average. With a lead, that is no matter.
+   */
+  private readonly phase: number;
 
   constructor(
     private readonly fleet: Fleet,
@@ -67,6 +74,8 @@ export class HilRun {
     const { seed = fleet.scenario.seed, duration = fleet.scenario.duration } = options;
     this.world = new World({ ...fleet.scenario, seed, duration });
     this.scorer = new Scorer(this.world.scenario, fleet.followers, fleet.expect);
+    this.scheduled = fleet.followers.some(({ robot }) => !robot);
+    this.phase = this.scheduled ? 0 : 0.5 / fleet.rate;
     this.crew = new Crew(fleet, options);
     this.totalTicks = Math.floor(duration * fleet.rate + 1e-6) + 1;
   }
@@ -96,7 +105,7 @@ export class HilRun {
   /** An instant on the clock of the agent at this place in the fleet, as the world's time. */
   worldTime(index: number, time: number): number {
     const offset = this.crew.clockOffset(this.world.bodies[index].id);
-    return time - offset - this.firstTick / this.fleet.rate;
+    return time - offset - this.rigs[index].origin;
   }
 
   private async open(): Promise<Reports> {
@@ -135,7 +144,7 @@ export class HilRun {
     world.advance(0);
     const loop = new Loop({
       rate: fleet.rate,
-      now: () => clock.now(),
+      now: () => clock.now() + this.phase,
       tick: () => this.tick(loop),
     });
     loop.start();
@@ -182,15 +191,15 @@ export class HilRun {
     await until(HANDSHAKE, () => rigs.every((rig) => working(rig) || !states.has(rig.agent.id)));
     await until(SETTLE, () => false);
     if (ending.signal.aborted) return;
-    this.firstTick = Math.floor(clock.now() * fleet.rate) + 1;
-    for (const rig of rigs) rig.origin = this.firstTick / fleet.rate;
+    this.firstTick = Math.floor((clock.now() + this.phase) * fleet.rate) + 1;
+    for (const rig of rigs) rig.origin = this.firstTick / fleet.rate - this.phase;
     log.info('the run has started');
   }
 
   /** Tells a miss that is the machine's from one that is the fleet's. */
   private judgeTiming(lateness: number): void {
     const { log, lead } = this.options;
-    const scheduled = this.rigs.some(({ agent }) => agent.kind === 'linear');
+    const { scheduled } = this;
     if (lateness <= (scheduled ? lead : BACKLOG)) return;
     const remedy = `Free its cores, or lower the fleet's rate${scheduled ? ', or raise --lead' : ''}.`;
     const late = `ticks began up to ${Math.round(lateness * 1000)} ms late`;
