@@ -7,15 +7,24 @@ import { backend, farEnd, real, unique } from './ros.js';
 const MINUTES = 60_000;
 
 /** Runs a fleet, which must meet its `expect`, and notes by how much. */
-async function hil(path: string, annotate: (note: string) => unknown) {
-  const { status, stdout, stderr } = await corral(['hil', path, '--via', 'ros2', '--json']);
+async function hil(path: string, annotate: (note: string) => unknown, ...flags: string[]) {
+  const { status, stdout, stderr } = await corral([
+    'hil',
+    path,
+    '--via',
+    'ros2',
+    '--json',
+    ...flags,
+  ]);
   expect(status, stderr + stdout).toBe(0);
   const result = JSON.parse(stdout);
   const processes = new Set(stderr.match(/as process \d+/g)).size;
   const followers = Object.values<{ rmsError: number; maxError: number }>(result.followers);
   const worst = (figure: 'rmsError' | 'maxError') =>
     Math.max(...followers.map((follower) => follower[figure])).toPrecision(3);
-  await annotate(`${processes} nodes; worst RMS ${worst('rmsError')}, max ${worst('maxError')}`);
+  await annotate(
+    `${processes} processes; worst RMS ${worst('rmsError')}, max ${worst('maxError')}`,
+  );
   return { processes, followers };
 }
 
@@ -24,11 +33,11 @@ const apart = (file: object) =>
   save({ ...file, name: unique(), ros2: { namespace: '/{fleet}/{id}' } });
 
 describe(`corral hil --via ros2, on ${backend}`, () => {
-  it('contains a fleet of eleven processes, which uses every message type', async ({
-    annotate,
-  }) => {
+  it('contains a fleet of eleven, which uses every message type', async ({ annotate }) => {
     const path = fileURLToPath(new URL('every-message.yaml', import.meta.url));
-    expect((await hil(path, annotate)).processes).toBe(11);
+    // On the double, more processes would only cost time.
+    const processes = real ? 11 : 3;
+    expect(await hil(path, annotate, `--processes=${processes}`)).toMatchObject({ processes });
   });
 
   it('contains a linear plant by arrays, on simulated time', async ({ annotate }) => {

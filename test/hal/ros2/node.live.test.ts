@@ -1,6 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { corral, root, scratch, start } from '../../support/cli.js';
 import { save } from '../../support/fleets.js';
@@ -131,6 +132,19 @@ describe(`a running node, on ${backend}`, () => {
     const path = save({ ...stalledFleet(unique()), ros2: { domain: { a: 41, b: 41, f: 42 } } });
     const { status, stderr } = await node(path, 'f').done;
     expect([status, stderr]).toEqual([2, expect.stringContaining('Give ros2.linkDomain')]);
+  });
+
+  it('finds room beside ten other processes on loopback', async () => {
+    const client = pathToFileURL(join(root, 'dist/hal/ros2/client/node.js'));
+    const program = `const { RosNode } = await import('${client}');
+      await RosNode.open({ name: 'one', namespace: '/', helper: true });
+      console.log('in');`;
+    for (let count = 0; count < 11; count++) {
+      const child = spawn(process.execPath, ['--input-type=module', '--eval', program]);
+      onTestFinished(() => void child.kill());
+      const [said] = await Promise.race([once(child.stdout, 'data'), once(child, 'exit')]);
+      expect(String(said)).toBe('in\n');
+    }
   });
 
   it.runIf(real)('is started by the launch file, and stops its base when that ends', async () => {
