@@ -15,8 +15,11 @@ const [ROBOTS, RATE, TRIALS] = [4, 20, 20];
 
 async function measure(connection, fleet) {
   const expected = [...Object.keys(fleet.leaders), ...Object.keys(fleet.followers)];
-  const order = (action) =>
-    sendOrder(connection, action, { fleet: fleet.name, expected, by: 'bench' });
+  const order = async (action) => {
+    const options = { fleet: fleet.name, expected, by: 'bench', timeout: 30 };
+    const { missing } = await sendOrder(connection, action, options);
+    if (missing.length > 0) throw new Error(`${missing} did not acknowledge the ${action}`);
+  };
   const moving = new Set();
   let stillAt = 0;
   connection.subscribe(`corral/device/v1/${fleet.name}/+/base/command`, (topic, payload) => {
