@@ -2,6 +2,7 @@ import type { Reading, RelativeOutput, Sighting } from '../../hal/ports.js';
 import type { Neighbor } from '../neighbors.js';
 import type { Cockpit } from '../pilot.js';
 import { allFinite } from '../tick/vectors.js';
+import { Constellation } from './constellation.js';
 import type { PoseEstimator } from './pose/estimator.js';
 import type { Surroundings } from './surroundings.js';
 import type { Wheels } from './wheels.js';
@@ -15,13 +16,16 @@ export class Senses {
   sweptAt = -Infinity;
   guidedAt = -Infinity;
   private readonly peer = { x: 0.5, y: 0.5, sigma: 0.5 };
+  private readonly constellation: Constellation;
 
   constructor(
     private readonly cockpit: Cockpit,
     private readonly pose: PoseEstimator,
     private readonly wheels: Wheels,
     private readonly surroundings: Surroundings,
-  ) {}
+  ) {
+    this.constellation = new Constellation(cockpit.spec.radii.size - 1);
+  }
 
   take(reading: Reading): void {
     switch (reading.kind) {
@@ -34,6 +38,7 @@ export class Senses {
         return;
       case 'sweep':
         this.sweptAt = Math.max(this.sweptAt, reading.time);
+        if (!this.constellation.empty) this.recognise();
         return;
       case 'sighting':
         return this.sight(reading);
@@ -46,6 +51,7 @@ export class Senses {
     if (!(reading.range >= 0 && reading.range < Infinity)) return;
     if (Math.abs(reading.bearing) === Infinity) return;
     const id = reading.peer || this.identify(reading);
+    if (!reading.peer) this.constellation.add(reading, this.cockpit.neighbors.find(id)?.id);
     this.surroundings.see(reading, id);
     if (!this.placePeer(reading, this.cockpit.neighbors.find(id))) return;
     this.pose.sight(reading.peer ? reading : { ...reading, peer: id }, this.peer);
@@ -57,6 +63,13 @@ export class Senses {
     if (this.placePeer(reading, this.cockpit.neighbors.find(reading.peer))) {
       this.pose.offset(reading, this.peer);
     }
+  }
+
+  private recognise(): void {
+    const landmarks = this.cockpit.neighbors.all
+      .filter(({ live, last }) => live && last.located)
+      .map(({ id, last }) => ({ id, x: last.output[0], y: last.output[1] }));
+    for (const named of this.constellation.resolve(landmarks, this.pose)) this.sight(named);
   }
 
   private identify(reading: Sighting): string {
