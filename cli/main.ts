@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../config/input-error.js';
+import { keepHeapSmall } from './runtime/tuning.js';
 
 const COMMANDS = [
   'init',
@@ -31,6 +32,7 @@ async function main(): Promise<void> {
     .version(version)
     .exitOverride();
   // Only the command asked for is loaded, which keeps a robot's process small.
+  if (process.argv[2] === 'node') keepHeapSmall();
   const asked = COMMANDS.filter((name) => name === process.argv[2]);
   for (const name of asked.length > 0 ? asked : COMMANDS) {
     ((await import(`./${name}.js`)) as CommandModule).register(program);
