@@ -2,8 +2,9 @@ import type { RobotSpec } from '../spec.js';
 import { clamp, length } from '../tick/vectors.js';
 import type { Wheels } from './wheels.js';
 
-/** Turn rate asked for each radian of heading error. */
+/** Turn rate asked for each radian of heading error, unless a tick would then close over this share. */
 const TURN_GAIN = 4;
+const TURN_SHARE = 0.3;
 /** Below this wished speed, in m/s, its direction is mostly noise and turning fades out. */
 const FAINT = 0.04;
 
@@ -26,20 +27,24 @@ export class Steering {
   speed = 0.5;
   turnRate = 0.5;
   private end = 1;
+  private readonly gain: number;
 
   constructor(
     private readonly robot: RobotSpec,
     private readonly wheels: Wheels,
-  ) {}
+    rate: number,
+  ) {
+    this.gain = Math.min(TURN_GAIN, TURN_SHARE * rate);
+  }
 
   /** The gain on the turn rate that damps the heading to about 0.8 of critical. */
   private get damping(): number {
-    return Math.max(0, 1.6 * Math.sqrt(TURN_GAIN * this.wheels.lag) - 1);
+    return Math.max(0, 1.6 * Math.sqrt(this.gain * this.wheels.lag) - 1);
   }
 
   /** A sideways error is closed by turning, so its gain must stay well below the turn's own. */
   get sidewaysGain(): number {
-    return TURN_GAIN / (1 + this.damping) / 2.5;
+    return this.gain / (1 + this.damping) / 2.5;
   }
 
   /** `u` and `aim` are in the body's frame. */
@@ -49,7 +54,7 @@ export class Steering {
     else if (this.end * aim[0] < -0.1 * size) this.end = -this.end;
     const error = size > 0 ? Math.atan2(this.end * aim[1], this.end * aim[0]) : 0;
     const turn =
-      TURN_GAIN * error * Math.min(1, size / FAINT) - this.damping * this.wheels.turnRate;
+      this.gain * error * Math.min(1, size / FAINT) - this.damping * this.wheels.turnRate;
     const { maxTurnRate } = this.robot;
     this.turnRate = clamp(turn, -maxTurnRate, maxTurnRate);
     // Slowing down while the turn is unfinished keeps the direction of travel.

@@ -43,7 +43,7 @@ export class Motion {
     const { spec, clock } = cockpit;
     this.barriers = new Barriers(spec, robot, pose, clock);
     this.traffic = new Traffic(robot, 1 / spec.rate, this.barriers);
-    this.steering = new Steering(robot, wheels);
+    this.steering = new Steering(robot, wheels, spec.rate);
     this.gaze = seesAllRound(spec.sensor) ? undefined : new Gaze(cockpit, robot, pose);
   }
 

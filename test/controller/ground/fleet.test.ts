@@ -201,6 +201,16 @@ describe('robots that are in the way', () => {
   });
 });
 
+it('at 5 ticks a second, with late sightings, robots do not weave', () => {
+  const file = variant('ground', (file) => {
+    file.rate = file.defaults.sensor.rate = 5;
+    file.defaults.sim.sensor.latency = 0.01;
+  });
+  const turns = [];
+  expectMet(file, { each: (s) => s.world.time > 60 && turns.push(statusOf(s, 'f1').command[2]) });
+  expect(Math.hypot(...turns) / Math.sqrt(turns.length)).toBeLessThan(0.5);
+});
+
 it('a robot keeps within its limits, and sits still once it has arrived', () => {
   let moves = 0;
   const run = simulate(
