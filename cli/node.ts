@@ -43,7 +43,7 @@ export function register(program: Command): void {
     .addOption(brokerOption("the fleet's, or one embedded on loopback"))
     .addOption(anonymousOption());
   addHardwareOptions(command)
-    .addOption(leadOption())
+    .addOption(leadOption(0.08))
     .option('--clock-offset <seconds>', 'set its clocks wrong, as a test', secondsWithin(-1e9, 1e9))
     .addOption(new Option('--supervised', 'started by `corral hil`, over IPC').hideHelp())
     .action(run);

@@ -24,10 +24,10 @@ export function secondsWithin(least: number, most: number): (text: string) => nu
 }
 
 /** Readings are late by the lead, and the observers keep half a second of inputs. */
-export function leadOption(): Option {
+export function leadOption(seconds: number): Option {
   return new Option('--lead <seconds>', 'how early commands go to a base that schedules them')
     .argParser(secondsWithin(0, 0.4))
-    .default(0.08);
+    .default(seconds);
 }
 
 /** The flags that `node` and `doctor` share, which say what an agent is plugged into. */
