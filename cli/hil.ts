@@ -44,7 +44,7 @@ export function register(program: Command): void {
     .option('--seed <n>', "in place of the fleet's sim.seed", wholeNumber(0))
     .option('--clock-skew <seconds>', "set the nodes' clocks this far apart", secondsWithin(0, 1e9))
     // Longer than on a robot, as the whole fleet shares this machine.
-    .addOption(leadOption(0.2))
+    .addOption(leadOption(0.3))
     .option(
       '--state-dir <folder>',
       "keep the nodes' learnt gains and stops (default: a scratch one)",
