@@ -37,11 +37,7 @@ async function meetsItsBars(test: TestContext, name: string, args: string[]) {
 
 describe.skipIf(!hasMosquitto).concurrent('in real time', { timeout: 400_000 }, () => {
   it("the paper's fleet, as seven processes, is contained and learns", async (test) => {
-    // The lead covers the stalls of a machine that is busy with other tests.
-    const { result, rows, folder, processes } = await meetsItsBars(test, 'paper', [
-      '--lead',
-      '0.3',
-    ]);
+    const { result, rows, folder, processes } = await meetsItsBars(test, 'paper', []);
     expect(processes).toEqual(['l5', 'l6', 'l7', 'f1', 'f2', 'f3', 'f4']);
     for (const id of processes.slice(3)) {
       const { learning, K1, maxError } = result.followers[id];
