@@ -21,7 +21,7 @@ export const PERFECT_HEALTH: Readonly<Health> = {
 };
 
 /** Stands for the age of an input that has never come. */
-export const NEVER = -1;
+const NEVER = -1;
 
 /**
  * Beside these are numbered keys, from 1: `y` and `target` for each of `outputs`; `u` for each of

@@ -3,7 +3,7 @@ import { ClockOffset } from '../time/clock-offset.js';
 import { readBroadcast, type WireBroadcast } from './wire.js';
 
 /** A message that took longer than this many seconds to come is dropped. */
-export const MAX_MESSAGE_AGE = 1;
+const MAX_MESSAGE_AGE = 1;
 /** Until a peer has been silent for this many seconds, no earlier life or leap of its clock counts. */
 const HOLD = 0.5;
 const KEPT_BOOTS = 4;

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 
 /** Where commands meet when nobody names a broker. Not 1883, which Mosquitto may be using. */
-export const DEFAULT_BROKER_PORT = 18830;
+const DEFAULT_BROKER_PORT = 18830;
 export const DEFAULT_BROKER_URL = `mqtt://127.0.0.1:${DEFAULT_BROKER_PORT}`;
 
 /**

@@ -30,7 +30,7 @@ export const FLEET_TOPICS = {
 };
 
 /** corral/v1/FLEET/ID/NAME, from the agent but for `release`; `gains` is corral/gains/v1/FLEET/ID. */
-export const AGENT_TOPICS = {
+const AGENT_TOPICS = {
   state: flatStateSchema,
   event: z.object({
     ...stamped,

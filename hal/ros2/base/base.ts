@@ -18,7 +18,7 @@ import { Guard } from './guard.js';
 
 const POLL_MS = 200;
 
-export function commandTypes(settings: SettingsOf<'twist' | 'input'>): CommandType[] {
+function commandTypes(settings: SettingsOf<'twist' | 'input'>): CommandType[] {
   if (settings.type === 'input') return [ARRAY];
   if (settings.stamped === undefined) return [TWIST, TWIST_STAMPED];
   return [settings.stamped ? TWIST_STAMPED : TWIST];
