@@ -21,6 +21,8 @@ export interface Gains {
 
 /** The least seconds between solutions of (6) while the estimates of S and D are moving. */
 const REFRESH = 0.1;
+/** A change of those that is below this size can wait for so many seconds. */
+const SLIGHT = { change: 1e-4, wait: 2 };
 /** The time constant with which the step that a change of gain would cause is let in. */
 const EASING = 0.5;
 
@@ -129,7 +131,7 @@ export class Policy {
     let change = 0;
     for (let i = 0; i < S.length; i++) change += Math.abs(S[i] - this.S[i]);
     for (let i = 0; i < D.length; i++) change += Math.abs(D[i] - this.D[i]);
-    return change > 1e-13;
+    return change > (this.clock.now - this.solvedAt < SLIGHT.wait ? SLIGHT.change : 1e-13);
   }
 
   private solve(): void {

@@ -68,6 +68,8 @@ export class HullObserver {
   private readonly step: SteadyFlow;
   private readonly gains: FollowerSpec['hullObserver'];
   private time = NaN;
+  /** The degree times the period, for which the shares were worked out. */
+  private coupling = NaN;
   /** The integral of beta2 x degree since it last had no neighbour: e-foldings of eta's error. */
   private pulled = 0;
 
@@ -123,12 +125,15 @@ export class HullObserver {
       this.pulled = 0;
     } else {
       this.gather();
-      state.share = -Math.expm1(-gains.beta2 * degree * h);
+      if (!(Math.abs(degree * h - this.coupling) < 1e-9 * this.coupling)) {
+        const coupling = (this.coupling = degree * h);
+        dynamics.share = -Math.expm1(-gains.beta1 * coupling);
+        state.share = -Math.expm1(-gains.beta2 * coupling);
+        outputs.share = -Math.expm1(-gains.beta3 * coupling);
+      }
       state.pull();
       this.mismatch = state.gap;
       if (!gains.known) {
-        dynamics.share = -Math.expm1(-gains.beta1 * degree * h);
-        outputs.share = -Math.expm1(-gains.beta3 * degree * h);
         dynamics.pull();
         outputs.pull();
         this.modelKnown =

@@ -16,15 +16,15 @@ export default function () {
   );
   const over = (measure) => mean(followers.map((spec) => measure(spec, tapes.get(spec.id))));
   const time = (create) => over((spec, tape) => tickTime(create, spec, tape, SETTLE));
+  // The meter itself takes a few kilobytes, so whole bytes a tick are counted.
   const bytes = (create) =>
     over((spec, tape) => {
       const player = new Player(create, spec, tape);
       player.play(SETTLE);
-      // The meter itself takes a few kilobytes, so whole bytes a tick are counted.
       return Math.floor(allocated(() => player.play(TICKS)) / TICKS);
     });
   const fast = median(Array.from({ length: 9 }, () => time(createNode)));
-  const taken = bytes(createNode);
+  const taken = median(Array.from({ length: 5 }, () => bytes(createNode)));
   const plain = median(Array.from({ length: 3 }, () => time(plainFollower)));
   return [
     { name: "a follower's tick", value: fast * 1e6, unit: 'us' },
