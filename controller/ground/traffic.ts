@@ -18,11 +18,14 @@ const NIMBLE = 0.5;
 const MOVING = 0.03;
 /** A robot that has farther than this to go, in metres, goes round such a body, not aside. */
 const TRAVELLING = 0.3;
+/** After so many seconds without getting nearer, it waits for one with precedence within this room. */
+const PATIENCE = { seconds: 3, room: 0.35 };
 
 /**
- * Barriers keep robots apart but let them jam. Two rules keep them moving: make way for whoever has
- * farther to go, and when blocked, turn aside and slide round. Both only change the wish, before
- * the barriers judge it, so neither can cause a contact.
+ * Barriers keep robots apart but let them jam. Three rules keep them moving: make way for whoever
+ * has farther to go; when blocked, turn aside and slide round; and when that gets nowhere, wait for
+ * that other to pass. They only change the wish, before the barriers judge it, so none can cause a
+ * contact.
  */
 export class Traffic {
   /** Whether it is making way or swerving just now. */
@@ -31,6 +34,9 @@ export class Traffic {
   private side = -1;
   private nearest = Infinity;
   private stalled = 0;
+  /** The least distance to go on this errand, and the seconds since it last fell. */
+  private record = Infinity;
+  private thwarted = 0;
   private readonly trial = new Float64Array(2);
 
   constructor(
@@ -44,12 +50,34 @@ export class Traffic {
     const { barriers } = this;
     if (barriers.count === 0) {
       this.swerve = 0;
+      this.record = Infinity;
       this.busy = false;
       return;
     }
-    this.goRound(u, errand);
-    this.busy = this.makeWay(u, errand) || this.swerve > 0;
+    const waiting = this.waits(errand);
+    if (waiting) u[0] = u[1] = this.swerve = 0;
+    else this.goRound(u, errand);
+    this.busy = this.makeWay(u, errand) || waiting || this.swerve > 0;
     barriers.project(u);
+  }
+
+  /** Robots whose ways cross can circle for ever, each stepping back in as soon as it has made way. */
+  private waits(errand: Float64Array): boolean {
+    const { barriers } = this;
+    const far = length(errand[0], errand[1]);
+    this.thwarted += this.period;
+    if (far < TRAVELLING || far < this.record - 0.15) {
+      this.record = far < TRAVELLING ? Infinity : far;
+      this.thwarted = 0;
+    }
+    // It tries again in between, as the other may itself be stuck for good.
+    if (this.thwarted % (3 * PATIENCE.seconds) < PATIENCE.seconds) return false;
+    for (let i = 0; i < barriers.count; i++) {
+      const { avoiding, errandX, errandY } = barriers.bodies[i];
+      const precedes = avoiding && length(errandX, errandY) > far + PRECEDENCE;
+      if (precedes && barriers.room[i] < PATIENCE.room) return true;
+    }
+    return false;
   }
 
   private goRound(u: Float64Array, errand: Float64Array): void {
