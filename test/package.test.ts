@@ -88,7 +88,16 @@ it.each([
     const misuse = "import { openFleet } from 'corral';\n// @ts-expect-error\nopenFleet(1);\n";
     writeFileSync(join(project, 'misuse.ts'), misuse);
     const types = ['--types', 'node', '--typeRoots', join(root, 'node_modules/@types')];
-    const flags = ['--strict', '--noEmit', '--checkJs', '--module', 'nodenext', ...types];
+    const flags = [
+      '--strict',
+      '--noEmit',
+      '--checkJs',
+      '--module',
+      'nodenext',
+      '--lib',
+      'es2023',
+      ...types,
+    ];
     await run(project, join(root, 'node_modules/.bin/tsc'), ...flags, 'misuse.ts', ...programs);
   },
 );

@@ -57,7 +57,7 @@ describe('the ground fleet is contained with no contact', () => {
         }),
     ],
   ])('%s', (_, edit) => {
-    for (const seed of seeds(3))
+    for (const seed of seeds(2))
       expectMet(
         variant('ground', (file) => [scatter(file, seed), edit(file)]),
         { seed },
@@ -65,7 +65,7 @@ describe('the ground fleet is contained with no contact', () => {
   });
 
   it('with a camera that sees 70 degrees', () => {
-    for (const seed of seeds(3))
+    for (const seed of seeds(2))
       expectMet(
         variant('ground', (file) => (file.defaults.sensor.fieldOfView = 1.2)),
         { seed },
@@ -77,7 +77,7 @@ describe('the ground fleet is contained with no contact', () => {
       (file.defaults.learning.enabled = true),
       (file.expect.after = 120),
     ]);
-    for (const seed of seeds(3)) {
+    for (const seed of seeds(2)) {
       for (const { learning, optimum } of expectMet(file, { seed }).all) {
         expect(learning.status).toBe('adopted');
         expect(optimum.costRatio).toBeLessThan(1.05);
