@@ -1,8 +1,8 @@
-// A large fleet through an ordinary broker. The ground robots of `corral init` run for 40 s under
+// A large fleet through an ordinary broker. The ground robots of `corral init` run for 60 s under
 // `corral hil`, in four `corral node` processes on Mosquitto: first 50 of them, then 200. To fit two
 // cores they run at 5 Hz, and are omni, as that is too slow to steer a differential drive well. Errors
-// are the simulator's truth over the last 10 s. Traffic is what Mosquitto says it sent over the same
-// span, to nodes and devices alike, for each follower.
+// are the simulator's truth from 45 s on, as the fleet's own `expect` has it. Traffic is what Mosquitto
+// says it sent in the last 10 s, to nodes and devices alike, for each follower.
 import { execFileSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
@@ -13,15 +13,14 @@ import { deploy } from '../support/hil.js';
 import { startMosquitto } from '../support/mosquitto.js';
 
 const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
-const [RATE, SECONDS] = [5, 40];
+const [RATE, SECONDS] = [5, 60];
 
 function starter(followers) {
   const args = [MAIN, 'init', '--leaders', '4', '--followers', `${followers}`];
   const fleet = parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
   fleet.defaults.sensor.rate = RATE;
   fleet.defaults.robot.drive = 'omni';
-  const expect = { ...fleet.expect, after: SECONDS - 10 };
-  return { ...fleet, rate: RATE, telemetry: { rate: 1 }, sim: { duration: SECONDS }, expect };
+  return { ...fleet, rate: RATE, telemetry: { rate: 1 }, sim: { duration: SECONDS } };
 }
 
 async function run(followers) {
