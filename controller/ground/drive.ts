@@ -28,6 +28,8 @@ export class Steering {
   turnRate = 0.5;
   private end = 1;
   private readonly gain: number;
+  /** How far past abeam the aim must be to change ends: over a tick's turn, or it would dither. */
+  private readonly slack: number;
 
   constructor(
     private readonly robot: RobotSpec,
@@ -35,6 +37,7 @@ export class Steering {
     rate: number,
   ) {
     this.gain = Math.min(TURN_GAIN, TURN_SHARE * rate);
+    this.slack = clamp(2 / rate, 0.1, 0.7);
   }
 
   /** The gain on the turn rate that damps the heading to about 0.8 of critical. */
@@ -51,7 +54,7 @@ export class Steering {
   follow(u: Float64Array, aim: Float64Array): void {
     const size = length(aim[0], aim[1]);
     if (this.forwards) this.end = 1;
-    else if (this.end * aim[0] < -0.1 * size) this.end = -this.end;
+    else if (this.end * aim[0] < -this.slack * size) this.end = -this.end;
     const error = size > 0 ? Math.atan2(this.end * aim[1], this.end * aim[0]) : 0;
     const turn =
       this.gain * error * Math.min(1, size / FAINT) - this.damping * this.wheels.turnRate;
