@@ -11,7 +11,7 @@ import { recall } from './learning/recall.js';
 import { LinearPilot } from './linear-pilot.js';
 import { Neighbors } from './neighbors.js';
 import { HullObserver } from './observers/hull-observer.js';
-import type { Cockpit, Pilot } from './pilot.js';
+import type { FollowerParts, Pilot } from './pilot.js';
 import { Policy, type Gains } from './policy.js';
 import { Reporter } from './reporter.js';
 import type { FollowerSpec } from './spec.js';
@@ -24,7 +24,7 @@ const RECOVERY = 1;
 /** One follower's node. It moves only while nothing gives it a reason not to. */
 export class Follower {
   readonly status: NodeStatus;
-  private readonly cockpit: Cockpit;
+  private readonly parts: FollowerParts;
   private readonly pilot: Pilot;
   private readonly command: Command;
   private readonly message: Broadcast;
@@ -42,10 +42,8 @@ export class Follower {
     const hull = new HullObserver(spec, neighbors, clock);
     const policy = new Policy(spec, hull, clock, recall(spec, ports.store, reporter));
     const learner = new Learner({ spec, clock, neighbors, hull, policy, reporter }, ports.store);
-    this.cockpit = { spec, clock, neighbors, hull, policy, learner, reporter };
-    this.pilot = spec.robot
-      ? new GroundPilot(this.cockpit, spec.robot)
-      : new LinearPilot(this.cockpit);
+    this.parts = { spec, clock, neighbors, hull, policy, learner, reporter };
+    this.pilot = spec.robot ? new GroundPilot(this.parts, spec.robot) : new LinearPilot(this.parts);
     this.status = reporter.status;
     this.command = { time: NaN, values };
     // The hull observer's arrays are sent as they stand.
@@ -58,12 +56,12 @@ export class Follower {
   }
 
   gains(): Gains {
-    return this.cockpit.policy.gains();
+    return this.parts.policy.gains();
   }
 
   tick(): void {
     const { ports, pilot, status, command, message } = this;
-    const { neighbors, hull, reporter, learner, spec } = this.cockpit;
+    const { neighbors, hull, reporter, learner, spec } = this.parts;
     status.time = command.time = message.time = ports.clock.now;
 
     for (let heard = ports.link.take(); heard; heard = ports.link.take()) {
@@ -94,7 +92,7 @@ export class Follower {
   }
 
   private decide(doubt: string): void {
-    const { neighbors, hull, policy, reporter, clock } = this.cockpit;
+    const { neighbors, hull, policy, reporter, clock } = this.parts;
     const { halt, fault } = this.ports.interlock;
     const { values } = this.command;
     let obstacle = halt || fault || (neighbors.liveWeight === 0 ? this.alone : doubt);

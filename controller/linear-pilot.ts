@@ -4,7 +4,7 @@ import { leastSquares } from './math/least-squares.js';
 import { flat, matrix } from './math/matrix.js';
 import { RelativeFixes } from './observers/relative-fixes.js';
 import { StateObserver } from './observers/state-observer.js';
-import type { Cockpit, Pilot } from './pilot.js';
+import type { FollowerParts, Pilot } from './pilot.js';
 import { addProduct, allFinite, copy, multiply, subtract } from './tick/vectors.js';
 
 /** Flies the paper's follower: a linear plant that measures y_j - y_i in the shared frame. */
@@ -20,8 +20,8 @@ export class LinearPilot implements Pilot {
   private readonly silence: string;
   private sensedAt = -Infinity;
 
-  constructor(private readonly cockpit: Cockpit) {
-    const { spec, clock } = cockpit;
+  constructor(private readonly parts: FollowerParts) {
+    const { spec, clock } = parts;
     const { A, B, C } = (this.model = spec.model);
     this.observer = new StateObserver(spec, clock);
     this.fixes = new RelativeFixes(spec, this.observer);
@@ -37,19 +37,19 @@ export class LinearPilot implements Pilot {
 
   sense(reading: Reading): void {
     if (reading.kind !== 'relative') return;
-    const neighbor = this.cockpit.neighbors.find(reading.peer);
+    const neighbor = this.parts.neighbors.find(reading.peer);
     const { values } = reading;
     if (!neighbor || values.length !== this.residual.length || !allFinite(values)) return;
     neighbor.seenAt = reading.time;
     if (!neighbor.live || !neighbor.last.located) return;
-    if (this.cockpit.clock.now - reading.time > this.cockpit.spec.safety.sensorTimeout) return;
+    if (this.parts.clock.now - reading.time > this.parts.spec.safety.sensorTimeout) return;
     this.sensedAt = Math.max(this.sensedAt, reading.time);
     this.fixes.add(reading, neighbor);
   }
 
   estimate(): string {
     const { observer, residual, fixes } = this;
-    const { policy, reporter, clock, spec } = this.cockpit;
+    const { policy, reporter, clock, spec } = this.parts;
     const { status } = reporter;
     if (policy.model !== this.model) observer.useModel((this.model = policy.model));
     fixes.flush();
@@ -64,7 +64,7 @@ export class LinearPilot implements Pilot {
   }
 
   steer(command: Float64Array): string {
-    const { policy, learner } = this.cockpit;
+    const { policy, learner } = this.parts;
     policy.compute(this.observer.state, command);
     for (let i = 0; i < command.length; i++) command[i] += learner.probe[i];
     if (!learner.attentive) return '';

@@ -7,7 +7,7 @@ import type { Reporter } from './reporter.js';
 import type { FollowerSpec } from './spec.js';
 
 /** The parts that every follower has, whatever its body. */
-export interface Cockpit {
+export interface FollowerParts {
   readonly spec: FollowerSpec;
   readonly clock: Clock;
   readonly neighbors: Neighbors;

@@ -1,5 +1,5 @@
 import type { Neighbor } from '../neighbors.js';
-import type { Cockpit } from '../pilot.js';
+import type { FollowerParts } from '../pilot.js';
 import type { RobotSpec } from '../spec.js';
 import { clamp, length, wrap } from '../tick/vectors.js';
 import type { PoseEstimator } from './pose/estimator.js';
@@ -27,7 +27,7 @@ export class Gaze {
   private readonly lookedAt = new Map<Neighbor, number>();
 
   constructor(
-    private readonly cockpit: Cockpit,
+    private readonly parts: FollowerParts,
     private readonly robot: RobotSpec,
     private readonly pose: PoseEstimator,
   ) {}
@@ -35,7 +35,7 @@ export class Gaze {
   /** Whether it wants the base's turn this tick. */
   looking(): boolean {
     const { pose, robot } = this;
-    const { clock, spec } = this.cockpit;
+    const { clock, spec } = this.parts;
     if (!this.subject && clock.now - this.ended > (robot.drive === 'omni' ? 1 : RESPITE)) {
       if (pose.sigma > (robot.drive === 'omni' ? UNSURE / 2 : UNSURE)) this.choose();
     }
@@ -56,7 +56,7 @@ export class Gaze {
   }
 
   private choose(): void {
-    const { neighbors, clock, spec } = this.cockpit;
+    const { neighbors, clock, spec } = this.parts;
     let oldest = clock.now - 1;
     for (const neighbor of neighbors.all) {
       const { live, last, seenAt } = neighbor;

@@ -1,4 +1,4 @@
-import type { Cockpit } from '../pilot.js';
+import type { FollowerParts } from '../pilot.js';
 import { seesAllRound, type RobotSpec } from '../spec.js';
 import { copy, length } from '../tick/vectors.js';
 import { Barriers } from './barriers.js';
@@ -35,22 +35,22 @@ export class Motion {
   private sin = 0.5;
 
   constructor(
-    private readonly cockpit: Cockpit,
+    private readonly parts: FollowerParts,
     private readonly robot: RobotSpec,
     private readonly pose: PoseEstimator,
     private readonly wheels: Wheels,
   ) {
-    const { spec, clock } = cockpit;
+    const { spec, clock } = parts;
     this.barriers = new Barriers(spec, robot, pose, clock);
     this.traffic = new Traffic(robot, 1 / spec.rate, this.barriers);
     this.steering = new Steering(robot, wheels, spec.rate);
-    this.gaze = seesAllRound(spec.sensor) ? undefined : new Gaze(cockpit, robot, pose);
+    this.gaze = seesAllRound(spec.sensor) ? undefined : new Gaze(parts, robot, pose);
   }
 
   /** `u` is the policy's velocity in the world, and is used up. */
   steer(u: Float64Array, tracks: readonly Track[], command: Float64Array): void {
     const { pose, robot, barriers, errand, wish, aim } = this;
-    const { policy, learner } = this.cockpit;
+    const { policy, learner } = this.parts;
     this.cos = Math.cos(pose.heading);
     this.sin = Math.sin(pose.heading);
     errand[0] = -policy.deviation[0];
@@ -97,7 +97,7 @@ export class Motion {
 
   private rests(): boolean {
     const { pose, errand } = this;
-    const { policy, learner } = this.cockpit;
+    const { policy, learner } = this.parts;
     const away = length(errand[0], errand[1]);
     if (learner.probing || length(policy.feedforward[0], policy.feedforward[1]) > STILL) {
       this.resting = false;
@@ -109,7 +109,7 @@ export class Motion {
   /** The direction to face: the hull point's velocity, plus as much feedback as turning can take. */
   private takeAim(u: Float64Array): void {
     const { aim, errand } = this;
-    const { feedforward } = this.cockpit.policy;
+    const { feedforward } = this.parts.policy;
     const away = length(errand[0], errand[1]);
     // An error of a centimetre is mostly the estimate's noise, and not worth a swerve.
     const gain = (this.steering.sidewaysGain * away) / (away + DISPLACED);

@@ -1,6 +1,6 @@
 import type { Broadcast, Command, Reading } from '../../hal/ports.js';
 import { StateObserver, type Fix } from '../observers/state-observer.js';
-import type { Cockpit, Pilot } from '../pilot.js';
+import type { FollowerParts, Pilot } from '../pilot.js';
 import type { RobotSpec } from '../spec.js';
 import { clear, copy } from '../tick/vectors.js';
 import { Motion } from './motion.js';
@@ -31,10 +31,10 @@ export class GroundPilot implements Pilot {
   private resets = 0;
 
   constructor(
-    private readonly cockpit: Cockpit,
+    private readonly parts: FollowerParts,
     private readonly robot: RobotSpec,
   ) {
-    const { spec, clock } = cockpit;
+    const { spec, clock } = parts;
     this.wheels = new Wheels(robot, this.sent.values);
     this.observer = new StateObserver(spec, clock);
     const lately = `in the last ${spec.safety.sensorTimeout} s`;
@@ -47,14 +47,14 @@ export class GroundPilot implements Pilot {
     this.observer.reset();
   }
 
-  private build(start: Cockpit['spec']['start']): void {
-    const { cockpit, robot, wheels } = this;
-    const { spec, clock } = cockpit;
+  private build(start: FollowerParts['spec']['start']): void {
+    const { parts, robot, wheels } = this;
+    const { spec, clock } = parts;
     const pose = (this.pose = new PoseEstimator({ ...spec, start }));
     this.surroundings = new Surroundings(spec, robot, pose, clock);
-    this.senses = new Senses(cockpit, pose, wheels, this.surroundings);
+    this.senses = new Senses(parts, pose, wheels, this.surroundings);
     this.search = new Search(spec, robot, pose, this.surroundings);
-    this.motion = new Motion(cockpit, robot, pose, wheels);
+    this.motion = new Motion(parts, robot, pose, wheels);
     this.confident = false;
     this.resets = 0;
   }
@@ -69,7 +69,7 @@ export class GroundPilot implements Pilot {
 
   estimate(): string {
     const { pose } = this;
-    const { spec, clock, reporter, hull, neighbors } = this.cockpit;
+    const { spec, clock, reporter, hull, neighbors } = this.parts;
     const { status } = reporter;
     const { sensorTimeout, maxUncertainty } = spec.safety;
     pose.advance(clock.now);
@@ -103,7 +103,7 @@ export class GroundPilot implements Pilot {
   private observe(confident: boolean): void {
     const { observer, pose, fix } = this;
     if (confident) {
-      fix.time = this.cockpit.clock.now;
+      fix.time = this.parts.clock.now;
       fix.output[0] = pose.x;
       fix.output[1] = pose.y;
       if (this.confident) observer.correct(fix);
@@ -116,7 +116,7 @@ export class GroundPilot implements Pilot {
   }
 
   steer(command: Float64Array): string {
-    const { policy, learner, clock, spec } = this.cockpit;
+    const { policy, learner, clock, spec } = this.parts;
     if (!this.confident) {
       const seeing = clock.now - this.senses.guidedAt <= spec.safety.sensorTimeout;
       return this.search.steer(command, seeing);
@@ -134,7 +134,7 @@ export class GroundPilot implements Pilot {
    * one applied, after limits and avoidance, which an off-policy method allows.
    */
   private teach(command: Float64Array): void {
-    const { learner, reporter } = this.cockpit;
+    const { learner, reporter } = this.parts;
     const { pose, wheels } = this;
     if (wheels.time === -Infinity) return learner.excuse('it has no odometry to learn from');
     const span = reporter.status.time - this.sent.time;
@@ -150,7 +150,7 @@ export class GroundPilot implements Pilot {
 
   conclude(command: Float64Array, message: Broadcast): void {
     const { pose, sent, velocity } = this;
-    sent.time = this.cockpit.clock.now;
+    sent.time = this.parts.clock.now;
     copy(sent.values, command);
     pose.command(sent);
     const cos = Math.cos(pose.heading);

@@ -1,6 +1,6 @@
 import type { Reading, RelativeOutput, Sighting } from '../../hal/ports.js';
 import type { Neighbor } from '../neighbors.js';
-import type { Cockpit } from '../pilot.js';
+import type { FollowerParts } from '../pilot.js';
 import { allFinite } from '../tick/vectors.js';
 import { Constellation } from './constellation.js';
 import type { PoseEstimator } from './pose/estimator.js';
@@ -19,12 +19,12 @@ export class Senses {
   private readonly constellation: Constellation;
 
   constructor(
-    private readonly cockpit: Cockpit,
+    private readonly parts: FollowerParts,
     private readonly pose: PoseEstimator,
     private readonly wheels: Wheels,
     private readonly surroundings: Surroundings,
   ) {
-    this.constellation = new Constellation(cockpit.spec.radii.size - 1);
+    this.constellation = new Constellation(parts.spec.radii.size - 1);
   }
 
   take(reading: Reading): void {
@@ -51,22 +51,22 @@ export class Senses {
     if (!(reading.range >= 0 && reading.range < Infinity)) return;
     if (Math.abs(reading.bearing) === Infinity) return;
     const id = reading.peer || this.identify(reading);
-    if (!reading.peer) this.constellation.add(reading, this.cockpit.neighbors.find(id)?.id);
+    if (!reading.peer) this.constellation.add(reading, this.parts.neighbors.find(id)?.id);
     this.surroundings.see(reading, id);
-    if (!this.placePeer(reading, this.cockpit.neighbors.find(id))) return;
+    if (!this.placePeer(reading, this.parts.neighbors.find(id))) return;
     this.pose.sight(reading.peer ? reading : { ...reading, peer: id }, this.peer);
   }
 
   private offset(reading: RelativeOutput): void {
     if (reading.values.length !== 2 || !allFinite(reading.values)) return;
     this.surroundings.seeOffset(reading);
-    if (this.placePeer(reading, this.cockpit.neighbors.find(reading.peer))) {
+    if (this.placePeer(reading, this.parts.neighbors.find(reading.peer))) {
       this.pose.offset(reading, this.peer);
     }
   }
 
   private recognise(): void {
-    const landmarks = this.cockpit.neighbors.all
+    const landmarks = this.parts.neighbors.all
       .filter(({ live, last }) => live && last.located)
       .map(({ id, last }) => ({ id, x: last.output[0], y: last.output[1] }));
     for (const named of this.constellation.resolve(landmarks, this.pose)) this.sight(named);
@@ -74,7 +74,7 @@ export class Senses {
 
   private identify(reading: Sighting): string {
     const bodies = this.surroundings.tracks.filter((track) => track.placed);
-    const bodiless = this.cockpit.neighbors.all
+    const bodiless = this.parts.neighbors.all
       .filter(({ live, last }) => live && last.located && last.radius === 0)
       .map(({ id, last }) => ({ id, x: last.output[0], y: last.output[1] }));
     return this.surroundings.identify(reading, [...bodies, ...bodiless]);
