@@ -65,8 +65,7 @@ export class Leader {
     const stale = measured && status.sensorAge > spec.safety.sensorTimeout;
     if (!stale) {
       copy(message.eta, this.state);
-      flow.span = now - this.stateTime;
-      flow.apply(message.S, message.eta);
+      flow.apply(message.S, message.eta, now - this.stateTime);
       multiply(message.output, message.D, message.eta);
       multiply(this.slope, message.S, message.eta);
       multiply(message.outputRate, message.D, this.slope);

@@ -69,7 +69,6 @@ export class Policy {
     this.feedforward = new Float64Array(m);
     this.midTick = new Float64Array(q);
     this.flow = new SteadyFlow(q);
-    this.flow.span = 0.5 / spec.rate;
     this.ease = new Float64Array(m);
     this.fade = Math.exp(-1 / (EASING * spec.rate));
   }
@@ -108,7 +107,7 @@ export class Policy {
     multiply(deviation, this.Pi, hull.eta);
     subtract(deviation, state, deviation);
     copy(midTick, hull.eta);
-    this.flow.apply(hull.S, midTick);
+    this.flow.apply(hull.S, midTick, 0.5 / this.spec.rate);
     multiply(this.feedforward, this.Gamma, midTick);
     copy(input, this.feedforward);
     addProduct(input, this.K1, deviation);

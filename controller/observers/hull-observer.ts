@@ -116,8 +116,7 @@ export class HullObserver {
     const { step, state, dynamics, outputs, gains } = this;
     const h = now - this.time || 0;
     this.time = now;
-    step.span = h;
-    step.apply(this.S, this.eta);
+    step.apply(this.S, this.eta, h);
 
     const degree = this.neighbors.liveWeight;
     if (degree === 0) {
@@ -157,8 +156,7 @@ export class HullObserver {
       const { last } = all[j];
       const share = all[j].weight / liveWeight;
       copy(carried, last.eta);
-      flow.span = this.time - last.time;
-      flow.apply(last.S, carried);
+      flow.apply(last.S, carried, this.time - last.time);
       for (let i = 0; i < eta.length; i++) eta[i] += share * carried[i];
       if (this.gains.known) continue;
       for (let i = 0; i < S.length; i++) S[i] += share * last.S[i];

@@ -82,8 +82,7 @@ export class RelativeFixes {
     if (Math.abs(age) < INSTANT) return;
     const ahead = Math.min(age, HORIZON);
     copy(moved, last.eta);
-    flow.span = age;
-    flow.apply(last.S, moved);
+    flow.apply(last.S, moved, age);
     multiply(slope, last.S, last.eta);
     for (let i = 0; i < moved.length; i++) moved[i] -= last.eta[i] + ahead * slope[i];
     addProduct(peer, last.D, moved);

@@ -132,8 +132,7 @@ export class StateObserver {
     for (; back >= 0 && time < to - INSTANT; back--) {
       const slot = (newest - back + kept) % kept;
       const until = back === 0 ? to : Math.min(to, inputTimes[(slot + 1) % kept]);
-      stepper.span = until - time;
-      stepper.apply(x, this.inputs[slot]);
+      stepper.apply(x, this.inputs[slot], until - time);
       time = until;
     }
   }

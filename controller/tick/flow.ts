@@ -8,27 +8,23 @@ const MAX_PIECES = 4096;
  * It sums the Taylor series on the vector itself, so A and the span may change from call to call.
  */
 export class Flow {
-  /** f. It stays zero unless the owner sets it. */
-  readonly forcing: Float64Array;
   private readonly term: Float64Array;
   private readonly next: Float64Array;
-  /** Seconds to move by. A field, because V8 allocates for a fraction passed as an argument. */
-  span = 0.5;
 
   constructor(size: number) {
-    this.forcing = new Float64Array(size);
     this.term = new Float64Array(size);
     this.next = new Float64Array(size);
   }
 
-  apply(A: Float64Array, x: Float64Array): void {
-    if (this.span === 0) return;
-    const { term, next, forcing } = this;
+  /** Moves x on by `span` seconds. `forcing` is f, and zero unless given. */
+  apply(A: Float64Array, x: Float64Array, span: number, forcing?: Float64Array): void {
+    if (span === 0) return;
+    const { term, next } = this;
     const n = x.length;
     let norm = 0;
     for (let i = 0; i < A.length; i++) norm += A[i] * A[i];
-    const pieces = Math.min(MAX_PIECES, Math.ceil(Math.sqrt(norm) * Math.abs(this.span)) || 1);
-    const h = this.span / pieces;
+    const pieces = Math.min(MAX_PIECES, Math.ceil(Math.sqrt(norm) * Math.abs(span)) || 1);
+    const h = span / pieces;
 
     for (let piece = 0; piece < pieces; piece++) {
       let size = 0;
@@ -36,7 +32,7 @@ export class Flow {
       for (let order = 1; order <= MAX_TERMS; order++) {
         const scale = h / order;
         for (let i = 0, k = 0; i < n; i++) {
-          let sum = order === 1 ? forcing[i] : 0;
+          let sum = order === 1 && forcing ? forcing[i] : 0;
           for (let j = 0; j < n; j++) sum += A[k++] * term[j];
           next[i] = sum * scale;
         }
@@ -56,12 +52,11 @@ const SAME_SPAN = 1e-9;
 
 /** A Flow with no forcing, for when A and the span seldom change: it then keeps exp(A span). */
 export class SteadyFlow {
-  /** Seconds to move by; see Flow. */
-  span = 0.5;
   private readonly flow: Flow;
   private readonly A: Float64Array;
   private readonly transition: Float64Array;
   private readonly next: Float64Array;
+  private span = NaN;
   private known = false;
 
   constructor(size: number) {
@@ -71,9 +66,9 @@ export class SteadyFlow {
     this.next = new Float64Array(size);
   }
 
-  apply(A: Float64Array, x: Float64Array): void {
+  apply(A: Float64Array, x: Float64Array, span: number): void {
     const { flow, next } = this;
-    let same = Math.abs(this.span - flow.span) < SAME_SPAN;
+    let same = Math.abs(span - this.span) < SAME_SPAN;
     for (let i = 0; same && i < A.length; i++) same = A[i] === this.A[i];
     if (same) {
       if (!this.known) this.exponentiate();
@@ -82,8 +77,8 @@ export class SteadyFlow {
     } else {
       this.known = false;
       copy(this.A, A);
-      flow.span = this.span;
-      flow.apply(A, x);
+      this.span = span;
+      flow.apply(A, x, span);
     }
   }
 
@@ -91,7 +86,7 @@ export class SteadyFlow {
     const { next } = this;
     for (let j = 0; j < next.length; j++) {
       next.fill(0)[j] = 1;
-      this.flow.apply(this.A, next);
+      this.flow.apply(this.A, next, this.span);
       for (let i = 0; i < next.length; i++) this.transition[i * next.length + j] = next[i];
     }
     this.known = true;

@@ -17,8 +17,6 @@ const prepare = remembered((model: LinearModel, period: number) => {
 /** Integrates x' = A x + B u exactly for a held input, fastest over a whole period. */
 export class Stepper {
   readonly matrices: ReturnType<typeof prepare>;
-  /** Seconds to move by; see Flow. */
-  span = 0.5;
   private readonly flow: Flow;
   private readonly next: Float64Array;
 
@@ -31,16 +29,15 @@ export class Stepper {
     this.next = new Float64Array(model.A.length);
   }
 
-  apply(x: Float64Array, u: Float64Array): void {
+  apply(x: Float64Array, u: Float64Array, span: number): void {
     const { matrices, next, flow } = this;
-    if (Math.abs(this.span - this.period) < INSTANT) {
+    if (Math.abs(span - this.period) < INSTANT) {
       multiply(next, matrices.Ad, x);
       addProduct(next, matrices.Bd, u);
       copy(x, next);
     } else {
-      multiply(flow.forcing, matrices.B, u);
-      flow.span = this.span;
-      flow.apply(matrices.A, x);
+      multiply(next, matrices.B, u);
+      flow.apply(matrices.A, x, span, next);
     }
   }
 }

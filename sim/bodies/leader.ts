@@ -32,8 +32,7 @@ export class ModelLeader extends Solid {
 
   protected move(): void {
     if (this.truth.motion === 'anchor') return;
-    this.flow.span = this.span;
-    this.flow.apply(this.S, this.state);
+    this.flow.apply(this.S, this.state, this.span);
     multiply(this.output, this.D, this.state);
   }
 

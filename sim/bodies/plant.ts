@@ -23,8 +23,7 @@ export class Plant extends Solid {
   }
 
   protected move(): void {
-    this.stepper.span = this.span;
-    this.stepper.apply(this.state, this.input);
+    this.stepper.apply(this.state, this.input, this.span);
     multiply(this.output, this.stepper.matrices.C, this.state);
   }
 
