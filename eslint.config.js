@@ -39,16 +39,17 @@ export default defineConfig(
       'import-x/no-cycle': ['error', { ignoreExternal: true }],
     },
   },
-  banned('hal', ours('controller', 'sim', 'config', 'monitor', 'cli')),
+  banned('hal', ours('controller', 'sim', 'config', 'monitor', 'runtime', 'cli')),
   banned(
     'controller',
-    ours('sim', 'config', 'monitor', 'cli'),
+    ours('sim', 'config', 'monitor', 'runtime', 'cli'),
     '^(\\.\\./)+hal/(?!ports\\.js$)',
     '^node:',
   ),
-  banned('sim', ours('config', 'monitor', 'cli')),
-  banned('config', ours('monitor', 'cli')),
-  banned('monitor', ours('controller', 'sim', 'config', 'cli')),
+  banned('sim', ours('config', 'monitor', 'runtime', 'cli')),
+  banned('config', ours('monitor', 'runtime', 'cli')),
+  banned('monitor', ours('controller', 'sim', 'config', 'runtime', 'cli')),
+  banned('runtime', ours('cli'), '^commander$'),
   {
     files: ['controller/**/*.ts'],
     rules: {

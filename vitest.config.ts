@@ -1,31 +1,28 @@
 import { defineConfig } from 'vitest/config';
 
-const limits = { testTimeout: 120_000, hookTimeout: 60_000 };
+const named = (ending: string) => `test/**/*${ending}.test.ts`;
 
-// Live tests run in real time and mostly wait. They come last, so that none is starved of CPU by a
+const project = (name: string, groupOrder: number, ending: string, ...butNot: string[]) => ({
+  test: {
+    name,
+    include: [named(ending)],
+    exclude: butNot.map(named),
+    testTimeout: 120_000,
+    hookTimeout: 60_000,
+    maxWorkers: ending.endsWith('.live') ? 4 : '100%',
+    sequence: { groupOrder },
+  },
+});
+
+// Live tests run in real time and mostly wait. They run apart, so that none is starved of CPU by a
 // simulation, and more of them run at once than there are cores.
 export default defineConfig({
   test: {
     projects: [
-      {
-        test: {
-          ...limits,
-          name: 'virtual',
-          include: ['test/**/*.test.ts'],
-          exclude: ['test/**/*.live.test.ts'],
-          maxWorkers: '100%',
-          sequence: { groupOrder: 0 },
-        },
-      },
-      {
-        test: {
-          ...limits,
-          name: 'live',
-          include: ['test/**/*.live.test.ts'],
-          maxWorkers: 4,
-          sequence: { groupOrder: 1 },
-        },
-      },
+      project('virtual', 0, '', '.live', '.long'),
+      project('live', 1, '.live', '.long.live'),
+      project('long', 2, '.long'),
+      project('long-live', 3, '.long.live'),
     ],
   },
 });

@@ -3,7 +3,7 @@ import { InputError } from '../config/input-error.js';
 import { loadFleet } from '../config/load.js';
 import { mosquittoAcl } from '../hal/mqtt/acl.js';
 import { OPERATOR } from '../hal/mqtt/credentials.js';
-import { nameList } from './runtime/arguments.js';
+import { nameList } from './agent-options.js';
 
 interface Flags {
   operator?: string[];

@@ -7,19 +7,14 @@ import { agentFolder, defaultStateDir } from '../hal/store/folder.js';
 import { StopLatch } from '../hal/store/stop-latch.js';
 import { systemClock } from '../hal/time/system-clock.js';
 import { positiveNumber } from './arguments.js';
-import { createLogger } from './log.js';
-import { addHardwareOptions } from './runtime/arguments.js';
-import {
-  anonymousOption,
-  brokerOption,
-  connectFleet,
-  namedBroker,
-  type BrokerFlags,
-} from './runtime/broker.js';
-import { namedDevices } from './runtime/devices-file.js';
-import { watchForEnding } from './runtime/ending.js';
-import { Examination, type Diagnosis, type Stream } from './runtime/examination.js';
-import { Hardware } from './runtime/hardware.js';
+import { createLogger } from '../runtime/log.js';
+import { addHardwareOptions } from './agent-options.js';
+import { connectFleet, namedBroker, type BrokerFlags } from '../runtime/broker.js';
+import { anonymousOption, brokerOption } from './broker-options.js';
+import { namedDevices } from '../runtime/devices-file.js';
+import { watchForEnding } from '../runtime/ending.js';
+import { Examination, type Diagnosis, type Stream } from '../runtime/examination.js';
+import { Hardware } from '../runtime/hardware.js';
 import { formatTable } from './table.js';
 
 interface Flags extends BrokerFlags {

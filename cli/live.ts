@@ -4,10 +4,10 @@ import { InputError } from '../config/input-error.js';
 import { startBroker } from '../hal/mqtt/broker.js';
 import { connect } from '../hal/mqtt/connect.js';
 import { wholeNumber } from './arguments.js';
-import { createLogger } from './log.js';
-import { LiveFleet } from './monitor/live-fleet.js';
+import { createLogger } from '../runtime/log.js';
+import { LiveFleet } from '../runtime/live-fleet.js';
 import { addDashboardOptions, serve, type DashboardFlags } from './monitor/serve.js';
-import { watchForEnding } from './runtime/ending.js';
+import { watchForEnding } from '../runtime/ending.js';
 import { openSimulable } from './simulable.js';
 
 export function register(program: Command): void {

@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../config/input-error.js';
-import { keepHeapSmall } from './runtime/tuning.js';
+import { keepHeapSmall } from '../runtime/tuning.js';
 
 const COMMANDS = [
   'init',

@@ -2,10 +2,11 @@ import { once } from 'node:events';
 import type { Command } from 'commander';
 import { loadFleet } from '../config/load.js';
 import { OPERATOR } from '../hal/mqtt/credentials.js';
-import { createLogger } from './log.js';
+import { createLogger } from '../runtime/log.js';
 import { addDashboardOptions, serve, type DashboardFlags } from './monitor/serve.js';
-import { anonymousOption, brokerOption, connectFleet, type BrokerFlags } from './runtime/broker.js';
-import { watchForEnding } from './runtime/ending.js';
+import { connectFleet, type BrokerFlags } from '../runtime/broker.js';
+import { anonymousOption, brokerOption } from './broker-options.js';
+import { watchForEnding } from '../runtime/ending.js';
 
 export function register(program: Command): void {
   const command = program

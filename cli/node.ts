@@ -8,20 +8,21 @@ import { shareBroker } from '../hal/mqtt/broker.js';
 import type { Ports } from '../hal/ports.js';
 import { defaultStateDir } from '../hal/store/folder.js';
 import { systemClock } from '../hal/time/system-clock.js';
-import { createLogger } from './log.js';
+import { createLogger } from '../runtime/log.js';
 import { addRecordOption, openRecorder } from './outputs.js';
-import { startAgent, type RunningAgent } from './runtime/agent.js';
+import { startAgent, type RunningAgent } from '../runtime/agent.js';
 import {
   addHardwareOptions,
   agentIds,
   leadOption,
   nameList,
   secondsWithin,
-} from './runtime/arguments.js';
-import { anonymousOption, brokerOption, namedBroker, type BrokerFlags } from './runtime/broker.js';
-import { namedDevices } from './runtime/devices-file.js';
-import { watchForEnding } from './runtime/ending.js';
-import { letNurseryGrow, raisePriority } from './runtime/tuning.js';
+} from './agent-options.js';
+import { namedBroker, type BrokerFlags } from '../runtime/broker.js';
+import { anonymousOption, brokerOption } from './broker-options.js';
+import { namedDevices } from '../runtime/devices-file.js';
+import { watchForEnding } from '../runtime/ending.js';
+import { letNurseryGrow, raisePriority } from '../runtime/tuning.js';
 
 interface Flags extends BrokerFlags {
   id: string[];

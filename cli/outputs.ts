@@ -14,7 +14,7 @@ import { reportPage } from '../monitor/report/page.js';
 import type { RunResult } from '../sim/result.js';
 import type { Scorer } from '../sim/score.js';
 import type { World } from '../sim/world.js';
-import { createLogger } from './log.js';
+import { createLogger } from '../runtime/log.js';
 import { protectInputs } from './trace.js';
 
 export interface OutputFlags {

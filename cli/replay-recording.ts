@@ -9,7 +9,7 @@ import { RecordingError } from '../monitor/recording/format.js';
 import { Recording } from '../monitor/recording/reader.js';
 import { replay, type Comparison, type NodeFactory } from '../monitor/recording/replay.js';
 import { platform } from './outputs.js';
-import { learntFor } from './runtime/agent.js';
+import { learntFor } from '../runtime/agent.js';
 import { figure } from './summary.js';
 import { formatTable } from './table.js';
 import { protectInputs, TraceWriter } from './trace.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { registerOrder } from './runtime/order.js';
+import { registerOrder } from './order.js';
 
 export function register(program: Command): void {
   const command = program

@@ -7,9 +7,9 @@ import { fileName } from '../../hal/store/folder.js';
 import { stateView } from '../../monitor/dashboard/state-view.js';
 import { mergeInto } from '../../monitor/recording/merge.js';
 import { LateBeliefs } from '../../monitor/report/late-beliefs.js';
-import { createLogger } from '../log.js';
+import { createLogger } from '../../runtime/log.js';
 import { RunOutputs } from '../outputs.js';
-import type { HilRun } from '../runtime/hil/run.js';
+import type { HilRun } from '../../runtime/hil/run.js';
 
 export class HilOutputs extends RunOutputs {
   /** Where the nodes' recordings wait to be merged. It outlives a run that is killed. */

@@ -1,12 +1,12 @@
-import type { Device } from '../../hal/device.js';
-import { impair, type Impairment } from '../../hal/link/impaired.js';
-import { Link } from '../../hal/link/link.js';
-import type { Transport } from '../../hal/link/transport.js';
-import { defaultMqttDevices } from '../../hal/mqtt/settings.js';
-import type { Base, Command, Reading, Telemetry } from '../../hal/ports.js';
-import type { DeviceSettings } from '../../config/fleet.js';
-import { loadVia } from './load-via.js';
-import type { Attachment, Devices, Host, ViaName } from './via.js';
+import type { Device } from '../hal/device.js';
+import { impair, type Impairment } from '../hal/link/impaired.js';
+import { Link } from '../hal/link/link.js';
+import type { Transport } from '../hal/link/transport.js';
+import { defaultMqttDevices } from '../hal/mqtt/settings.js';
+import type { Base, Command, Reading, Telemetry } from '../hal/ports.js';
+import type { DeviceSettings } from '../config/fleet.js';
+import { loadVia } from './via/load.js';
+import type { Attachment, Devices, Host, ViaName } from './via/via.js';
 
 export interface HardwareOptions {
   /** With none, the agent gets the default MQTT devices. */

@@ -1,28 +1,13 @@
-/** How the commands find the broker and log in to it. */
-import { Option } from 'commander';
-import type { Fleet } from '../../config/fleet.js';
-import { InputError } from '../../config/input-error.js';
-import { DEFAULT_BROKER_URL } from '../../hal/mqtt/broker.js';
-import { connect, type ConnectOptions, type Connection } from '../../hal/mqtt/connect.js';
-import { credentials, MqttSettingsError, type Login } from '../../hal/mqtt/credentials.js';
+/** How a process finds the broker and logs in to it. */
+import type { Fleet } from '../config/fleet.js';
+import { InputError } from '../config/input-error.js';
+import { DEFAULT_BROKER_URL } from '../hal/mqtt/broker.js';
+import { connect, type ConnectOptions, type Connection } from '../hal/mqtt/connect.js';
+import { credentials, MqttSettingsError, type Login } from '../hal/mqtt/credentials.js';
 
 export interface BrokerFlags {
   readonly broker?: string;
   readonly anonymous?: boolean;
-}
-
-/** Not checked by a parser of commander's, whose message would quote a password in the URL. */
-export function brokerOption(otherwise = `the fleet's, or ${DEFAULT_BROKER_URL}`): Option {
-  return new Option('--broker <url>', `the MQTT broker (default: ${otherwise})`).env(
-    'CORRAL_BROKER',
-  );
-}
-
-export function anonymousOption(): Option {
-  return new Option(
-    '--anonymous',
-    'log in with no password or certificate, as to an embedded broker',
-  );
 }
 
 /** The broker that the user named, if any. */

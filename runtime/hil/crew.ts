@@ -2,15 +2,15 @@
 import { writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Logger } from 'pino';
-import type { Fleet } from '../../../config/fleet.js';
-import { InputError } from '../../../config/input-error.js';
-import { listOf } from '../../../config/wording.js';
-import { brokerAddress, urlLogin } from '../../../hal/mqtt/credentials.js';
-import type { Faults } from '../../../sim/faults.js';
+import type { Fleet } from '../../config/fleet.js';
+import { InputError } from '../../config/input-error.js';
+import { listOf } from '../../config/wording.js';
+import { brokerAddress, urlLogin } from '../../hal/mqtt/credentials.js';
+import type { Faults } from '../../sim/faults.js';
 import type { BrokerFlags } from '../broker.js';
 import { formatDevicesFile } from '../devices-file.js';
 import { raisePriority } from '../tuning.js';
-import type { ViaName } from '../via.js';
+import type { ViaName } from '../via/via.js';
 import { NodeProcess } from './node-process.js';
 import { quieter, type Rig } from './rig.js';
 

@@ -1,7 +1,7 @@
 /** Parsers for the flags of the commands that run in real time. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { Fleet } from '../../config/fleet.js';
-import { agentSpec } from '../../config/agent-shape.js';
+import type { Fleet } from '../config/fleet.js';
+import { agentSpec } from '../config/agent-shape.js';
 
 /** For a flag that takes `a,b,c`, and may be repeated. */
 export function nameList(text: string, earlier: string[] = []): string[] {

@@ -1,15 +1,15 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { learntFor, startAgent, type AgentOptions } from '../../../cli/runtime/agent.js';
-import { parseFleet } from '../../../config/load.js';
-import { startBroker } from '../../../hal/mqtt/broker.js';
-import { GainFile } from '../../../hal/store/gain-file.js';
-import { systemClock } from '../../../hal/time/system-clock.js';
-import { keptLog } from '../../hal/harness.js';
-import { dial, tap } from '../../hal/mqtt/harness.js';
-import { scratch } from '../../support/cli.js';
-import { paperTrio, until } from '../../support/hil.js';
+import { learntFor, startAgent, type AgentOptions } from '../../runtime/agent.js';
+import { parseFleet } from '../../config/load.js';
+import { startBroker } from '../../hal/mqtt/broker.js';
+import { GainFile } from '../../hal/store/gain-file.js';
+import { systemClock } from '../../hal/time/system-clock.js';
+import { keptLog } from '../hal/harness.js';
+import { dial, tap } from '../hal/mqtt/harness.js';
+import { scratch } from '../support/cli.js';
+import { paperTrio, until } from '../support/hil.js';
 
 const fleet = parseFleet(JSON.stringify({ ...paperTrio(), rate: 20 }), 'fleet.json');
 const ROOT = 'corral/device/v1/paper/f1';

@@ -1,8 +1,8 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import type { Impairment } from '../../../hal/link/impaired.js';
+import type { Impairment } from '../../hal/link/impaired.js';
 
-const MAIN = fileURLToPath(new URL('../../main.js', import.meta.url));
+const MAIN = fileURLToPath(new URL('../../cli/main.js', import.meta.url));
 /** A node that has not ended this long after being asked to is killed. */
 const PATIENCE_MS = 4000;
 

@@ -1,7 +1,7 @@
 /** What `corral doctor` finds out by listening to an agent's devices and neighbours. */
-import type { AgentShape } from '../../hal/device.js';
-import type { Peer } from '../../hal/link/peer.js';
-import type { Reading } from '../../hal/ports.js';
+import type { AgentShape } from '../hal/device.js';
+import type { Peer } from '../hal/link/peer.js';
+import type { Reading } from '../hal/ports.js';
 import type { Hardware } from './hardware.js';
 
 /** Kinds and peers that are listed for one device, at most. */

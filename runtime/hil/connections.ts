@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
-import type { Fleet } from '../../../config/fleet.js';
-import type { Connection } from '../../../hal/mqtt/connect.js';
+import type { Fleet } from '../../config/fleet.js';
+import type { Connection } from '../../hal/mqtt/connect.js';
 import { connectFleet, loginOf, type BrokerFlags } from '../broker.js';
 
 /** More, and one tick's readings could overflow a connection's backlog. */

@@ -1,6 +1,6 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { deploy, procession } from '../../support/hil.js';
-import { freePort } from '../../support/mosquitto.js';
+import { deploy, procession } from '../support/hil.js';
+import { freePort } from '../support/mosquitto.js';
 
 const nowhere = ['--broker', `mqtt://127.0.0.1:${await freePort()}`];
 

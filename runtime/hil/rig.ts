@@ -1,17 +1,17 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
-import { agentShape } from '../../../config/agent-shape.js';
-import type { DeviceSettings, Fleet } from '../../../config/fleet.js';
-import type { AgentShape } from '../../../hal/device.js';
-import type { Connection } from '../../../hal/mqtt/connect.js';
-import type { Command, Reading } from '../../../hal/ports.js';
-import { fileName } from '../../../hal/store/folder.js';
-import type { SystemClock } from '../../../hal/time/system-clock.js';
-import type { Body } from '../../../sim/body.js';
-import type { Emulator } from '../../../sim/devices/emulator.js';
-import { loadVia } from '../load-via.js';
-import type { Devices, Stage, ViaName } from '../via.js';
+import { agentShape } from '../../config/agent-shape.js';
+import type { DeviceSettings, Fleet } from '../../config/fleet.js';
+import type { AgentShape } from '../../hal/device.js';
+import type { Connection } from '../../hal/mqtt/connect.js';
+import type { Command, Reading } from '../../hal/ports.js';
+import { fileName } from '../../hal/store/folder.js';
+import type { SystemClock } from '../../hal/time/system-clock.js';
+import type { Body } from '../../sim/body.js';
+import type { Emulator } from '../../sim/devices/emulator.js';
+import { loadVia } from '../via/load.js';
+import type { Devices, Stage, ViaName } from '../via/via.js';
 import type { DeviceConnections } from './connections.js';
 
 export interface RigOptions {

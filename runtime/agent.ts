@@ -1,26 +1,26 @@
 /** Puts one agent's node together with its devices, link, stores and telemetry, and runs it. */
 import { accessSync, constants, mkdirSync } from 'node:fs';
 import type { Logger } from 'pino';
-import { agentShape, agentSpec } from '../../config/agent-shape.js';
-import type { Fleet } from '../../config/fleet.js';
-import { InputError } from '../../config/input-error.js';
-import type { AgentNode } from '../../controller/node.js';
-import type { AgentSpec } from '../../controller/spec.js';
-import type { Impairment } from '../../hal/link/impaired.js';
-import type { Connection } from '../../hal/mqtt/connect.js';
-import { obeyOrders } from '../../hal/mqtt/orders.js';
-import { lastWill, MqttTelemetry, type TelemetryOptions } from '../../hal/mqtt/telemetry.js';
-import { topicLevel } from '../../hal/mqtt/topics.js';
-import type { Ports, Reading, Telemetry } from '../../hal/ports.js';
-import { agentFolder } from '../../hal/store/folder.js';
-import { GainFile } from '../../hal/store/gain-file.js';
-import { StopLatch } from '../../hal/store/stop-latch.js';
-import { Loop } from '../../hal/time/loop.js';
-import type { SystemClock } from '../../hal/time/system-clock.js';
+import { agentShape, agentSpec } from '../config/agent-shape.js';
+import type { Fleet } from '../config/fleet.js';
+import { InputError } from '../config/input-error.js';
+import type { AgentNode } from '../controller/node.js';
+import type { AgentSpec } from '../controller/spec.js';
+import type { Impairment } from '../hal/link/impaired.js';
+import type { Connection } from '../hal/mqtt/connect.js';
+import { obeyOrders } from '../hal/mqtt/orders.js';
+import { lastWill, MqttTelemetry, type TelemetryOptions } from '../hal/mqtt/telemetry.js';
+import { topicLevel } from '../hal/mqtt/topics.js';
+import type { Ports, Reading, Telemetry } from '../hal/ports.js';
+import { agentFolder } from '../hal/store/folder.js';
+import { GainFile } from '../hal/store/gain-file.js';
+import { StopLatch } from '../hal/store/stop-latch.js';
+import { Loop } from '../hal/time/loop.js';
+import type { SystemClock } from '../hal/time/system-clock.js';
 import { connectFleet, namedBroker, type BrokerFlags } from './broker.js';
 import { GuardedNode } from './guarded-node.js';
 import { Hardware } from './hardware.js';
-import type { Devices } from './via.js';
+import type { Devices } from './via/via.js';
 
 /** Readings that wait for a tick, at most. The oldest give way. */
 const MAX_READINGS = 2048;

@@ -1,7 +1,7 @@
-import type { FlatState } from '../../../hal/flat-state.js';
-import type { Connection } from '../../../hal/mqtt/connect.js';
-import { agentTopic, ANY, decodeAgentMessage, type Payload } from '../../../hal/mqtt/topics.js';
-import type { FollowerOutcome } from '../../../sim/result.js';
+import type { FlatState } from '../../hal/flat-state.js';
+import type { Connection } from '../../hal/mqtt/connect.js';
+import { agentTopic, ANY, decodeAgentMessage, type Payload } from '../../hal/mqtt/topics.js';
+import type { FollowerOutcome } from '../../sim/result.js';
 
 /** What the nodes of a run have said of themselves, wherever they are running. */
 export class Reports {

@@ -1,21 +1,16 @@
 /** `corral stop` and `corral resume`, which differ in little but their words. */
 import { hostname, userInfo } from 'node:os';
 import type { Command } from 'commander';
-import type { Fleet } from '../../config/fleet.js';
-import { inspectFleetFile, loadFleet } from '../../config/load.js';
-import { OPERATOR } from '../../hal/mqtt/credentials.js';
-import { sendOrder, type OrderResult } from '../../hal/mqtt/operator.js';
-import type { OrderChannel } from '../../hal/mqtt/orders.js';
-import type { FleetTopic } from '../../hal/mqtt/topics.js';
-import { positiveNumber } from '../arguments.js';
-import { createLogger } from '../log.js';
-import {
-  anonymousOption,
-  brokerOption,
-  connectFleet,
-  namedBroker,
-  type BrokerFlags,
-} from './broker.js';
+import type { Fleet } from '../config/fleet.js';
+import { inspectFleetFile, loadFleet } from '../config/load.js';
+import { OPERATOR } from '../hal/mqtt/credentials.js';
+import { sendOrder, type OrderResult } from '../hal/mqtt/operator.js';
+import type { OrderChannel } from '../hal/mqtt/orders.js';
+import type { FleetTopic } from '../hal/mqtt/topics.js';
+import { positiveNumber } from './arguments.js';
+import { createLogger } from '../runtime/log.js';
+import { connectFleet, namedBroker, type BrokerFlags } from '../runtime/broker.js';
+import { anonymousOption, brokerOption } from './broker-options.js';
 
 interface Flags extends BrokerFlags {
   reason?: string;
@@ -81,7 +76,7 @@ async function reach(
     if (!byRos) throw new Error(`The ${action} was NOT sent: ${fault}`);
     process.stderr.write(`Trying ROS 2, as there is ${fault}\n`);
   }
-  return (await import('./via-ros2.js')).openOrders(fleet, action === 'resume');
+  return (await import('../runtime/via/ros2.js')).openOrders(fleet, action === 'resume');
 }
 
 /** A slip in one robot's settings must not stand in the way of stopping them all. */

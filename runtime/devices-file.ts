@@ -1,13 +1,13 @@
 import { parse } from 'yaml';
 import { z } from 'zod';
-import { agentSpec } from '../../config/agent-shape.js';
-import type { Fleet } from '../../config/fleet.js';
-import { InputError } from '../../config/input-error.js';
-import { readText } from '../../config/text.js';
-import { mqttDeviceSchema } from '../../hal/mqtt/settings.js';
-import { ros2DeviceSchema } from '../../hal/ros2/settings.js';
-import { serialDeviceSchema } from '../../hal/serial/settings.js';
-import type { Devices } from './via.js';
+import { agentSpec } from '../config/agent-shape.js';
+import type { Fleet } from '../config/fleet.js';
+import { InputError } from '../config/input-error.js';
+import { readText } from '../config/text.js';
+import { mqttDeviceSchema } from '../hal/mqtt/settings.js';
+import { ros2DeviceSchema } from '../hal/ros2/settings.js';
+import { serialDeviceSchema } from '../hal/serial/settings.js';
+import type { Devices } from './via/via.js';
 
 const device = z.discriminatedUnion('via', [
   mqttDeviceSchema,

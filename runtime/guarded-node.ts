@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
-import { createNode, type AgentNode } from '../../controller/node.js';
-import type { AgentSpec } from '../../controller/spec.js';
-import type { NodeStatus, Ports } from '../../hal/ports.js';
+import { createNode, type AgentNode } from '../controller/node.js';
+import type { AgentSpec } from '../controller/spec.js';
+import type { NodeStatus, Ports } from '../hal/ports.js';
 
 /** Seconds for which an agent stands still after an exception, before its node starts afresh. */
 const RECOVERY = 1;

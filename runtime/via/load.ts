@@ -1,9 +1,9 @@
 import type { Via, ViaName } from './via.js';
 
 const MODULES: Record<ViaName, () => Promise<{ via: Via }>> = {
-  mqtt: () => import('./via-mqtt.js'),
-  serial: () => import('./via-serial.js'),
-  ros2: () => import('./via-ros2.js'),
+  mqtt: () => import('./mqtt.js'),
+  serial: () => import('./serial.js'),
+  ros2: () => import('./ros2.js'),
 };
 
 /** A transport's code is loaded only when it is used. */
