@@ -5,6 +5,7 @@ import type { AgentSpec } from './spec.js';
 export class Reporter {
   readonly status: NodeStatus;
   private hasRun = false;
+  private readonly warnings = new Map<string, string>();
 
   constructor(
     spec: AgentSpec,
@@ -38,6 +39,18 @@ export class Reporter {
   event(level: NodeEvent['level'], kind: NodeEvent['kind'], message: string): void {
     const { telemetry, clock } = this.ports;
     telemetry.event({ time: clock.now, id: this.status.id, level, kind, message });
+  }
+
+  /** Tells of a trouble once, and shows it in the status until its key is cleared. */
+  warn(key: string, kind: NodeEvent['kind'], message: string): void {
+    if (this.warnings.get(key) === message) return;
+    if (!this.warnings.has(key)) this.event('warn', kind, message);
+    this.warnings.set(key, message);
+    this.status.warnings = [...this.warnings.values()];
+  }
+
+  clear(key: string): void {
+    if (this.warnings.delete(key)) this.status.warnings = [...this.warnings.values()];
   }
 
   /** A node that has never run is `starting` rather than `stopped`. */

@@ -1,5 +1,5 @@
 /** What a node is told before it starts. Nothing here is the simulator's truth. */
-import type { LinearModel, Rows } from '../hal/ports.js';
+import type { LinearModel, Point, Rows } from '../hal/ports.js';
 
 export interface LeaderModel {
   readonly S: Rows;
@@ -28,6 +28,8 @@ export interface LeaderSpec {
   readonly state: readonly number[];
   readonly radius: number;
   readonly safety: SafetySpec;
+  /** Present on a leader that Corral steers. */
+  readonly vehicle?: VehicleSpec;
 }
 
 export interface RobotSpec {
@@ -37,6 +39,58 @@ export interface RobotSpec {
   readonly maxTurnRate: number;
   /** The motors' time constant, in seconds; above 0. */
   readonly lag: number;
+  /** The most by which a command grows in a second, in m/s and rad/s; no limit unless given. */
+  readonly maxAcceleration?: number;
+  readonly maxTurnAcceleration?: number;
+}
+
+export interface LidarSpec {
+  /** Scans a second. */
+  readonly rate: number;
+  readonly maxRange: number;
+  /** Its [x, y, yaw] on the body. */
+  readonly mount: readonly [number, number, number];
+  /** The radius that other robots show to it. With this, scans give the sightings too. */
+  readonly targetRadius?: number;
+}
+
+export const FREE = 0;
+export const OCCUPIED = 1;
+export const UNKNOWN = 2;
+
+/** A floor plan. Cell (column, row) is `cells[row * width + column]`, and row 0 is at the origin. */
+export interface Grid {
+  readonly width: number;
+  readonly height: number;
+  /** The side of a cell, in metres. */
+  readonly resolution: number;
+  /** The [x, y, yaw] of the outer corner of cell (0, 0). Columns run along its x axis. */
+  readonly origin: readonly [number, number, number];
+  /** FREE, OCCUPIED or UNKNOWN. */
+  readonly cells: Uint8Array;
+}
+
+/** Where robots may go. One object serves the fleet, so what is derived from it can be shared. */
+export interface Room {
+  readonly map?: Grid;
+  /** Its occupied cells are forbidden, though nothing stands there. */
+  readonly keepOut?: Grid;
+  readonly fence?: readonly Point[];
+}
+
+/** All that a ground robot is told, but for where to go. A follower's spec has the same keys. */
+export interface VehicleSpec {
+  readonly id: string;
+  readonly rate: number;
+  readonly robot: RobotSpec;
+  /** Those whose sightings may fix its pose. A steered leader has none. */
+  readonly neighbors: FollowerSpec['neighbors'];
+  readonly start?: readonly [number, number, number];
+  readonly sensor: SensorSpec;
+  readonly lidar?: LidarSpec;
+  readonly room?: Room;
+  readonly safety: SafetySpec;
+  readonly radii: ReadonlyMap<string, number>;
 }
 
 export interface SensorSpec {
@@ -92,6 +146,8 @@ export interface FollowerSpec {
   readonly robot?: RobotSpec;
   readonly start?: readonly [number, number, number];
   readonly sensor: SensorSpec;
+  readonly lidar?: LidarSpec;
+  readonly room?: Room;
   /** `mu` is 1 / in-degree unless the fleet file gives it. */
   readonly observer: { readonly E: Rows; readonly R: Rows; readonly mu: number };
   readonly cost: CostSpec;

@@ -13,6 +13,9 @@ export interface Ports {
   readonly interlock: Interlock;
   readonly telemetry: Telemetry;
   readonly store: GainStore;
+  /** Present wherever an operator can be heard. Then no mission starts without an order. */
+  readonly orders?: OrderInbox;
+  readonly calibration?: CalibrationStore;
 }
 
 /** A matrix as a list of rows. */
@@ -69,12 +72,36 @@ export interface Gyro {
   turnRate: number;
 }
 
-/** Where a driven leader is. */
+/** Where the agent is in the fleet's frame, by a localiser or motion capture. */
 export interface Position {
   kind: 'position';
   time: number;
   x: number;
   y: number;
+  /** The standard deviation along each axis, and the heading, where the source gives them. */
+  sigma?: number;
+  heading?: number;
+}
+
+/** One turn of a lidar, in its own frame. Ray k points at angleMin + k angleStep, counter-clockwise. */
+export interface Scan {
+  kind: 'scan';
+  /** When the first ray was measured. */
+  time: number;
+  angleMin: number;
+  angleStep: number;
+  /** Infinity where nothing was in range, and NaN for a bad ray. */
+  ranges: Float64Array;
+  /** Seconds from one ray to the next, negative if they were measured in reverse; 0 unless given. */
+  timeStep?: number;
+}
+
+/** The present state of a base's bumpers and cliff sensors. */
+export interface Contact {
+  kind: 'contact';
+  time: number;
+  bumper: boolean;
+  cliff: boolean;
 }
 
 /** The whole state of a leader that moves by the leaders' model. */
@@ -84,7 +111,35 @@ export interface LeaderState {
   values: Float64Array;
 }
 
-export type Reading = Sighting | Sweep | RelativeOutput | Odometry | Gyro | Position | LeaderState;
+export type Reading =
+  Sighting | Sweep | RelativeOutput | Odometry | Gyro | Position | LeaderState | Scan | Contact;
+
+export type Point = readonly [number, number];
+
+/** What an operator can tell a running node, besides the emergency stop. */
+export type Order = {
+  /** The same for every agent that gets this order, and for no other order. */
+  readonly id: string;
+} & (
+  | { readonly kind: 'resume' | 'relearn' | 'pause' | 'cancel' }
+  | { readonly kind: 'pose'; readonly x: number; readonly y: number; readonly heading: number }
+  /** Without `to`, it goes on with a mission that is waiting, or else starts the fleet file's. */
+  | { readonly kind: 'go'; readonly to?: Point }
+  /** The formation's velocity in its own frame, for as long as these keep coming. */
+  | {
+      readonly kind: 'twist';
+      readonly speed: number;
+      readonly lateral: number;
+      readonly turnRate: number;
+    }
+  | { readonly kind: 'leave-out'; readonly agent: string }
+);
+
+/** Gives each fresh order once. */
+export interface OrderInbox extends Inbox<Order> {
+  /** Why the node will not carry the order out; empty if it will. */
+  answer(order: Order, refusal: string): void;
+}
 
 export interface Command {
   /** When it should take effect. A base that cannot schedule commands applies it on arrival. */
@@ -127,6 +182,8 @@ export interface Broadcast {
   avoiding: boolean;
   /** From the sender to where it wants to be (2). Robots make way for those with farther to go. */
   readonly errand: Float64Array;
+  /** Whether the sender has cause to think that it is not where it says. */
+  doubtful?: boolean;
 }
 
 export function createBroadcast(id: string, states: number, outputs: number): Broadcast {
@@ -220,6 +277,41 @@ export interface NodeStatus {
   odometryAge: number;
   readonly neighbors: readonly NeighborStatus[];
   readonly learning: LearningReport;
+  /** Troubles that last, and that it is coping with. */
+  warnings?: readonly string[];
+  /** The way that it is taking round obstacles; empty or absent while it goes straight. */
+  plan?: readonly Point[];
+  /** Points of its last scan, in the fleet's frame: x, y, x, y, ... */
+  scan?: Float64Array;
+  calibration?: Calibration;
+  mission?: MissionStatus;
+}
+
+/** Numbered like MODES. */
+export const MISSION_STATES = [
+  'idle',
+  'planning',
+  'moving',
+  'holding',
+  'paused',
+  'arrived',
+  'failed',
+] as const;
+
+/** A steered leader's view of its formation. */
+export interface MissionStatus {
+  state: (typeof MISSION_STATES)[number];
+  /** Why it holds, is paused or has failed. */
+  reason: string;
+  /** The id of the order that it is carrying out. */
+  order: string;
+  centre: Point;
+  goal: Point;
+  /** Metres of the centre's way, in all and still to go. */
+  length: number;
+  remaining: number;
+  /** The centre's way. */
+  path: readonly Point[];
 }
 
 export interface NodeEvent {
@@ -255,4 +347,22 @@ export interface GainStore {
   load(): LearntGains | undefined;
   /** Returns at once; the adapter reports its own failures. */
   save(gains: LearntGains): void;
+}
+
+export interface Estimate {
+  readonly value: number;
+  readonly sigma: number;
+}
+
+/** A range reads `scale` times the true one, plus `bias`, plus the peer's own. */
+export interface Calibration {
+  readonly scale: Estimate;
+  readonly bias: Estimate;
+  readonly peers: Readonly<Record<string, Estimate>>;
+}
+
+/** Behaves as the gains' store does. */
+export interface CalibrationStore {
+  load(): Calibration | undefined;
+  save(calibration: Calibration): void;
 }

@@ -64,6 +64,7 @@ const broadcast = z.object({
   lag: real,
   avoiding: z.boolean(),
   errand: vector,
+  doubtful: z.boolean().optional(),
 } satisfies Record<keyof Broadcast, z.ZodType>);
 
 export const READING_FIELDS = Object.keys(reading.shape);

@@ -61,6 +61,8 @@ export function lineFirmware(settings: SettingsOf<'corral-line'>, board: Board):
         return roles.sensor && ['POS', [reading.x, reading.y]];
       case 'state':
         return roles.sensor && ['STATE', [...reading.values]];
+      default:
+        return false;
     }
   }
 
