@@ -29,9 +29,6 @@ export class Experience {
   private readonly input: Float64Array;
   private readonly row: Float64Array;
   private ticks = 0;
-  /** Seconds since the last sample, and the stretch that this one belongs to; see Flow. */
-  span = 0.5;
-  stretch = 0;
 
   constructor(
     private readonly sample: Sample,
@@ -52,8 +49,9 @@ export class Experience {
     this.ticks = 0;
   }
 
-  add(): void {
-    const { totals, row, waves, span, eta } = this;
+  /** Takes the sample, `span` seconds after the one before, into this stretch's sums. */
+  add(span: number, stretch: number): void {
+    const { totals, row, waves, eta } = this;
     const { state, input } = this.sample;
     const at = totals.length - state.length;
     let k = 0;
@@ -70,7 +68,7 @@ export class Experience {
     if (this.ticks++ >= this.history.length) {
       const T = totals[k] - start[k];
       for (let i = 0; i < row.length; i++) row[i] = (totals[i] - start[i]) / T;
-      const sums = this.sums[this.stretch];
+      const sums = this.sums[stretch];
       for (let w = 0, s = 0; w < waves.length; w++) {
         for (let i = 0; i < row.length; i++) sums[s++] += waves[w] * row[i];
       }

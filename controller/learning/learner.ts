@@ -15,7 +15,7 @@ import { Settling } from './settling.js';
 import { study } from './study.js';
 import { Rejection } from './vetting.js';
 
-interface Surroundings {
+interface LearnerParts {
   readonly spec: FollowerSpec;
   readonly clock: { readonly now: number };
   readonly neighbors: Neighbors;
@@ -25,11 +25,11 @@ interface Surroundings {
 }
 
 /** Seconds of calm running for which a new gain is watched. */
-const TRIAL = 20;
+const TRIAL_SECONDS = 20;
 /** Seconds after a disturbance before the error says anything about the gain. */
-const AFTERMATH = 5;
+const RECOVERY_SECONDS = 5;
 /** The error, in multiples of the probe's amplitude, at which exploring is called off. */
-const TETHER = 10;
+const ABORT_AMPLITUDES = 10;
 /** Explorations that may be called off before learning is given up. */
 const ATTEMPTS = 3;
 
@@ -58,20 +58,20 @@ export class Learner {
   private observedAt = -Infinity;
   private disturbedAt = -Infinity;
   /** The squared error of the outputs: now, the most while exploring, and the most allowed. */
-  private level = 0.5;
+  private level = 0;
   private peak = 0;
   private limit = Infinity;
   private watched = 0;
   /** The hull observer's mismatch above which the hull point is jumping, not moving. */
-  private jolt = Infinity;
+  private jumpThreshold = Infinity;
   /** The recent mean square of that mismatch. */
-  private unrest = 0;
+  private mismatchPower = 0;
 
   constructor(
-    private readonly around: Surroundings,
+    private readonly parts: LearnerParts,
     private readonly store: GainStore,
   ) {
-    const { spec, reporter } = around;
+    const { spec, reporter } = parts;
     const { robot, learning } = spec;
     this.report = reporter.status.learning;
     this.channel = robot ? axisModel(robot.lag) : spec.model;
@@ -95,37 +95,36 @@ export class Learner {
 
   /** `residual` is the measured output less the estimated; `calm` that nothing is in the way. */
   observe(residual: Float64Array, calm: boolean): void {
-    const { clock, neighbors, hull, policy, spec } = this.around;
+    const { clock, neighbors, hull, policy, spec } = this.parts;
     const { error, tracking, observers } = this;
     const span = clock.now - this.observedAt;
     const resumed = span > 0.25 + 1 / spec.rate;
     this.observedAt = clock.now;
     // The deviation does not obey the plant's equation across a pause, or a jump of the hull point.
-    const broken = resumed || hull.mismatch > this.jolt;
+    const broken = resumed || hull.mismatch > this.jumpThreshold;
     if (broken || !calm || neighbors.changedAt === clock.now) this.disturbedAt = clock.now;
     multiply(error, this.C, policy.deviation);
-    this.level = tracking.level = 0;
-    observers.level = hull.mismatch ** 2;
+    this.level = 0;
+    let trackingLevel = 0;
+    let observerLevel = hull.mismatch ** 2;
     for (let i = 0; i < error.length; i++) {
       this.level += (error[i] + residual[i]) ** 2;
-      tracking.level += error[i] ** 2 + residual[i] ** 2;
-      observers.level += residual[i] ** 2;
+      trackingLevel += error[i] ** 2 + residual[i] ** 2;
+      observerLevel += residual[i] ** 2;
     }
-    const undisturbed = clock.now - this.disturbedAt > AFTERMATH;
+    const undisturbed = clock.now - this.disturbedAt > RECOVERY_SECONDS;
 
     if (this.phase === 'settling') {
       if (this.disturbedAt === clock.now || !hull.agreed) this.settleAnew();
-      tracking.add();
-      observers.add();
-      this.unrest += (hull.mismatch ** 2 - this.unrest) * Math.min(1, 4 / spec.rate);
+      tracking.add(trackingLevel);
+      observers.add(observerLevel);
+      this.mismatchPower += (hull.mismatch ** 2 - this.mismatchPower) * Math.min(1, 4 / spec.rate);
       if (tracking.settled && observers.settled) this.phase = 'thinking';
     } else if (this.phase === 'exploring' && this.tones) {
       const { tones } = this;
       for (const experience of this.experiences) {
         if (broken) experience.interrupt();
-        experience.span = broken ? 0 : span;
-        experience.stretch = Math.floor((STRETCHES * tones.elapsed) / tones.duration);
-        experience.add();
+        experience.add(broken ? 0 : span, Math.floor((STRETCHES * tones.elapsed) / tones.duration));
       }
       if (!resumed) tones.elapsed += span;
       tones.play(this.probe);
@@ -136,7 +135,7 @@ export class Learner {
       }
     } else if (this.phase === 'watching' && undisturbed) {
       this.watched += span;
-      if (this.watched > TRIAL || this.level > this.limit) this.phase = 'thinking';
+      if (this.watched > TRIAL_SECONDS || this.level > this.limit) this.phase = 'thinking';
     }
   }
 
@@ -169,12 +168,12 @@ export class Learner {
     this.report.status = status;
     this.report.reason = reason;
     const level = status === 'rejected' ? 'warn' : 'info';
-    this.around.reporter.event(level, 'learning', `${status}: ${reason}`);
+    this.parts.reporter.event(level, 'learning', `${status}: ${reason}`);
   }
 
   /** The algorithm from top to bottom. Setting another phase suspends it until that phase ends. */
   private *run(): Generator<void, void> {
-    const { spec, policy, hull } = this.around;
+    const { spec, policy, hull } = this.parts;
     let tones = yield* this.explore();
     for (let attempt = 1; this.report.progress < 1; attempt++) {
       const cause = `the error grew to ${Math.sqrt(this.level).toPrecision(2)} while probing`;
@@ -182,7 +181,7 @@ export class Learner {
       this.announce('waiting', cause);
       this.report.progress = 0;
       this.settleAnew();
-      this.jolt = Infinity;
+      this.jumpThreshold = Infinity;
       this.phase = 'settling';
       yield;
       tones = yield* this.explore();
@@ -211,7 +210,7 @@ export class Learner {
   }
 
   private *explore(): Generator<void, Probe> {
-    const { spec, policy, hull } = this.around;
+    const { spec, policy, hull } = this.parts;
     const K1 = matrix(policy.current.K1);
     const K = spec.robot ? K1.selection([0], [0, 2]) : K1;
     const tones = new Probe(spec, this.channel, K, this.probe.length);
@@ -223,8 +222,8 @@ export class Learner {
     );
     this.tones = tones;
     const usual = Math.sqrt(this.tracking.peak);
-    this.limit = (3 * usual + TETHER * spec.learning.amplitude) ** 2;
-    this.jolt = 3 * Math.sqrt(this.unrest) + spec.learning.amplitude / 10;
+    this.limit = (3 * usual + ABORT_AMPLITUDES * spec.learning.amplitude) ** 2;
+    this.jumpThreshold = 3 * Math.sqrt(this.mismatchPower) + spec.learning.amplitude / 10;
     this.peak = 0;
     this.announce('exploring', `probing for ${Math.round(tones.duration)} s`);
     this.phase = 'exploring';
@@ -236,7 +235,7 @@ export class Learner {
   }
 
   private use(gains: LearntGains): void {
-    this.around.policy.adopt(gains);
+    this.parts.policy.adopt(gains);
     this.store.save(gains);
   }
 }

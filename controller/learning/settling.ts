@@ -1,15 +1,13 @@
 /** Seconds over which a level is averaged. */
 const WINDOW = 2;
 /** A level has stopped falling when this many windows in turn fail to halve its mean square. */
-const PATIENCE = 2;
+const STALLED_WINDOWS = 2;
 
 /** Judges when a squared error has died away or reached its floor, be that noise or a wrong model. */
 export class Settling {
   settled = false;
   /** The highest level of the last whole window. */
   peak = 0;
-  /** This tick's level; see Flow. */
-  level = 0.5;
   private sum = 0;
   private highest = 0;
   private count = 0;
@@ -29,9 +27,9 @@ export class Settling {
     this.best = Infinity;
   }
 
-  add(): void {
-    this.sum += this.level;
-    this.highest = Math.max(this.highest, this.level);
+  add(level: number): void {
+    this.sum += level;
+    this.highest = Math.max(this.highest, level);
     if (++this.count < WINDOW * this.rate) return;
     const mean = this.sum / this.count;
     if (mean < this.best / 2 || mean > 2 * this.top) {
@@ -39,7 +37,7 @@ export class Settling {
       this.stalls = 0;
     } else this.stalls++;
     this.top = Math.max(this.top, mean);
-    this.settled = mean <= this.negligible || this.stalls >= PATIENCE;
+    this.settled = mean <= this.negligible || this.stalls >= STALLED_WINDOWS;
     this.peak = this.highest;
     this.sum = this.highest = this.count = 0;
   }

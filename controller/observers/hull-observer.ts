@@ -11,18 +11,17 @@ const SNAP = 1e-11;
 class Consensus {
   readonly value: Float64Array;
   readonly mean: Float64Array;
-  /** The share of the gap that this tick closes. */
-  share = 0.5;
-  /** The gap before that, and the size of the mean, as sums of magnitudes. */
+  /** The gap before the last pull, and the size of the mean, as sums of magnitudes. */
   gap = Infinity;
-  size = 0.5;
+  size = 0;
 
   constructor(length: number) {
     this.value = new Float64Array(length);
     this.mean = new Float64Array(length);
   }
 
-  pull(): void {
+  /** The exact solution of value' = rate (mean - value) over a span, given their product. */
+  pull(exponent: number): void {
     const { value, mean } = this;
     let gap = 0;
     let size = 0;
@@ -30,7 +29,7 @@ class Consensus {
       gap += Math.abs(mean[i] - value[i]);
       size += Math.abs(mean[i]);
     }
-    const share = gap <= SNAP * size ? 1 : this.share;
+    const share = gap <= SNAP * size ? 1 : -Math.expm1(-exponent);
     for (let i = 0; i < value.length; i++) {
       value[i] += share * (mean[i] - value[i]);
       mean[i] = 0;
@@ -68,8 +67,6 @@ export class HullObserver {
   private readonly step: SteadyFlow;
   private readonly gains: FollowerSpec['hullObserver'];
   private time = NaN;
-  /** The degree times the period, for which the shares were worked out. */
-  private coupling = NaN;
   /** The integral of beta2 x degree since it last had no neighbour: e-foldings of eta's error. */
   private pulled = 0;
 
@@ -124,17 +121,11 @@ export class HullObserver {
       this.pulled = 0;
     } else {
       this.gather();
-      if (!(Math.abs(degree * h - this.coupling) < 1e-9 * this.coupling)) {
-        const coupling = (this.coupling = degree * h);
-        dynamics.share = -Math.expm1(-gains.beta1 * coupling);
-        state.share = -Math.expm1(-gains.beta2 * coupling);
-        outputs.share = -Math.expm1(-gains.beta3 * coupling);
-      }
-      state.pull();
+      state.pull(gains.beta2 * degree * h);
       this.mismatch = state.gap;
       if (!gains.known) {
-        dynamics.pull();
-        outputs.pull();
+        dynamics.pull(gains.beta1 * degree * h);
+        outputs.pull(gains.beta3 * degree * h);
         this.modelKnown =
           dynamics.gap <= 1e-4 * dynamics.size && outputs.gap <= 1e-4 * outputs.size;
       }

@@ -33,9 +33,6 @@ export class StateObserver {
   private pastTime = NaN;
   private stateTime = NaN;
   private fixTime = -Infinity;
-  /** The span that `replay` covers. */
-  private from = NaN;
-  private to = NaN;
   private readonly innovation: Float64Array;
   private readonly inputs: Float64Array[];
   private readonly inputTimes: Float64Array;
@@ -81,8 +78,7 @@ export class StateObserver {
     const { past, innovation, residual } = this;
     const { C } = this.stepper.matrices;
     if (Number.isNaN(this.pastTime)) this.accept();
-    this.to = Math.min(fix.time, this.clock.now);
-    this.advancePast();
+    this.advancePast(Math.min(fix.time, this.clock.now));
     // Fixes that come faster than the gain was designed for share it.
     const share = Math.min(1, Math.abs(fix.time - this.fixTime) / this.period);
     this.fixTime = fix.time;
@@ -100,33 +96,31 @@ export class StateObserver {
   /** Brings `state` up to this tick. */
   predict(): void {
     if (Number.isNaN(this.pastTime)) this.accept();
-    this.from = this.stateTime;
-    this.to = this.stateTime = this.clock.now;
-    this.replay(this.state);
+    this.replay(this.state, this.stateTime, this.clock.now);
+    this.stateTime = this.clock.now;
   }
 
   /** Notes the input that holds from this tick on. */
   applied(input: Float64Array): void {
     const { inputTimes } = this;
     const slot = (this.newest + 1) % inputTimes.length;
-    this.to = inputTimes[(slot + 1) % inputTimes.length];
-    this.advancePast();
+    this.advancePast(inputTimes[(slot + 1) % inputTimes.length]);
     copy(this.inputs[slot], input);
     inputTimes[slot] = this.clock.now;
     this.newest = slot;
   }
 
-  private advancePast(): void {
-    if (!(this.to > this.pastTime + INSTANT)) return;
-    this.from = this.pastTime;
-    this.pastTime = this.to;
-    this.replay(this.past);
+  private advancePast(to: number): void {
+    if (!(to > this.pastTime + INSTANT)) return;
+    this.replay(this.past, this.pastTime, to);
+    this.pastTime = to;
   }
 
-  private replay(x: Float64Array): void {
-    const { inputTimes, stepper, to, newest } = this;
+  /** Moves x from one time to another under the inputs that held meanwhile. */
+  private replay(x: Float64Array, from: number, to: number): void {
+    const { inputTimes, stepper, newest } = this;
     const kept = inputTimes.length;
-    let time = this.from;
+    let time = from;
     let back = 0;
     while (back < kept - 1 && inputTimes[(newest - back + kept) % kept] > time + INSTANT) back++;
     for (; back >= 0 && time < to - INSTANT; back--) {

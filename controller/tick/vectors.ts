@@ -1,4 +1,4 @@
-/** Arithmetic for the tick, which allocates nothing. Matrices are row-major; vectors give the sizes. */
+/** Arithmetic in place on plain arrays. Matrices are row-major; the vectors give the sizes. */
 
 export function copy(to: Float64Array, from: Float64Array): void {
   for (let i = 0; i < to.length; i++) to[i] = from[i];

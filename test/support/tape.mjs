@@ -47,7 +47,7 @@ export class Player {
   constructor(create, spec, tape) {
     this.tape = tape;
     this.ports = {
-      clock: { now: 0.5 },
+      clock: { now: 0 },
       link: new Slot(),
       sensors: new Slot(),
       base: { send: (command) => void (this.command = command) },
