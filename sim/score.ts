@@ -43,7 +43,7 @@ export interface Score {
 
 class Tally {
   readonly point: Float64Array;
-  error = 0.5;
+  error = 0;
   max = 0;
   squares = 0;
 
@@ -66,7 +66,7 @@ export class Scorer {
   gap = Infinity;
   private readonly tallies: readonly Tally[];
   private readonly byId: ReadonlyMap<string, Tally>;
-  private readonly least = { gap: Infinity, time: 0.5, one: '', other: '' };
+  private readonly least = { gap: Infinity, time: 0, one: '', other: '' };
   private samples = 0;
   private counting = false;
   private time = 0;

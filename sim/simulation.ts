@@ -38,7 +38,7 @@ export class Simulation {
   readonly totalTicks: number;
   private readonly specs: readonly AgentSpec[];
   private readonly ports: readonly Ports[];
-  private readonly down: Uint8Array;
+  private readonly crashed: boolean[];
 
   constructor(
     private readonly fleet: SimulatedFleet,
@@ -62,7 +62,7 @@ export class Simulation {
       };
     });
     this.nodes = this.specs.map((_, i) => this.start(i));
-    this.down = new Uint8Array(this.specs.length);
+    this.crashed = this.specs.map(() => false);
   }
 
   get done(): boolean {
@@ -71,7 +71,7 @@ export class Simulation {
 
   /** Moves the world to the next tick, then runs every node once. It may go on past `done`. */
   step(): void {
-    const { world, nodes, down } = this;
+    const { world, nodes, crashed } = this;
     world.advance(this.ticks++ / world.scenario.rate);
     this.scorer.observe(world);
     for (let i = 0; i < nodes.length; i++) {
@@ -79,8 +79,8 @@ export class Simulation {
         this.idle(i);
         continue;
       }
-      if (down[i]) nodes[i] = this.start(i);
-      down[i] = 0;
+      if (crashed[i]) nodes[i] = this.start(i);
+      crashed[i] = false;
       nodes[i].tick();
     }
   }
@@ -99,7 +99,7 @@ export class Simulation {
     return runResult(this.fleet, this.world.scenario, this.scorer.result(), (id) => {
       const i = places.get(id) ?? -1;
       const { mode, reason, learning } = this.nodes[i].status;
-      const state = this.down[i]
+      const state = this.crashed[i]
         ? { mode: 'stopped' as const, reason: 'crashed' }
         : { mode, reason };
       return { ...this.nodes[i].gains(), ...state, learning: structuredClone(learning) };
@@ -114,7 +114,7 @@ export class Simulation {
   /** A crashed node's base stops, and whatever is sent to it is lost. Its saved gains remain. */
   private idle(i: number): void {
     const { link, sensors } = this.ports[i];
-    this.down[i] = 1;
+    this.crashed[i] = true;
     this.world.bodies[i].release();
     while (link.take());
     while (sensors.take());

@@ -54,9 +54,9 @@ export class World {
   advance(time: number): void {
     const { bodies } = this;
     this.instant.now = Math.max(time, this.instant.now);
-    for (let i = 0; i < bodies.length; i++) bodies[i].advance();
+    for (const body of bodies) body.advance();
     this.proximity.update();
-    for (let i = 0; i < bodies.length; i++) bodies[i].sense();
+    for (const body of bodies) body.sense();
   }
 
   /** Sends a driven leader to a place of the user's choosing. False for any other agent. */

@@ -30,9 +30,9 @@ export class ModelLeader extends Solid {
     multiply(this.output, this.D, this.state);
   }
 
-  protected move(): void {
+  protected move(span: number): void {
     if (this.truth.motion === 'anchor') return;
-    this.flow.apply(this.S, this.state, this.span);
+    this.flow.apply(this.S, this.state, span);
     multiply(this.output, this.D, this.state);
   }
 
@@ -46,7 +46,7 @@ export class ModelLeader extends Solid {
 }
 
 /** The least speed, in m/s, at which a leader goes to where it is sent. */
-const ERRAND_SPEED = 0.12;
+const LEAST_SENT_SPEED = 0.12;
 
 /** A leader that somebody else drives along a route. Its node's faults do not stop it. */
 export class DrivenLeader extends Solid {
@@ -68,13 +68,13 @@ export class DrivenLeader extends Solid {
 
   /** Abandons the route for this place. */
   sendTo(x: number, y: number): void {
-    this.route = { speed: Math.max(this.route.speed, ERRAND_SPEED), waypoints: [[x, y]] };
+    this.route = { speed: Math.max(this.route.speed, LEAST_SENT_SPEED), waypoints: [[x, y]] };
     this.leg = 0;
   }
 
-  protected move(): void {
+  protected move(span: number): void {
     const { output, route } = this;
-    for (let left = route.speed * this.span; this.leg < route.waypoints.length; this.leg++) {
+    for (let left = route.speed * span; this.leg < route.waypoints.length; this.leg++) {
       const goal = route.waypoints[this.leg];
       const away = length(goal[0] - output[0], goal[1] - output[1]);
       const share = away > left ? left / away : 1;

@@ -22,15 +22,15 @@ export class Plant extends Solid {
     multiply(this.output, this.stepper.matrices.C, this.state);
   }
 
-  protected move(): void {
-    this.stepper.apply(this.state, this.input, this.span);
+  protected move(span: number): void {
+    this.stepper.apply(this.state, this.input, span);
     multiply(this.output, this.stepper.matrices.C, this.state);
   }
 
   sense(): void {
     if (!this.fires(this.truth.sensor.rate, 0) || this.setting.faults.active(this.id, 'blind'))
       return;
-    for (let i = 0; i < this.neighbors.length; i++) this.sensor.measure(this.neighbors[i]);
+    for (const neighbor of this.neighbors) this.sensor.measure(neighbor);
   }
 
   take(): Reading | undefined {

@@ -38,8 +38,8 @@ export class Robot extends Solid {
     );
   }
 
-  protected move(): void {
-    const { input, span, output } = this;
+  protected move(span: number): void {
+    const { input, output } = this;
     const { drive, lag, maxSpeed, maxTurnRate, speedScale } = this.truth.robot;
     const sideways = drive === 'omni' ? input[1] : 0;
     const allowed = Math.min(1, maxSpeed / length(input[0], sideways));

@@ -26,10 +26,9 @@ export abstract class Solid implements Body {
   nearby: Solid[] = [];
   protected readonly input: Float64Array;
   protected readonly random: Random;
-  /** The instant that it has moved to, the one before, and the seconds that `move` should cover. */
+  /** The instant that it has moved to, and the one before. */
   protected time = 0;
   protected before = -Infinity;
-  protected span = 0.5;
   private readonly scheduled: Command[] = [];
 
   constructor(
@@ -70,9 +69,9 @@ export abstract class Solid implements Body {
     for (;;) {
       const due = scheduled.length > 0 && scheduled[0].time <= now + INSTANT;
       const until = due ? Math.min(now, scheduled[0].time) : now;
-      this.span = until - this.time;
+      const span = until - this.time;
       this.time = until;
-      if (this.span > 0) this.move();
+      if (span > 0) this.move(span);
       const next = due ? scheduled.shift() : undefined;
       if (!next) return;
       this.hold(next);
@@ -90,7 +89,8 @@ export abstract class Solid implements Body {
     return Math.floor(this.time * rate + shift) > Math.floor(this.before * rate + shift);
   }
 
-  protected abstract move(): void;
+  /** Moves under the held input for this many seconds. */
+  protected abstract move(span: number): void;
   /** Takes the readings that are due, once every body has moved. */
   abstract sense(): void;
   abstract take(): Reading | undefined;
