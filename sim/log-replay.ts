@@ -110,9 +110,10 @@ export class LogReplay {
     private readonly onEstimate?: (time: number, id: string, pose: PoseEstimator) => void,
   ) {
     for (const spec of fleet.leaders) this.leaders.set(spec.id, new LeaderTrack(spec));
-    for (const spec of fleet.followers.filter(({ robot }) => robot)) {
+    for (const { robot, ...spec } of fleet.followers) {
+      if (!robot) continue;
       this.followers.set(spec.id, {
-        pose: new PoseEstimator(spec),
+        pose: new PoseEstimator({ ...spec, robot }),
         neighbors: new Set(spec.neighbors.map(({ id }) => id)),
         sightings: { used: 0, rejected: 0, skipped: 0 },
       });

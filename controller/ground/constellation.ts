@@ -4,7 +4,7 @@ import { length } from '../tick/vectors.js';
 /** Metres by which a sighting may miss the place that the pattern gives its body. */
 const TOLERANCE = 0.12;
 /** Seconds for which fewer than two neighbours are recognised before the pattern is tried. */
-const PATIENCE = 1;
+const UNRECOGNISED_TIME = 1;
 /** A pose within this many metres of the estimate goes before any that is farther. */
 const NEAR = 1;
 const MAX_SIGHTINGS = 32;
@@ -65,7 +65,7 @@ export class Constellation {
     if (this.recognised.size >= 2) this.recognisedAt = time;
     this.recognised.clear();
     this.spots = [];
-    if (time - this.recognisedAt < PATIENCE) return [];
+    if (time - this.recognisedAt < UNRECOGNISED_TIME) return [];
 
     const all = matches(spots, landmarks);
     const near = all.filter((match) => apart(match, estimate) < NEAR);

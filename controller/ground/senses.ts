@@ -1,10 +1,11 @@
 import type { Reading, RelativeOutput, Sighting } from '../../hal/ports.js';
 import type { Neighbor } from '../neighbors.js';
-import type { FollowerParts } from '../pilot.js';
 import { allFinite } from '../tick/vectors.js';
 import { Constellation } from './constellation.js';
+import type { VehicleParts } from './parts.js';
 import type { PoseEstimator } from './pose/estimator.js';
-import type { Surroundings } from './surroundings.js';
+import type { PeerPosition } from './pose/observation.js';
+import type { Surroundings } from './navigation/surroundings.js';
 import type { Wheels } from './wheels.js';
 
 /** Half the acceleration, in m/s^2, that a neighbour may have had since its last broadcast. */
@@ -15,11 +16,10 @@ export class Senses {
   /** When the sighting sensor last spoke, and last saw a neighbour that knows where it is. */
   sweptAt = -Infinity;
   guidedAt = -Infinity;
-  private readonly peer = { x: 0.5, y: 0.5, sigma: 0.5 };
   private readonly constellation: Constellation;
 
   constructor(
-    private readonly parts: FollowerParts,
+    private readonly parts: VehicleParts,
     private readonly pose: PoseEstimator,
     private readonly wheels: Wheels,
     private readonly surroundings: Surroundings,
@@ -53,16 +53,15 @@ export class Senses {
     const id = reading.peer || this.identify(reading);
     if (!reading.peer) this.constellation.add(reading, this.parts.neighbors.find(id)?.id);
     this.surroundings.see(reading, id);
-    if (!this.placePeer(reading, this.parts.neighbors.find(id))) return;
-    this.pose.sight(reading.peer ? reading : { ...reading, peer: id }, this.peer);
+    const peer = this.placePeer(reading, this.parts.neighbors.find(id));
+    if (peer) this.pose.sight(reading.peer ? reading : { ...reading, peer: id }, peer);
   }
 
   private offset(reading: RelativeOutput): void {
     if (reading.values.length !== 2 || !allFinite(reading.values)) return;
     this.surroundings.seeOffset(reading);
-    if (this.placePeer(reading, this.parts.neighbors.find(reading.peer))) {
-      this.pose.offset(reading, this.peer);
-    }
+    const peer = this.placePeer(reading, this.parts.neighbors.find(reading.peer));
+    if (peer) this.pose.offset(reading, peer);
   }
 
   private recognise(): void {
@@ -84,17 +83,18 @@ export class Senses {
    * Works out where a neighbour was when it was seen. Only neighbours in the graph fix the pose, so
    * no robot's error can come back to it as news; and only those that know where they are.
    */
-  private placePeer(reading: Reading, neighbor: Neighbor | undefined): boolean {
+  private placePeer(reading: Reading, neighbor: Neighbor | undefined): PeerPosition | undefined {
     this.sweptAt = Math.max(this.sweptAt, reading.time);
-    if (!neighbor) return false;
+    if (!neighbor) return undefined;
     neighbor.seenAt = Math.max(neighbor.seenAt, reading.time);
     const { last } = neighbor;
-    if (!neighbor.live || !last.located) return false;
+    if (!neighbor.live || !last.located) return undefined;
     this.guidedAt = Math.max(this.guidedAt, reading.time);
     const age = reading.time - last.time;
-    this.peer.x = last.output[0] + age * last.outputRate[0];
-    this.peer.y = last.output[1] + age * last.outputRate[1];
-    this.peer.sigma = last.sigma + SWERVE * age * age;
-    return true;
+    return {
+      x: last.output[0] + age * last.outputRate[0],
+      y: last.output[1] + age * last.outputRate[1],
+      sigma: last.sigma + SWERVE * age * age,
+    };
   }
 }

@@ -10,6 +10,8 @@ const MAX_LAG = 2;
  * steering need that from the first metre, long before Algorithm 1 has finished.
  */
 export class Wheels {
+  /** The last command that went out. */
+  readonly command = new Float64Array(3);
   time = -Infinity;
   speed = 0;
   lateral = 0;
@@ -21,10 +23,7 @@ export class Wheels {
   private gained = 0;
   private lead = 0;
 
-  constructor(
-    private readonly robot: RobotSpec,
-    private readonly command: Float64Array,
-  ) {
+  constructor(private readonly robot: RobotSpec) {
     this.lag = robot.lag;
   }
 

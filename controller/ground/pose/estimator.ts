@@ -1,5 +1,5 @@
 import type { Command, Gyro, Odometry, RelativeOutput, Sighting } from '../../../hal/ports.js';
-import type { FollowerSpec, RobotSpec } from '../../spec.js';
+import type { RobotSpec, VehicleSpec } from '../../spec.js';
 import { wrap } from '../../tick/vectors.js';
 import { Belief } from './belief.js';
 import { Notebook } from './clues.js';
@@ -65,8 +65,7 @@ export class PoseEstimator {
   private disputed = false;
   private searchedAt = -Infinity;
 
-  constructor(spec: FollowerSpec) {
-    if (!spec.robot) throw new Error(`${spec.id} is not a ground robot, so it has no pose`);
+  constructor(spec: VehicleSpec) {
     const slots = Math.min(spec.neighbors.length, MAX_PEERS);
     this.robot = spec.robot;
     this.angular = spec.sensor.kind === 'range-bearing';

@@ -1,5 +1,5 @@
-import type { Broadcast } from '../../hal/ports.js';
-import { length } from '../tick/vectors.js';
+import type { Broadcast } from '../../../hal/ports.js';
+import { length } from '../../tick/vectors.js';
 
 /** Seconds for which a broadcast says where its sender is. */
 export const FRESH = 0.6;

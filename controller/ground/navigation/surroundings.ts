@@ -1,8 +1,8 @@
-import type { Broadcast, Clock, RelativeOutput, Sighting } from '../../hal/ports.js';
-import { soundWhereabouts } from '../broadcast.js';
-import type { FollowerSpec, RobotSpec } from '../spec.js';
-import { length } from '../tick/vectors.js';
-import type { PoseEstimator } from './pose/estimator.js';
+import type { Broadcast, Clock, RelativeOutput, Sighting } from '../../../hal/ports.js';
+import { soundWhereabouts } from '../../broadcast.js';
+import type { VehicleSpec } from '../../spec.js';
+import { length } from '../../tick/vectors.js';
+import type { PoseEstimator } from '../pose/estimator.js';
 import { Track } from './track.js';
 
 /** Beyond this range, in metres and besides the two radii, a sighting places no obstacle. */
@@ -18,15 +18,9 @@ const MATCH = 0.4;
 export class Surroundings {
   readonly tracks: Track[] = [];
   private readonly byId = new Map<string, Track>();
-  /** The sensor's position, and the place of the last sighting, in the world. */
-  private fromX = 0.5;
-  private fromY = 0.5;
-  private atX = 0.5;
-  private atY = 0.5;
 
   constructor(
-    private readonly spec: FollowerSpec,
-    private readonly robot: RobotSpec,
+    private readonly spec: VehicleSpec,
     private readonly pose: PoseEstimator,
     private readonly clock: Clock,
   ) {}
@@ -40,10 +34,10 @@ export class Surroundings {
   /** Which body an unnamed sighting shows: the one near it, if no other is nearly as near. */
   identify(reading: Sighting, candidates: Iterable<Pick<Track, 'id' | 'x' | 'y'>>): string {
     if (!this.pose.oriented || Number.isNaN(reading.bearing)) return '';
-    this.place(reading, reading.range);
+    const { atX, atY } = this.place(reading, reading.range);
     let [id, nearest, next] = ['', Infinity, Infinity];
     for (const candidate of candidates) {
-      const apart = length(candidate.x - this.atX, candidate.y - this.atY);
+      const apart = length(candidate.x - atX, candidate.y - atY);
       if (apart < nearest) [id, nearest, next] = [candidate.id, apart, nearest];
       else next = Math.min(next, apart);
     }
@@ -56,10 +50,10 @@ export class Surroundings {
     const range = reading.range - (sensor.rangeBias.get(peer) ?? 0);
     const track = this.sighted(peer, range, reading.time);
     if (!track || !this.pose.located) return;
-    this.place(reading, range);
+    const { fromX, fromY, atX, atY } = this.place(reading, range);
     if (this.pose.oriented && !Number.isNaN(reading.bearing)) {
-      track.see(this.atX, this.atY, reading.time);
-    } else track.seeAtRange(this.fromX, this.fromY, range, sensor.rangeNoise, reading.time);
+      track.see(atX, atY, reading.time);
+    } else track.seeAtRange(fromX, fromY, range, sensor.rangeNoise, reading.time);
   }
 
   seeOffset({ peer, values, time }: RelativeOutput): void {
@@ -73,7 +67,7 @@ export class Surroundings {
     let least = Infinity;
     for (const track of this.tracks) {
       if (this.clock.now - track.seenAt > 2) continue;
-      least = Math.min(least, track.range - track.radius - this.robot.radius);
+      least = Math.min(least, track.range - track.radius - this.spec.robot.radius);
     }
     return least;
   }
@@ -87,7 +81,7 @@ export class Surroundings {
       const silence = now - Math.max(track.heardAt, track.seenAt);
       if (silence < 0.3) {
         const apart = track.placed ? length(track.x - pose.x, track.y - pose.y) : track.range;
-        track.lastGap = apart - track.radius - this.robot.radius;
+        track.lastGap = apart - track.radius - this.spec.robot.radius;
       } else if (silence > (track.lastGap > DEPARTED ? MEMORY.departed : MEMORY.dead)) {
         this.byId.delete(track.id);
         tracks[i] = tracks[tracks.length - 1];
@@ -99,22 +93,30 @@ export class Surroundings {
   private sighted(peer: string, range: number, time: number): Track | undefined {
     const radius = this.spec.radii.get(peer);
     if (!radius) return undefined;
-    const near = range <= SIGHT + radius + this.robot.radius;
+    const near = range <= SIGHT + radius + this.spec.robot.radius;
     const track = near ? this.track(peer) : this.byId.get(peer);
     return track?.noteRange(range, time) && near ? track : undefined;
   }
 
-  private place(reading: Sighting, range: number): void {
+  /** Where the sensor was, and what it saw, in the world. */
+  private place(
+    reading: Sighting,
+    range: number,
+  ): Record<'fromX' | 'fromY' | 'atX' | 'atY', number> {
     const { pose } = this;
     const { mount } = this.spec.sensor;
     const age = this.clock.now - reading.time;
     const cos = Math.cos(pose.heading);
     const sin = Math.sin(pose.heading);
-    this.fromX = pose.x - age * pose.vx + cos * mount[0] - sin * mount[1];
-    this.fromY = pose.y - age * pose.vy + sin * mount[0] + cos * mount[1];
+    const fromX = pose.x - age * pose.vx + cos * mount[0] - sin * mount[1];
+    const fromY = pose.y - age * pose.vy + sin * mount[0] + cos * mount[1];
     const direction = pose.heading + mount[2] + reading.bearing;
-    this.atX = this.fromX + range * Math.cos(direction);
-    this.atY = this.fromY + range * Math.sin(direction);
+    return {
+      fromX,
+      fromY,
+      atX: fromX + range * Math.cos(direction),
+      atY: fromY + range * Math.sin(direction),
+    };
   }
 
   private track(id: string): Track | undefined {

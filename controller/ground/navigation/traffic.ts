@@ -1,10 +1,10 @@
-import type { RobotSpec } from '../spec.js';
-import { clamp, length } from '../tick/vectors.js';
+import type { RobotSpec } from '../../spec.js';
+import { clamp, length } from '../../tick/vectors.js';
 import type { Barriers } from './barriers.js';
 import type { Track } from './track.js';
 
 /** The room, in metres, within which a robot starts to make way for another. */
-const COURTESY = 0.15;
+const YIELD_ROOM = 0.15;
 /** How much farther another must have to go, in metres, to be given way. */
 const PRECEDENCE = 0.1;
 /** How fast a blocked robot turns its wish aside, and a free one turns it back, in rad/s. */
@@ -19,7 +19,7 @@ const MOVING = 0.03;
 /** A robot that has farther than this to go, in metres, goes round such a body, not aside. */
 const TRAVELLING = 0.3;
 /** After so many seconds without getting nearer, it waits for one with precedence within this room. */
-const PATIENCE = { seconds: 3, room: 0.35 };
+const YIELD_AFTER = { seconds: 3, room: 0.35 };
 
 /**
  * Barriers keep robots apart but let them jam. Three rules keep them moving: make way for whoever
@@ -71,11 +71,11 @@ export class Traffic {
       this.thwarted = 0;
     }
     // It tries again in between, as the other may itself be stuck for good.
-    if (this.thwarted % (3 * PATIENCE.seconds) < PATIENCE.seconds) return false;
+    if (this.thwarted % (3 * YIELD_AFTER.seconds) < YIELD_AFTER.seconds) return false;
     for (let i = 0; i < barriers.count; i++) {
       const { avoiding, errandX, errandY } = barriers.bodies[i];
       const precedes = avoiding && length(errandX, errandY) > far + PRECEDENCE;
-      if (precedes && barriers.room[i] < PATIENCE.room) return true;
+      if (precedes && barriers.room[i] < YIELD_AFTER.room) return true;
     }
     return false;
   }
@@ -123,7 +123,7 @@ export class Traffic {
     const { barriers, robot } = this;
     for (let i = 0; i < barriers.count; i++) {
       const beyond = barriers.nx[i] * errand[0] + barriers.ny[i] * errand[1] - barriers.room[i];
-      if (barriers.room[i] < COURTESY && beyond > robot.radius + barriers.bodies[i].radius) {
+      if (barriers.room[i] < YIELD_ROOM && beyond > robot.radius + barriers.bodies[i].radius) {
         return barriers.bodies[i];
       }
     }
@@ -152,12 +152,12 @@ export class Traffic {
       const precedes = other.avoiding
         ? theirs > mine + PRECEDENCE
         : theirs > MOVING && mine < TRAVELLING;
-      if (barriers.room[i] > COURTESY || !precedes) continue;
+      if (barriers.room[i] > YIELD_ROOM || !precedes) continue;
       const nx = barriers.nx[i];
       const ny = barriers.ny[i];
       const toward = -(nx * wayX + ny * wayY) / theirs;
       if (toward <= 0) continue;
-      const urgency = Math.min(1, 1 - barriers.room[i] / COURTESY) * Math.min(1, 2 * toward);
+      const urgency = Math.min(1, 1 - barriers.room[i] / YIELD_ROOM) * Math.min(1, 2 * toward);
       const aside = nx * wayY - ny * wayX >= 0 ? 1 : -1;
       const speed = 0.7 * robot.maxSpeed;
       u[0] += urgency * (speed * (-0.5 * nx - (aside * wayY) / theirs) - u[0]);

@@ -1,6 +1,6 @@
-import type { RobotSpec } from '../spec.js';
-import { clamp, length } from '../tick/vectors.js';
-import type { Wheels } from './wheels.js';
+import type { RobotSpec } from '../../spec.js';
+import { clamp, length } from '../../tick/vectors.js';
+import type { Wheels } from '../wheels.js';
 
 /** Turn rate asked for each radian of heading error, unless a tick would then close over this share. */
 const TURN_GAIN = 4;
@@ -24,8 +24,8 @@ export class Steering {
   /** Whether it should turn round rather than reverse. */
   forwards = false;
   /** The results. */
-  speed = 0.5;
-  turnRate = 0.5;
+  speed = 0;
+  turnRate = 0;
   private end = 1;
   private readonly gain: number;
   /** How far past abeam the aim must be to change ends: over a tick's turn, or it would dither. */

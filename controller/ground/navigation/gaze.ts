@@ -1,8 +1,7 @@
-import type { Neighbor } from '../neighbors.js';
-import type { FollowerParts } from '../pilot.js';
-import type { RobotSpec } from '../spec.js';
-import { clamp, length, wrap } from '../tick/vectors.js';
-import type { PoseEstimator } from './pose/estimator.js';
+import type { Neighbor } from '../../neighbors.js';
+import { clamp, length, wrap } from '../../tick/vectors.js';
+import type { VehicleParts } from '../parts.js';
+import type { PoseEstimator } from '../pose/estimator.js';
 
 /** The standard deviation of position, in metres, at which a differential robot looks round. */
 const UNSURE = 0.06;
@@ -19,7 +18,7 @@ const TURN_GAIN = 3;
  */
 export class Gaze {
   /** The turn that it asks for. */
-  turnRate = 0.5;
+  turnRate = 0;
   private subject: Neighbor | undefined;
   private began = -Infinity;
   private found = Infinity;
@@ -27,15 +26,15 @@ export class Gaze {
   private readonly lookedAt = new Map<Neighbor, number>();
 
   constructor(
-    private readonly parts: FollowerParts,
-    private readonly robot: RobotSpec,
+    private readonly parts: VehicleParts,
     private readonly pose: PoseEstimator,
   ) {}
 
   /** Whether it wants the base's turn this tick. */
   looking(): boolean {
-    const { pose, robot } = this;
+    const { pose } = this;
     const { clock, spec } = this.parts;
+    const { robot } = spec;
     if (!this.subject && clock.now - this.ended > (robot.drive === 'omni' ? 1 : RESPITE)) {
       if (pose.sigma > (robot.drive === 'omni' ? UNSURE / 2 : UNSURE)) this.choose();
     }

@@ -1,7 +1,7 @@
-import type { Clock } from '../../hal/ports.js';
-import type { FollowerSpec, RobotSpec } from '../spec.js';
-import { length } from '../tick/vectors.js';
-import type { PoseEstimator } from './pose/estimator.js';
+import type { Clock } from '../../../hal/ports.js';
+import type { VehicleSpec } from '../../spec.js';
+import { length } from '../../tick/vectors.js';
+import type { PoseEstimator } from '../pose/estimator.js';
 import { FRESH, type Track } from './track.js';
 
 /** How fast, per second, the spare room to another body may be used up. */
@@ -34,32 +34,26 @@ export class Barriers {
   readonly room = new Float64Array(MAX_BARRIERS);
   readonly bodies: Track[] = [];
   /** This robot's own lag, in seconds. */
-  lag = 0.5;
+  lag = 0;
   private readonly push = new Float64Array(MAX_BARRIERS);
-  private atX = 0.5;
-  private atY = 0.5;
 
   constructor(
-    private readonly spec: FollowerSpec,
-    private readonly robot: RobotSpec,
+    private readonly spec: VehicleSpec,
     private readonly pose: PoseEstimator,
     private readonly clock: Clock,
   ) {}
 
-  build(tracks: readonly Track[]): void {
+  build(tracks: readonly Track[], lag: number): void {
+    this.lag = lag;
     this.count = 0;
     for (let i = 0; i < tracks.length; i++) {
       const track = tracks[i];
       const { guesses } = track;
       if (track.placed) {
-        this.atX = track.x;
-        this.atY = track.y;
-        this.add(track);
+        this.add(track, track.x, track.y);
       } else if (guesses) {
         for (let k = 0; k < guesses.length; k += 3) {
-          this.atX = guesses[k];
-          this.atY = guesses[k + 1];
-          if (guesses[k + 2] < IMPLAUSIBLE) this.add(track);
+          if (guesses[k + 2] < IMPLAUSIBLE) this.add(track, guesses[k], guesses[k + 1]);
         }
       }
     }
@@ -98,10 +92,11 @@ export class Barriers {
     return share;
   }
 
-  private add(track: Track): void {
-    const { pose, robot } = this;
-    const dx = this.atX - pose.x;
-    const dy = this.atY - pose.y;
+  private add(track: Track, x: number, y: number): void {
+    const { pose } = this;
+    const { robot } = this.spec;
+    const dx = x - pose.x;
+    const dy = y - pose.y;
     const apart = length(dx, dy);
     const nx = apart > 0 ? dx / apart : 1;
     const ny = apart > 0 ? dy / apart : 0;

@@ -1,13 +1,13 @@
-import type { FollowerParts } from '../pilot.js';
-import { seesAllRound, type RobotSpec } from '../spec.js';
-import { copy, length } from '../tick/vectors.js';
+import { seesAllRound, type RobotSpec } from '../../spec.js';
+import { copy, length } from '../../tick/vectors.js';
 import { Barriers } from './barriers.js';
 import { limitSpeed, Steering } from './drive.js';
 import { Gaze } from './gaze.js';
-import type { PoseEstimator } from './pose/estimator.js';
-import type { Track } from './track.js';
+import type { Goal, VehicleParts } from '../parts.js';
+import type { PoseEstimator } from '../pose/estimator.js';
+import type { Surroundings } from './surroundings.js';
 import { Traffic } from './traffic.js';
-import type { Wheels } from './wheels.js';
+import type { Wheels } from '../wheels.js';
 
 /** A robot comes to rest within the first of these distances, and stays until beyond the second. */
 const ARRIVED = 0.012;
@@ -17,10 +17,8 @@ const STILL = 0.02;
 /** Farther than this from its hull point, in metres, a differential robot drives nose first. */
 const JOURNEY = 0.6;
 
-/** From the policy's velocity to the base's command: rest, limits, avoidance and steering. */
+/** From the goal's velocity to the base's command: rest, limits, avoidance and steering. */
 export class Motion {
-  /** From the robot to where the policy would have it. */
-  readonly errand = new Float64Array(2);
   /** Whether the wish was within the limits, with nothing in its way. */
   free = false;
   private resting = false;
@@ -30,43 +28,41 @@ export class Motion {
   private readonly gaze: Gaze | undefined;
   private readonly wish = new Float64Array(2);
   private readonly aim = new Float64Array(2);
-  /** The heading's cosine and sine. */
-  private cos = 0.5;
-  private sin = 0.5;
+  private readonly velocity = new Float64Array(2);
+  private readonly robot: RobotSpec;
 
   constructor(
-    private readonly parts: FollowerParts,
-    private readonly robot: RobotSpec,
+    parts: VehicleParts,
     private readonly pose: PoseEstimator,
     private readonly wheels: Wheels,
+    private readonly surroundings: Surroundings,
   ) {
     const { spec, clock } = parts;
-    this.barriers = new Barriers(spec, robot, pose, clock);
+    const robot = (this.robot = spec.robot);
+    this.barriers = new Barriers(spec, pose, clock);
     this.traffic = new Traffic(robot, 1 / spec.rate, this.barriers);
     this.steering = new Steering(robot, wheels, spec.rate);
-    this.gaze = seesAllRound(spec.sensor) ? undefined : new Gaze(parts, robot, pose);
+    this.gaze = seesAllRound(spec.sensor) ? undefined : new Gaze(parts, pose);
   }
 
-  /** `u` is the policy's velocity in the world, and is used up. */
-  steer(u: Float64Array, tracks: readonly Track[], command: Float64Array): void {
-    const { pose, robot, barriers, errand, wish, aim } = this;
-    const { policy, learner } = this.parts;
-    this.cos = Math.cos(pose.heading);
-    this.sin = Math.sin(pose.heading);
-    errand[0] = -policy.deviation[0];
-    errand[1] = -policy.deviation[1];
+  steer(goal: Goal, command: Float64Array): void {
+    const { pose, robot, barriers, wish, aim, velocity: u } = this;
+    const { errand, probe } = goal;
+    const cos = Math.cos(pose.heading);
+    const sin = Math.sin(pose.heading);
+    copy(u, goal.velocity);
     this.free = length(u[0], u[1]) <= robot.maxSpeed;
-    if (this.rests()) u[0] = u[1] = 0;
-    this.takeAim(u);
+    if (this.rests(goal)) u[0] = u[1] = 0;
+    this.takeAim(goal, u);
 
-    const probe = learner.probe;
-    const left = probe.length > 1 ? probe[1] : 0;
-    u[0] += this.cos * probe[0] - this.sin * left;
-    u[1] += this.sin * probe[0] + this.cos * left;
+    if (probe) {
+      const left = probe.length > 1 ? probe[1] : 0;
+      u[0] += cos * probe[0] - sin * left;
+      u[1] += sin * probe[0] + cos * left;
+    }
     limitSpeed(u, robot);
     copy(wish, u);
-    barriers.lag = this.wheels.lag;
-    barriers.build(tracks);
+    barriers.build(this.surroundings.tracks, this.wheels.lag);
     this.traffic.steer(u, errand);
     limitSpeed(u, robot);
     const diverted = this.traffic.busy || length(u[0] - wish[0], u[1] - wish[1]) > 0.005;
@@ -77,29 +73,28 @@ export class Motion {
     }
     if (this.resting && !diverted) return;
 
-    this.toBody(u);
+    toBody(u, cos, sin);
     if (robot.drive === 'differential') {
       const { steering } = this;
       if (diverted) copy(aim, u);
-      else this.toBody(aim);
+      else toBody(aim, cos, sin);
       steering.forwards = !diverted && length(errand[0], errand[1]) > JOURNEY;
       steering.follow(u, aim);
       u[0] = steering.speed;
       u[1] = 0;
       command[2] = steering.turnRate;
     }
-    wish[0] = this.cos * u[0] - this.sin * u[1];
-    wish[1] = this.sin * u[0] + this.cos * u[1];
+    wish[0] = cos * u[0] - sin * u[1];
+    wish[1] = sin * u[0] + cos * u[1];
     const share = barriers.safeShare(wish);
     command[0] = share * u[0];
     command[1] = share * u[1];
   }
 
-  private rests(): boolean {
-    const { pose, errand } = this;
-    const { policy, learner } = this.parts;
+  private rests({ errand, feedforward, probe }: Goal): boolean {
+    const { pose } = this;
     const away = length(errand[0], errand[1]);
-    if (learner.probing || length(policy.feedforward[0], policy.feedforward[1]) > STILL) {
+    if (probe || length(feedforward[0], feedforward[1]) > STILL) {
       this.resting = false;
     } else if (this.resting) this.resting = away < DISPLACED + 1.5 * pose.sigma;
     else this.resting = away < ARRIVED && length(pose.vx, pose.vy) < 2 * STILL;
@@ -107,19 +102,18 @@ export class Motion {
   }
 
   /** The direction to face: the hull point's velocity, plus as much feedback as turning can take. */
-  private takeAim(u: Float64Array): void {
-    const { aim, errand } = this;
-    const { feedforward } = this.parts.policy;
+  private takeAim({ errand, feedforward }: Goal, u: Float64Array): void {
+    const { aim } = this;
     const away = length(errand[0], errand[1]);
     // An error of a centimetre is mostly the estimate's noise, and not worth a swerve.
     const gain = (this.steering.sidewaysGain * away) / (away + DISPLACED);
     const resting = u[0] === 0 && u[1] === 0;
     for (let i = 0; i < 2; i++) aim[i] = resting ? 0 : feedforward[i] + gain * errand[i];
   }
+}
 
-  private toBody(v: Float64Array): void {
-    const forward = this.cos * v[0] + this.sin * v[1];
-    v[1] = this.cos * v[1] - this.sin * v[0];
-    v[0] = forward;
-  }
+function toBody(v: Float64Array, cos: number, sin: number): void {
+  const forward = cos * v[0] + sin * v[1];
+  v[1] = cos * v[1] - sin * v[0];
+  v[0] = forward;
 }

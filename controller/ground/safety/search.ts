@@ -1,10 +1,10 @@
-import { seesAllRound, type FollowerSpec, type RobotSpec } from '../spec.js';
-import { clamp } from '../tick/vectors.js';
-import type { PoseEstimator } from './pose/estimator.js';
-import type { Surroundings } from './surroundings.js';
+import { seesAllRound, type VehicleSpec } from '../../spec.js';
+import { clamp } from '../../tick/vectors.js';
+import type { PoseEstimator } from '../pose/estimator.js';
+import type { Surroundings } from '../navigation/surroundings.js';
 
 /** Seconds that sightings alone are given to find the pose. */
-const PATIENCE = 2;
+const LISTENING_TIME = 2;
 /** The speed of a creep, in m/s, and the length of one leg, in metres. */
 const CREEP = 0.08;
 const LEG = 0.5;
@@ -29,8 +29,7 @@ export class Search {
   private widest = -Infinity;
 
   constructor(
-    private readonly spec: FollowerSpec,
-    private readonly robot: RobotSpec,
+    private readonly spec: VehicleSpec,
     private readonly pose: PoseEstimator,
     private readonly surroundings: Surroundings,
   ) {}
@@ -42,7 +41,8 @@ export class Search {
 
   /** Fills in the command, and says what it is doing. */
   steer(command: Float64Array, seeing: boolean): string {
-    const { spec, pose, robot } = this;
+    const { spec, pose } = this;
+    const { robot } = spec;
     const period = 1 / spec.rate;
     const turnRate = Math.min(TURN_RATE, robot.maxTurnRate);
     const narrow = !seesAllRound(spec.sensor);
@@ -54,7 +54,7 @@ export class Search {
     if (!seeing) return 'no live neighbour is in sight';
     if (this.legs >= MAX_LEGS) return 'its sightings do not fix its pose; it needs more neighbours';
     const headingOnly = pose.located && !pose.oriented;
-    if (!headingOnly && this.waited < PATIENCE) return 'finding its position';
+    if (!headingOnly && this.waited < LISTENING_TIME) return 'finding its position';
 
     if (this.turning > 0) {
       this.turning -= turnRate * period;
@@ -65,7 +65,7 @@ export class Search {
 
   private creep(command: Float64Array, period: number): void {
     const gap = this.surroundings.nearestGap();
-    const speed = Math.min(clamp(0.4 * gap, 0.03, CREEP), this.robot.maxSpeed);
+    const speed = Math.min(clamp(0.4 * gap, 0.03, CREEP), this.spec.robot.maxSpeed);
     this.widest = Math.max(this.widest, Math.min(gap, WARY));
     this.travelled += speed * period;
     const closing = gap < this.widest - 0.05;

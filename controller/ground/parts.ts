@@ -1,0 +1,32 @@
+import type { Clock } from '../../hal/ports.js';
+import type { Neighbors } from '../neighbors.js';
+import type { Reporter } from '../reporter.js';
+import type { VehicleSpec } from '../spec.js';
+
+/** What a vehicle shares with the node that it is part of. */
+export interface VehicleParts {
+  readonly spec: VehicleSpec;
+  readonly clock: Clock;
+  readonly reporter: Reporter;
+  readonly neighbors: Pick<Neighbors, 'all' | 'find'>;
+}
+
+/** Where guidance would have a robot go, in the fleet's frame. */
+export interface Goal {
+  /** From the robot to its place. */
+  readonly errand: Float64Array;
+  /** The velocity of that place. */
+  readonly feedforward: Float64Array;
+  /** The velocity that guidance asks for. */
+  readonly velocity: Float64Array;
+  /** Learning's addition to it, along the body's axes, while it explores. */
+  probe?: Float64Array;
+}
+
+export function createGoal(): Goal {
+  return {
+    errand: new Float64Array(2),
+    feedforward: new Float64Array(2),
+    velocity: new Float64Array(2),
+  };
+}
