@@ -1,16 +1,16 @@
 import type { Command, Gyro, Odometry, RelativeOutput, Sighting } from '../../../hal/ports.js';
-import type { RobotSpec, VehicleSpec } from '../../spec.js';
+import type { RobotSpec, SensorSpec, VehicleSpec } from '../../spec.js';
 import { wrap } from '../../tick/vectors.js';
-import { Belief } from './belief.js';
-import { Notebook } from './clues.js';
 import { Corrector } from './corrector.js';
+import { DeadReckoning, MAX_AGE } from './dead-reckoning.js';
+import { EgoMotion } from './ego-motion.js';
+import { PoseFilter } from './filter.js';
 import type { Fix } from './fix.js';
 import { locate } from './locator.js';
-import { Motion } from './motion.js';
-import { Observation, type PeerPosition } from './observation.js';
-import { Peers } from './peers.js';
+import type { Observation, PeerPosition } from './observation.js';
+import { Peers, type Tally } from './peers.js';
 import { HEADING, MAX_PEERS, SCALE, X, Y } from './states.js';
-import { MAX_AGE, Trail } from './trail.js';
+import { SightingWindow } from './window.js';
 
 /** How well a `start` is taken to be known, in metres and radians. */
 const START_SIGMA = 0.05;
@@ -21,15 +21,11 @@ const LOCATED_SIGMA = 1;
 const ORIENTED_SIGMA = 0.2;
 const DISORIENTED_SIGMA = 0.5;
 /** Seconds of contradiction after which an estimate is given up, though no better one is known. */
-const PATIENCE = 3;
+const DOUBT_SECONDS = 3;
 /** Seconds between two searches for the pose. */
-const SEARCH_PERIOD = 0.19;
+const SEARCH_SECONDS = 0.19;
 /** Odometry beyond so many times the base's limits is a glitch, such as a counter that wrapped. */
 const GLITCH = 10;
-
-/** Shared by all estimators: an observation is done with when the call that made it returns. */
-const seen = new Observation();
-const tick = { time: 0.5 };
 
 /** A ground robot's position and heading, from its own motion and its sightings of peers. */
 export class PoseEstimator {
@@ -51,15 +47,16 @@ export class PoseEstimator {
   resets = 0;
 
   private readonly robot: RobotSpec;
+  private readonly sensor: SensorSpec;
   private readonly angular: boolean;
-  private readonly motion: Motion;
-  private readonly trail = new Trail();
+  private readonly motion: EgoMotion;
+  private readonly path = new DeadReckoning();
   private readonly peers: Peers;
-  private readonly belief: Belief;
+  private readonly filter: PoseFilter;
   private readonly corrector: Corrector;
-  private readonly notebook: Notebook;
-  /** `blank` has never had a pose; `lost` has had one, and keeps filtering from it as its best guess. */
-  private state: 'blank' | 'tracking' | 'lost' = 'blank';
+  private readonly window: SightingWindow;
+  /** `unknown` has never had a pose; `lost` has had one, and keeps filtering from it as its best guess. */
+  private state: 'unknown' | 'tracking' | 'lost' = 'unknown';
   /** Since when most peers have contradicted the estimate, and whether any does. */
   private doubtedSince = Infinity;
   private disputed = false;
@@ -68,15 +65,16 @@ export class PoseEstimator {
   constructor(spec: VehicleSpec) {
     const slots = Math.min(spec.neighbors.length, MAX_PEERS);
     this.robot = spec.robot;
+    this.sensor = spec.sensor;
     this.angular = spec.sensor.kind === 'range-bearing';
-    this.motion = new Motion(spec.robot.lag);
+    this.motion = new EgoMotion(spec.robot.lag);
     this.peers = new Peers(spec.sensor, slots);
-    this.belief = new Belief(spec.robot, slots);
-    this.corrector = new Corrector(this.belief, spec.sensor);
-    this.notebook = new Notebook(spec.sensor, spec.robot);
+    this.filter = new PoseFilter(spec.robot, slots);
+    this.corrector = new Corrector(this.filter, spec.sensor);
+    this.window = new SightingWindow(spec.sensor, spec.robot);
     this.corrector.restart(0);
     if (spec.start) {
-      spec.start.forEach((value, i) => this.belief.reset(i, value, START_SIGMA));
+      spec.start.forEach((value, i) => this.filter.reset(i, value, START_SIGMA));
       this.state = 'tracking';
     }
     this.publish();
@@ -91,13 +89,13 @@ export class PoseEstimator {
   odometry(reading: Odometry): void {
     const speed = Math.abs(reading.speed) + Math.abs(reading.lateral);
     if (!(speed < GLITCH * this.robot.maxSpeed && this.credible(reading))) return;
-    this.reach(reading);
+    this.predictTo(reading.time);
     this.motion.odometry(reading);
   }
 
   gyro(reading: Gyro): void {
     if (!this.credible(reading)) return;
-    this.reach(reading);
+    this.predictTo(reading.time);
     this.motion.gyro(reading);
   }
 
@@ -105,27 +103,19 @@ export class PoseEstimator {
   sight(reading: Sighting, peer: PeerPosition): boolean {
     if (!(reading.range >= 0 && reading.range < Infinity)) return false;
     if (Math.abs(reading.bearing) === Infinity) return false;
-    seen.peerX = peer.x;
-    seen.peerY = peer.y;
-    seen.range = reading.range;
-    // Not a conditional expression, in which V8 would box the bearing.
-    if (this.angular) seen.bearing = reading.bearing;
-    else seen.bearing = NaN;
-    return this.observe(reading, peer);
+    const range = reading.range - (this.sensor.rangeBias.get(reading.peer) ?? 0);
+    return this.observe(reading, peer, range, this.angular ? reading.bearing : NaN);
   }
 
   /** The same for the peer's position less the robot's own, in the world's frame. */
   offset(reading: RelativeOutput, peer: PeerPosition): boolean {
-    seen.peerX = peer.x - reading.values[0];
-    seen.peerY = peer.y - reading.values[1];
-    seen.range = seen.bearing = NaN;
-    return this.observe(reading, peer);
+    const [dx, dy] = reading.values;
+    return this.observe(reading, { x: peer.x - dx, y: peer.y - dy, sigma: peer.sigma }, NaN, NaN);
   }
 
   /** Brings the public fields up to `now`. Call it once a tick, after that tick's readings. */
   advance(now: number): void {
-    tick.time = now;
-    this.reach(tick);
+    this.predictTo(now);
     this.publish();
   }
 
@@ -133,139 +123,151 @@ export class PoseEstimator {
     return Number.isFinite(time) && Math.abs(turnRate) < GLITCH * this.robot.maxTurnRate;
   }
 
-  private reach(to: { readonly time: number }): void {
+  private predictTo(time: number): void {
     const { motion } = this;
-    if (to.time <= motion.time) return;
+    if (time <= motion.time) return;
     if (motion.time === -Infinity) {
-      motion.time = this.trail.now.time = to.time;
+      motion.time = this.path.now.time = time;
       return;
     }
-    motion.advance(to);
-    this.belief.predict(motion);
-    this.trail.extend(this.belief.step, to);
+    motion.advance(time);
+    this.filter.predict(motion);
+    this.path.extend(this.filter.step, time);
   }
 
-  private observe(reading: Sighting | RelativeOutput, peer: PeerPosition): boolean {
-    if (!Number.isFinite(reading.time + seen.peerX + seen.peerY + peer.sigma)) return false;
-    this.reach(reading);
-    const { trail, peers } = this;
-    if (trail.now.time - reading.time > MAX_AGE) return false;
-    seen.peerVariance = peer.sigma * peer.sigma;
-    seen.mark.time = reading.time;
-    trail.recall(seen.mark);
-    peers.describe(reading.peer, seen, this);
-    const accepted = this.state === 'blank' || this.corrector.apply(seen, trail.now);
-    peers.record(seen.slot, accepted);
-    if (!accepted || this.state !== 'tracking' || this.disputed) this.review();
+  private observe(
+    { time, peer: id }: Sighting | RelativeOutput,
+    peer: PeerPosition,
+    range: number,
+    bearing: number,
+  ): boolean {
+    if (!Number.isFinite(time + peer.x + peer.y + peer.sigma)) return false;
+    this.predictTo(time);
+    const { path, peers } = this;
+    if (path.now.time - time > MAX_AGE) return false;
+    const slot = peers.slotOf(id);
+    const seen: Observation = {
+      from: path.at(time),
+      slot,
+      peerX: peer.x,
+      peerY: peer.y,
+      peerVariance: peer.sigma * peer.sigma,
+      range,
+      bearing,
+      noise: peers.measure(slot, time, range, peer.x - this.x, peer.y - this.y),
+    };
+    const accepted = this.state === 'unknown' || this.corrector.apply(seen, path.now);
+    peers.record(slot, accepted);
+    if (!accepted || this.state !== 'tracking' || this.disputed) this.review(seen);
     return accepted;
   }
 
   /** Decides whether the estimate still stands, and looks for a better one if it may not. */
-  private review(): void {
-    const { peers, notebook } = this;
-    const { time } = this.trail.now;
-    peers.poll();
+  private review(seen: Observation): void {
+    const { time } = this.path.now;
+    const tally = this.peers.tally();
     if (this.state === 'tracking') {
-      if (peers.dissenting === 0) {
+      if (tally.dissenting === 0) {
         return this.settle();
       }
       this.disputed = true;
     }
-    const doubted = peers.dissenting > 0 && 2 * peers.dissenting >= peers.inView;
+    const doubted = tally.dissenting > 0 && 2 * tally.dissenting >= tally.inView;
     this.doubtedSince = doubted ? Math.min(this.doubtedSince, time) : Infinity;
-    notebook.add(seen);
-    if (time - this.searchedAt >= SEARCH_PERIOD) this.search();
-    if (time - this.doubtedSince > PATIENCE) this.abandon();
+    this.window.add(seen);
+    if (time - this.searchedAt >= SEARCH_SECONDS) this.search(seen, tally);
+    if (time - this.doubtedSince > DOUBT_SECONDS) this.abandon();
   }
 
-  private search(): void {
+  private search(seen: Observation, tally: Tally): void {
     this.searchedAt = this.motion.time;
-    const fix = locate(this.notebook.read(this.trail.now, seen, this.motion));
-    if (!fix.certain) {
-      if (this.state !== 'blank') return;
+    const { fix, certain } = locate(
+      this.window.constraints(this.path.now, seen.noise, this.motion),
+    );
+    if (!certain) {
+      if (this.state !== 'unknown') return;
       this.x = fix.x;
       this.y = fix.y;
       this.heading = fix.heading;
     } else if (this.state === 'tracking') {
       // A fix that leaves out a peer is no answer to that peer's dissent.
-      if (fix.witnesses <= this.peers.inView - this.peers.dissenting || this.confirmedBy(fix))
-        return;
+      if (fix.peers <= tally.inView - tally.dissenting || this.confirmedBy(fix)) return;
       this.resets++;
       this.adopt(fix);
     } else if (this.state === 'lost' && this.confirmedBy(fix)) this.resume();
     else this.adopt(fix);
   }
 
-  /** A belief that a fix bears out is the better of the two, as it holds the calibration. */
+  /** An estimate that a fix bears out is the better of the two, as it holds the calibration. */
   private confirmedBy(fix: Fix): boolean {
-    const { x, loose } = this.belief;
+    const { x, headingless } = this.filter;
     const { covariance } = fix;
     const near = (fix.x - x[X]) ** 2 + (fix.y - x[Y]) ** 2 < 9 * (covariance[0] + covariance[4]);
     if (!fix.angular) return near;
-    return near && !loose && wrap(fix.heading - x[HEADING]) ** 2 < 9 * covariance[8];
+    return near && !headingless && wrap(fix.heading - x[HEADING]) ** 2 < 9 * covariance[8];
   }
 
   private adopt(fix: Fix): void {
-    const { belief } = this;
-    belief.loose = false;
-    belief.recalibrate();
-    belief.reset(X, fix.x, 0);
-    belief.reset(Y, fix.y, 0);
-    belief.reset(HEADING, fix.heading, 0);
+    const { filter } = this;
+    filter.headingless = false;
+    filter.resetCalibration();
+    filter.reset(X, fix.x, 0);
+    filter.reset(Y, fix.y, 0);
+    filter.reset(HEADING, fix.heading, 0);
     for (let i = X; i <= HEADING; i++) {
-      for (let j = X; j <= HEADING; j++) belief.P[i * belief.n + j] = 2 * fix.covariance[3 * i + j];
+      for (let j = X; j <= HEADING; j++) filter.P[i * filter.n + j] = 2 * fix.covariance[3 * i + j];
     }
-    if (!fix.angular) belief.disorient();
+    if (!fix.angular) filter.forgetHeading();
     this.corrector.restart(fix.peerVariance);
     this.resume();
   }
 
   private resume(): void {
     this.state = 'tracking';
-    this.peers.pardon();
+    this.peers.clearRejections();
     this.settle();
   }
 
   private settle(): void {
     this.disputed = false;
     this.doubtedSince = Infinity;
-    this.notebook.clear();
+    this.window.clear();
   }
 
-  /** Opens the belief wide enough to take any reading, so that a gate never locks the robot out. */
+  /** Opens the filter wide enough to take any reading, so that a gate never locks the robot out. */
   private abandon(): void {
-    const { belief } = this;
+    const { filter } = this;
     if (this.state === 'tracking') this.resets++;
     this.state = 'lost';
     this.doubtedSince = Infinity;
-    this.peers.pardon();
-    belief.P[X * belief.n + X] += LOCATED_SIGMA ** 2;
-    belief.P[Y * belief.n + Y] += LOCATED_SIGMA ** 2;
-    if (this.angular) belief.P[HEADING * belief.n + HEADING] += 1;
-    else belief.disorient();
+    this.peers.clearRejections();
+    filter.addNoise(X, LOCATED_SIGMA ** 2);
+    filter.addNoise(Y, LOCATED_SIGMA ** 2);
+    if (this.angular) filter.addNoise(HEADING, 1);
+    else filter.forgetHeading();
   }
 
   /** Without bearings, nothing corrects a heading that is far out: it has to be found afresh. */
   private checkHeading(): void {
-    const { strain } = this.corrector;
-    if (this.headingSigma <= DISORIENTED_SIGMA && !strain.misheaded) return;
-    this.belief.disorient();
-    if (strain.misheaded) this.belief.recalibrate();
-    strain.clear();
+    const { monitor } = this.corrector;
+    if (this.headingSigma <= DISORIENTED_SIGMA && !monitor.headingWrong) return;
+    this.filter.forgetHeading();
+    if (monitor.headingWrong) this.filter.resetCalibration();
+    monitor.clear();
   }
 
   private publish(): void {
-    if (this.state === 'blank') return;
-    const { belief } = this;
-    const { x, P, n } = belief;
-    if (belief.loose) {
+    if (this.state === 'unknown') return;
+    const { filter } = this;
+    const { x, P, n } = filter;
+    if (filter.headingless) {
       const length = Math.sqrt(x[HEADING] ** 2 + x[SCALE] ** 2);
       const spread = Math.sqrt(Math.max(P[HEADING * n + HEADING], P[SCALE * n + SCALE]));
       this.heading = Math.atan2(x[SCALE], x[HEADING]);
       this.headingSigma = Math.min(spread / Math.min(length, 1), Math.PI);
-      if (this.headingSigma < ORIENTED_SIGMA) belief.tighten();
+      if (this.headingSigma < ORIENTED_SIGMA) filter.resolveHeading();
     }
-    if (!belief.loose) {
+    if (!filter.headingless) {
       this.heading = wrap(x[HEADING]);
       this.headingSigma = Math.min(Math.sqrt(P[HEADING * n + HEADING]), Math.PI);
       this.speedScale = x[SCALE];
@@ -273,15 +275,15 @@ export class PoseEstimator {
     }
     this.x = x[X];
     this.y = x[Y];
-    this.vx = belief.vx;
-    this.vy = belief.vy;
+    this.vx = filter.vx;
+    this.vy = filter.vy;
     const mean = (P[X * n + X] + P[Y * n + Y]) / 2;
     const widest = mean + Math.sqrt((P[X * n + X] - mean) ** 2 + P[X * n + Y] ** 2);
     if (widest > LOCATED_SIGMA ** 2 && this.state === 'tracking') {
       this.state = 'lost';
     }
     this.located = this.state === 'tracking' && this.doubtedSince === Infinity;
-    this.oriented = this.located && !belief.loose && this.headingSigma < DISORIENTED_SIGMA;
+    this.oriented = this.located && !filter.headingless && this.headingSigma < DISORIENTED_SIGMA;
     const sigma = Math.sqrt(widest + this.corrector.inherited);
     this.sigma = this.located ? sigma : Math.max(sigma, LOCATED_SIGMA);
   }

@@ -1,87 +1,98 @@
-import { BIASES, MAX_PEERS } from './states.js';
+/** A row h of a Jacobian, which is zero but for `slopes` at `states`. */
+export interface Row {
+  readonly states: readonly number[];
+  readonly slopes: readonly number[];
+}
 
-const MAX_STATES = BIASES + MAX_PEERS;
+/** The row that picks out one state. */
+export function unitRow(state: number): Row {
+  return { states: [state], slopes: [1] };
+}
 
-/**
- * The operands of the next step, shared by all filters. Numbers travel in arrays rather than as
- * arguments because V8 boxes a double that it passes to a function which it has not inlined.
- */
-export const row = new Float64Array(MAX_STATES);
-const gain = new Float64Array(MAX_STATES);
-
-/** A Gaussian belief, changed in place one state or one scalar measurement at a time. */
+/** A Gaussian with mean x and covariance P, changed one state or one scalar measurement at a time. */
 export class Kalman {
   readonly x: Float64Array;
   readonly P: Float64Array;
-  /** For `fade`: x_i becomes `keep` x_i, plus noise of variance `noise`. */
-  keep = 0.5;
-  noise = 0.5;
-  /** h P h', as `project` left it. */
-  spread = 0.5;
-  /** For `correct`: the measurement less its prediction, and the variance of that. */
-  innovation = 0.5;
-  variance = 0.5;
+  private readonly Ph: Float64Array;
 
   constructor(readonly n: number) {
-    const memory = new Float64Array(n * (n + 1));
+    const memory = new Float64Array(n * (n + 2));
     this.x = memory.subarray(0, n);
-    this.P = memory.subarray(n);
+    this.Ph = memory.subarray(n, 2 * n);
+    this.P = memory.subarray(2 * n);
+  }
+
+  covariance(i: number, j: number): number {
+    return this.P[i * this.n + j];
+  }
+
+  variance(i: number): number {
+    return this.P[i * this.n + i];
+  }
+
+  /** h P h' */
+  varianceOf({ states, slopes }: Row): number {
+    const { n, P } = this;
+    let sum = 0;
+    for (let a = 0; a < states.length; a++) {
+      if (slopes[a] === 0) continue;
+      let column = 0;
+      for (let b = 0; b < states.length; b++) column += slopes[b] * P[states[b] * n + states[a]];
+      sum += slopes[a] * column;
+    }
+    return sum;
+  }
+
+  addNoise(i: number, variance: number): void {
+    this.P[i * this.n + i] += variance;
   }
 
   /** Forgets all that is known of a state. */
   reset(i: number, value: number, sigma: number): void {
-    this.keep = 0;
-    this.noise = sigma * sigma;
-    this.fade(i);
+    this.decay(i, 0, sigma * sigma);
     this.x[i] = value;
   }
 
-  fade(i: number): void {
-    const { n, P, keep } = this;
+  /** x_i becomes `keep` x_i, plus noise of the given variance. */
+  decay(i: number, keep: number, noise: number): void {
+    const { n, P } = this;
     const own = P[i * n + i];
     for (let j = 0; j < n; j++) P[j * n + i] = P[i * n + j] *= keep;
-    P[i * n + i] = keep * keep * own + this.noise;
+    P[i * n + i] = keep * keep * own + noise;
     this.x[i] *= keep;
   }
 
-  /** Finds P h' and h P h', where h is `row` at the given columns and zero elsewhere. */
-  project(columns: Uint8Array): void {
-    const { n, P } = this;
-    for (let j = 0; j < n; j++) gain[j] = 0;
-    for (let c = 0; c < columns.length; c++) {
-      const h = row[columns[c]];
-      if (h === 0) continue;
-      const start = columns[c] * n;
-      for (let j = 0; j < n; j++) gain[j] += h * P[start + j];
-    }
-    let spread = 0;
-    for (let c = 0; c < columns.length; c++) spread += row[columns[c]] * gain[columns[c]];
-    this.spread = spread;
-  }
-
   /** Carries the covariance through x_i += h x. The caller moves the mean. */
-  couple(i: number, columns: Uint8Array): void {
-    this.project(columns);
+  couple(i: number, h: Row): void {
     const { n, P } = this;
-    const own = P[i * n + i] + 2 * gain[i] + this.spread;
-    for (let j = 0; j < n; j++) P[j * n + i] = P[i * n + j] += gain[j];
+    const Ph = this.timesRow(h);
+    let spread = 0;
+    for (let c = 0; c < h.states.length; c++) spread += h.slopes[c] * Ph[h.states[c]];
+    const own = P[i * n + i] + 2 * Ph[i] + spread;
+    for (let j = 0; j < n; j++) P[j * n + i] = P[i * n + j] += Ph[j];
     P[i * n + i] = own;
   }
 
-  /** x += P h' v / s and P -= P h' h P / s, for the h that was last projected. */
-  correct(): void {
-    const { n, P, x, innovation } = this;
-    const weight = 1 / this.variance;
+  /** x += P h' v / s and P -= P h' h P / s, for an innovation v whose variance is s. */
+  update(h: Row, innovation: number, variance: number): void {
+    const { n, P, x } = this;
+    const Ph = this.timesRow(h);
+    const weight = 1 / variance;
     for (let i = 0; i < n; i++) {
-      const k = gain[i] * weight;
-      if (k === 0) continue;
-      x[i] += k * innovation;
-      for (let j = 0; j <= i; j++) P[j * n + i] = P[i * n + j] -= k * gain[j];
+      const gain = Ph[i] * weight;
+      if (gain === 0) continue;
+      x[i] += gain * innovation;
+      for (let j = 0; j <= i; j++) P[j * n + i] = P[i * n + j] -= gain * Ph[j];
     }
   }
 
+  /** Takes a direct measurement of one state, whose noise has the given variance. */
+  measure(i: number, value: number, noise: number): void {
+    this.update(unitRow(i), value - this.x[i], this.variance(i) + noise);
+  }
+
   /** Replaces states i and i + 1 by [a b; c d] times them, in the mean and the covariance. */
-  mix(i: number, a: number, b: number, c: number, d: number): void {
+  transformPair(i: number, a: number, b: number, c: number, d: number): void {
     const { n, P, x } = this;
     for (let j = i * n; j < (i + 1) * n; j++) {
       const first = P[j];
@@ -96,5 +107,18 @@ export class Kalman {
     const first = x[i];
     x[i] = a * first + b * x[i + 1];
     x[i + 1] = c * first + d * x[i + 1];
+  }
+
+  /** P h', valid until the next call. */
+  private timesRow({ states, slopes }: Row): Float64Array {
+    const { n, P, Ph } = this;
+    for (let j = 0; j < n; j++) Ph[j] = 0;
+    for (let c = 0; c < states.length; c++) {
+      const slope = slopes[c];
+      if (slope === 0) continue;
+      const start = states[c] * n;
+      for (let j = 0; j < n; j++) Ph[j] += slope * P[start + j];
+    }
+    return Ph;
   }
 }

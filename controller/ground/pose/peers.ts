@@ -1,11 +1,11 @@
 import type { SensorSpec } from '../../spec.js';
-import type { Observation } from './observation.js';
+import type { Noise } from './observation.js';
 
 /** Floors under the noise figures, so that a sensor declared perfect still has a gate of some width. */
 const MIN_RANGE_NOISE = 0.003;
 const MIN_BEARING_NOISE = 0.002;
 /** Rejections in a row after which a peer contradicts the estimate. */
-const STREAK = 3;
+const MAX_REJECTIONS = 3;
 /** A persistent error is renewed in so many seconds, or so many metres of relative motion. */
 const PERSISTENCE = { time: 10, length: 0.7 };
 /** The least shares of the declared variance that are taken to be white, and to persist. */
@@ -19,9 +19,13 @@ const CAPPED_MEAN = 0.858;
 const MEMORY = 400;
 const SPAN = 2;
 
+export interface Tally {
+  readonly inView: number;
+  readonly dissenting: number;
+}
+
 class Peer {
   id: string | undefined = undefined;
-  bias = 0;
   time = -Infinity;
   /** Where it stood, from the robot, at its last reading. */
   dx = 0;
@@ -30,7 +34,7 @@ class Peer {
   /** The range's rate of change, and the interval that it was taken over. */
   slope = NaN;
   interval = 0;
-  streak = 0;
+  rejections = 0;
 }
 
 /**
@@ -41,10 +45,6 @@ class Peer {
  * the next, so that averaging does not remove it.
  */
 export class Peers {
-  /** After `poll`: how many peers are in view, and how many of them contradict the estimate. */
-  inView = 0;
-  dissenting = 0;
-
   private readonly table: Peer[];
   private readonly total: number;
   private readonly bearingVariance: number;
@@ -66,17 +66,14 @@ export class Peers {
     this.bearingVariance = Math.max(sensor.bearingNoise, MIN_BEARING_NOISE) ** 2;
   }
 
-  /** Completes an observation of a peer: its slot, its bias and its variances. */
-  describe(id: string, seen: Observation, own: { x: number; y: number }): void {
-    const peer = this.table[(seen.slot = this.slotOf(id))];
-    const interval = seen.mark.time - peer.time;
-    seen.range -= peer.bias;
-    const dx = seen.peerX - own.x;
-    const dy = seen.peerY - own.y;
+  /** Notes a range to the peer in a slot, which stood (dx, dy) from the robot, and says how noisy it is. */
+  measure(slot: number, time: number, range: number, dx: number, dy: number): Noise {
+    const peer = this.table[slot];
+    const interval = time - peer.time;
     const moved = Math.sqrt((dx - peer.dx) ** 2 + (dy - peer.dy) ** 2);
-    seen.kept = Math.exp(-Math.abs(interval) / PERSISTENCE.time - moved / PERSISTENCE.length);
+    const kept = Math.exp(-Math.abs(interval) / PERSISTENCE.time - moved / PERSISTENCE.length);
     if (interval > 0) {
-      const slope = (seen.range - peer.range) / interval;
+      const slope = (range - peer.range) / interval;
       const a = 1 / interval;
       const b = 1 / peer.interval;
       const sample = (slope - peer.slope) ** 2 / (a * a + (a + b) * (a + b) + b * b);
@@ -87,43 +84,42 @@ export class Peers {
       }
       peer.slope = slope;
       peer.interval = interval;
-      peer.range = seen.range;
-      peer.time = seen.mark.time;
+      peer.range = range;
+      peer.time = time;
       this.latest = Math.max(this.latest, peer.time);
     }
     peer.dx = dx;
     peer.dy = dy;
     const { total, white } = this;
-    seen.white =
-      this.sensor.kind === 'relative'
-        ? total
-        : Math.max(MARGIN * white, LEAST.white * total, MIN_RANGE_NOISE ** 2);
-    seen.persistent = Math.max(total - MARGIN * white, LEAST.persistent * total);
-    seen.bearingVariance = this.bearingVariance;
+    return {
+      white:
+        this.sensor.kind === 'relative'
+          ? total
+          : Math.max(MARGIN * white, LEAST.white * total, MIN_RANGE_NOISE ** 2),
+      persistent: Math.max(total - MARGIN * white, LEAST.persistent * total),
+      bearing: this.bearingVariance,
+      kept,
+    };
   }
 
   record(slot: number, accepted: boolean): void {
     const peer = this.table[slot];
-    peer.streak = accepted ? 0 : Math.min(peer.streak + 1, STREAK);
+    peer.rejections = accepted ? 0 : Math.min(peer.rejections + 1, MAX_REJECTIONS);
   }
 
-  poll(): void {
-    const since = this.latest - this.window;
-    this.inView = this.dissenting = 0;
-    for (let slot = 0; slot < this.table.length; slot++) {
-      const peer = this.table[slot];
-      if (peer.time < since) continue;
-      if (peer.streak === STREAK) this.dissenting++;
-      this.inView++;
-    }
+  /** How many peers are in view, and how many of them contradict the estimate. */
+  tally(): Tally {
+    const inView = this.table.filter((peer) => peer.time >= this.latest - this.window);
+    const dissenting = inView.filter((peer) => peer.rejections === MAX_REJECTIONS);
+    return { inView: inView.length, dissenting: dissenting.length };
   }
 
   /** Clears the record of rejections, for a new estimate. */
-  pardon(): void {
-    for (const peer of this.table) peer.streak = 0;
+  clearRejections(): void {
+    for (const peer of this.table) peer.rejections = 0;
   }
 
-  private slotOf(id: string): number {
+  slotOf(id: string): number {
     const { table } = this;
     let stalest = 0;
     for (let slot = 0; slot < table.length; slot++) {
@@ -134,10 +130,9 @@ export class Peers {
     if (table[stalest].time > this.latest - this.window) stalest = table.length - 1;
     const peer = table[stalest];
     peer.id = id;
-    peer.bias = this.sensor.rangeBias.get(id) ?? 0;
     peer.time = -Infinity;
     peer.slope = NaN;
-    peer.streak = 0;
+    peer.rejections = 0;
     return stalest;
   }
 }

@@ -2,7 +2,7 @@
 
 export const X = 0;
 export const Y = 1;
-/** Heading, and true speed over reported speed; or, in a loose belief, scale x (cos, sin). */
+/** Heading, and true speed over reported speed; or, while the heading is unknown, scale x (cos, sin). */
 export const HEADING = 2;
 export const SCALE = 3;
 /** What the reported turn lacks: so much a second, a radian turned, and a metre driven. */

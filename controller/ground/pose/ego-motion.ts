@@ -1,8 +1,8 @@
 import type { Command, Gyro, Odometry } from '../../../hal/ports.js';
 
 /** Seconds for which a reading or a command stands for the velocity. */
-const HOLD = 1.2;
-const GYRO_HOLD = 0.3;
+const HOLD_SECONDS = 1.2;
+const GYRO_SECONDS = 0.3;
 /** A base that has not been driven for so many seconds is at rest, unless it reads faster than this. */
 const REST = { after: 2, speed: 0.02, turnRate: 0.06 };
 
@@ -14,7 +14,7 @@ export class Twist {
 }
 
 /** Merges odometry, gyro and commands into one account of how the body has moved. */
-export class Motion {
+export class EgoMotion {
   source: 'odometry' | 'command' | 'none' = 'none';
   /** Whether anything reports the turn rate. */
   turnKnown = false;
@@ -28,7 +28,7 @@ export class Motion {
   readonly lagged = new Twist();
   /** The last step as reported, and how much of it a lagging body has yet to make. */
   readonly step = new Twist();
-  readonly owed = new Twist();
+  readonly pending = new Twist();
 
   /** What late readings have shown earlier steps to have missed. */
   private readonly missed = new Twist();
@@ -43,17 +43,17 @@ export class Motion {
   odometry(reading: Odometry): void {
     if (reading.time < this.odometryTime) return;
     const { velocity, missed } = this;
-    const late = Math.min(this.time - reading.time, HOLD);
+    const late = Math.min(this.time - reading.time, HOLD_SECONDS);
     this.odometryTime = reading.time;
     const moving = reading.speed !== 0 || reading.lateral !== 0 || reading.turnRate !== 0;
-    if (moving && this.time - this.commandTime > HOLD) this.drivenTime = this.time;
+    if (moving && this.time - this.commandTime > HOLD_SECONDS) this.drivenTime = this.time;
     if (this.source !== 'none') {
       missed.forward += (reading.speed - velocity.forward) * late;
       missed.left += (reading.lateral - velocity.left) * late;
     }
     velocity.forward = reading.speed;
     velocity.left = reading.lateral;
-    if (reading.time - this.gyroTime > GYRO_HOLD) this.turn(reading);
+    if (reading.time - this.gyroTime > GYRO_SECONDS) this.turn(reading);
   }
 
   gyro(reading: Gyro): void {
@@ -66,20 +66,20 @@ export class Motion {
     const { values } = command;
     this.commandTime = this.time;
     if (values[0] !== 0 || values[1] !== 0 || values[2] !== 0) this.drivenTime = this.time;
-    if (this.time - this.odometryTime <= HOLD) return;
+    if (this.time - this.odometryTime <= HOLD_SECONDS) return;
     this.velocity.forward = values[0];
     this.velocity.left = values[1];
-    if (this.time - this.gyroTime > GYRO_HOLD) this.velocity.turn = values[2];
+    if (this.time - this.gyroTime > GYRO_SECONDS) this.velocity.turn = values[2];
   }
 
   /** Steps on to a later time, holding the velocity. */
-  advance(to: { readonly time: number }): void {
-    const { velocity, lagged, step, owed, missed } = this;
-    const dt = (this.dt = to.time - this.time);
-    const time = (this.time = to.time);
-    if (time - this.odometryTime <= HOLD) this.source = 'odometry';
-    else this.source = time - this.commandTime <= HOLD ? 'command' : 'none';
-    this.turnKnown = this.source !== 'none' || time - this.gyroTime <= GYRO_HOLD;
+  advance(time: number): void {
+    const { velocity, lagged, step, pending, missed } = this;
+    const dt = (this.dt = time - this.time);
+    this.time = time;
+    if (time - this.odometryTime <= HOLD_SECONDS) this.source = 'odometry';
+    else this.source = time - this.commandTime <= HOLD_SECONDS ? 'command' : 'none';
+    this.turnKnown = this.source !== 'none' || time - this.gyroTime <= GYRO_SECONDS;
     if (this.source === 'none') velocity.forward = velocity.left = lagged.forward = lagged.left = 0;
     if (!this.turnKnown) velocity.turn = lagged.turn = 0;
 
@@ -96,9 +96,9 @@ export class Motion {
     lagged.forward += forward;
     lagged.left += left;
     lagged.turn += turn;
-    owed.forward = this.lag * forward;
-    owed.left = this.lag * left;
-    owed.turn = this.lag * turn;
+    pending.forward = this.lag * forward;
+    pending.left = this.lag * left;
+    pending.turn = this.lag * turn;
 
     this.still =
       this.source !== 'none' &&
@@ -108,7 +108,7 @@ export class Motion {
   }
 
   private turn(reading: Gyro | Odometry): void {
-    const late = Math.min(this.time - reading.time, HOLD);
+    const late = Math.min(this.time - reading.time, HOLD_SECONDS);
     if (this.turnKnown) this.missed.turn += (reading.turnRate - this.velocity.turn) * late;
     this.velocity.turn = reading.turnRate;
   }

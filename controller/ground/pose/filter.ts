@@ -1,7 +1,7 @@
 import type { RobotSpec } from '../../spec.js';
 import { wrap } from '../../tick/vectors.js';
-import { Kalman, row } from './kalman.js';
-import { type Motion, Twist } from './motion.js';
+import { type EgoMotion, Twist } from './ego-motion.js';
+import { Kalman, type Row, unitRow } from './kalman.js';
 import {
   BIASES,
   DELAY,
@@ -24,33 +24,31 @@ const USUAL_DELAY = 0.3;
 /** Variances that the pose gains in a second, a metre driven, a radian turned and a radian late. */
 const POSITION_NOISE = { second: 0.004 ** 2, along: 0.03 ** 2, metre: 0.015 ** 2 };
 const HEADING_NOISE = { second: 0.004 ** 2, metre: 0.04 ** 2, radian: 0.06 ** 2, late: 0.12 ** 2 };
-/** Variances gained in a second by the gains, by the drift, and by a loose heading, which learns no drift. */
-const AGEING = { gain: 0.0005 ** 2, drift: 0.00005 ** 2, loose: 0.02 ** 2 };
+/** Variances gained in a second by the gains, by the drift, and by an unknown heading, which learns no drift. */
+const AGEING = { gain: 0.0005 ** 2, drift: 0.00005 ** 2, unknown: 0.02 ** 2 };
 /** The variance of a turn rate that is read at rest, averaged over a second. */
 const REST_NOISE = 0.005 ** 2;
 /** Unmeasured velocities, as shares of the base's limits, and the seconds for which they last. */
 const FREE = { speed: 0.5, commandedSpeed: 0.08, turnRate: 0.3, time: 2 };
 
-const POSITION_COLUMNS = Uint8Array.of(HEADING, SCALE, SCRUB, DELAY, SLIP_X, SLIP_Y);
-const HEADING_COLUMNS = Uint8Array.of(DRIFT, TURN_GAIN, VEER, DELAY);
-const SCALE_COLUMN = Uint8Array.of(SCALE);
-const DRIFT_COLUMN = Uint8Array.of(DRIFT);
+const POSITION_STATES = [HEADING, SCALE, SCRUB, DELAY, SLIP_X, SLIP_Y];
+const HEADING_STATES = [DRIFT, TURN_GAIN, VEER, DELAY];
 
 /**
  * The filter's state, and how it moves.
  *
- * An unknown heading cannot be linearised about. So while the belief is `loose` it holds the
+ * An unknown heading cannot be linearised about. So while it is `headingless` the filter holds the
  * vector scale x (cos, sin) instead, in which the motion is exactly linear and "any direction" is
  * a Gaussian about zero. Position stays right, and the heading emerges as the robot drives.
  */
-export class Belief extends Kalman {
-  loose = false;
+export class PoseFilter extends Kalman {
+  headingless = false;
   /** The last step, as the calibration corrects it. */
   readonly step = new Twist();
   /** The body's velocity in the world's frame. */
   vx = 0;
   vy = 0;
-  private source: Motion['source'] = 'odometry';
+  private source: EgoMotion['source'] = 'odometry';
   private turnKnown = true;
 
   constructor(
@@ -58,13 +56,13 @@ export class Belief extends Kalman {
     slots: number,
   ) {
     super(BIASES + slots);
-    this.recalibrate();
+    this.resetCalibration();
   }
 
   /** Returns all but the pose to what is known of any robot. */
-  recalibrate(): void {
+  resetCalibration(): void {
     for (let i = DRIFT; i < this.n; i++) this.reset(i, 0, 0);
-    if (!this.loose) this.reset(SCALE, 1, PRIOR.scale);
+    if (!this.headingless) this.reset(SCALE, 1, PRIOR.scale);
     this.reset(DRIFT, 0, PRIOR.drift);
     this.reset(TURN_GAIN, 0, PRIOR.turnGain);
     this.reset(VEER, 0, PRIOR.veer);
@@ -75,39 +73,35 @@ export class Belief extends Kalman {
   }
 
   /** Gives up the heading altogether. */
-  disorient(): void {
-    this.loose = true;
+  forgetHeading(): void {
+    this.headingless = true;
     this.reset(HEADING, 0, Math.SQRT1_2);
     this.reset(SCALE, 0, Math.SQRT1_2);
   }
 
-  /** Turns the loose vector into a heading and a scale. */
-  tighten(): void {
+  /** Turns the heading vector into a heading and a scale. */
+  resolveHeading(): void {
     const { x } = this;
     const c = x[HEADING];
     const s = x[SCALE];
     const scale = Math.hypot(c, s);
-    this.mix(HEADING, -s / scale ** 2, c / scale ** 2, c / scale, s / scale);
+    this.transformPair(HEADING, -s / scale ** 2, c / scale ** 2, c / scale, s / scale);
     x[HEADING] = Math.atan2(s, c);
-    this.loose = false;
-    // The loose vector could not hold the knowledge that its length is near 1.
-    row[SCALE] = 1;
-    this.project(SCALE_COLUMN);
-    this.innovation = 1 - scale;
-    this.variance = this.spread + PRIOR.scale ** 2;
-    super.correct();
+    this.headingless = false;
+    // The vector could not hold the knowledge that its length is near 1.
+    super.update(unitRow(SCALE), 1 - scale, this.variance(SCALE) + PRIOR.scale ** 2);
   }
 
-  predict(motion: Motion): void {
-    if (motion.source !== this.source || motion.turnKnown !== this.turnKnown) this.change(motion);
-    const { P, n } = this;
+  predict(motion: EgoMotion): void {
+    if (motion.source !== this.source || motion.turnKnown !== this.turnKnown)
+      this.switchSource(motion);
     const { dt } = motion;
     if (motion.still) this.rest(motion);
     else this.drive(motion);
     if (this.source !== 'odometry') this.wander(motion);
-    P[X * n + X] += POSITION_NOISE.second * dt;
-    P[Y * n + Y] += POSITION_NOISE.second * dt;
-    P[DRIFT * n + DRIFT] += AGEING.drift * dt;
+    this.addNoise(X, POSITION_NOISE.second * dt);
+    this.addNoise(Y, POSITION_NOISE.second * dt);
+    this.addNoise(DRIFT, AGEING.drift * dt);
   }
 
   /**
@@ -115,13 +109,13 @@ export class Belief extends Kalman {
    * and the heading's doubt pivots about the new position. A plain filter comes to believe that one
    * peer shows on which side of it the robot stands.
    */
-  override correct(): void {
-    if (this.loose) return super.correct();
+  override update(h: Row, innovation: number, variance: number): void {
+    if (this.headingless) return super.update(h, innovation, variance);
     const { x, P, n } = this;
     const fromX = x[X];
     const fromY = x[Y];
     const fromHeading = x[HEADING];
-    super.correct();
+    super.update(h, innovation, variance);
     const half = (x[HEADING] - fromHeading) / 2;
     const dx = (x[X] - fromX - half * (x[Y] - fromY)) / (1 + half * half);
     const dy = (x[Y] - fromY + half * (x[X] - fromX)) / (1 + half * half);
@@ -139,80 +133,81 @@ export class Belief extends Kalman {
   }
 
   /** A body at rest keeps its heading, and any turn rate that is reported of it is drift. */
-  private rest(motion: Motion): void {
+  private rest(motion: EgoMotion): void {
     const { step } = this;
     step.forward = step.left = step.turn = this.vx = this.vy = 0;
-    row[DRIFT] = 1;
-    this.project(DRIFT_COLUMN);
-    this.innovation = -motion.velocity.turn - this.x[DRIFT];
-    this.variance = this.spread + REST_NOISE / motion.dt;
-    this.correct();
+    this.measure(DRIFT, -motion.velocity.turn, REST_NOISE / motion.dt);
   }
 
-  private drive(motion: Motion): void {
-    const { x, P, n, step, loose } = this;
-    const { dt, owed, step: told } = motion;
+  private drive(motion: EgoMotion): void {
+    const { x, P, n, step, headingless } = this;
+    const { dt, pending, step: told } = motion;
     const delay = x[DELAY];
-    const rolled = told.forward - delay * owed.forward;
-    const left = told.left - delay * owed.left;
-    const turned = told.turn - delay * owed.turn;
+    const rolled = told.forward - delay * pending.forward;
+    const left = told.left - delay * pending.left;
+    const turned = told.turn - delay * pending.turn;
     // A turn is as tight as its share in the outer wheel's travel.
     const rim = Math.abs(turned) * this.robot.radius;
     const scrubbed = rim > 0 ? (rolled * rim) / (rim + Math.abs(rolled)) : 0;
     const forward = rolled + x[SCRUB] * scrubbed;
     const turn = turned * (1 + x[TURN_GAIN]) + x[DRIFT] * dt + x[VEER] * forward;
-    const scale = loose ? 1 : x[SCALE];
+    const scale = headingless ? 1 : x[SCALE];
     step.forward = scale * forward;
     step.left = scale * left;
     step.turn = turn;
 
-    if (loose) this.spin();
-    const cos = loose ? x[HEADING] : Math.cos(x[HEADING] + turn / 2);
-    const sin = loose ? x[SCALE] : Math.sin(x[HEADING] + turn / 2);
+    if (headingless) this.rotateHalfStep();
+    const cos = headingless ? x[HEADING] : Math.cos(x[HEADING] + turn / 2);
+    const sin = headingless ? x[SCALE] : Math.sin(x[HEADING] + turn / 2);
     const dx = cos * forward - sin * left;
     const dy = sin * forward + cos * left;
     const slipping = this.source === 'odometry' ? 0 : dt;
-    row[HEADING] = loose ? forward : -scale * dy;
-    row[SCALE] = loose ? -left : dx;
-    row[SCRUB] = scale * cos * scrubbed;
-    row[DELAY] = -scale * (cos * owed.forward - sin * owed.left);
-    row[SLIP_X] = slipping;
-    row[SLIP_Y] = 0;
-    this.couple(X, POSITION_COLUMNS);
-    row[HEADING] = loose ? left : scale * dx;
-    row[SCALE] = loose ? forward : dy;
-    row[SCRUB] = scale * sin * scrubbed;
-    row[DELAY] = -scale * (sin * owed.forward + cos * owed.left);
-    row[SLIP_X] = 0;
-    row[SLIP_Y] = slipping;
-    this.couple(Y, POSITION_COLUMNS);
+    this.couple(X, {
+      states: POSITION_STATES,
+      slopes: [
+        headingless ? forward : -scale * dy,
+        headingless ? -left : dx,
+        scale * cos * scrubbed,
+        -scale * (cos * pending.forward - sin * pending.left),
+        slipping,
+        0,
+      ],
+    });
+    this.couple(Y, {
+      states: POSITION_STATES,
+      slopes: [
+        headingless ? left : scale * dx,
+        headingless ? forward : dy,
+        scale * sin * scrubbed,
+        -scale * (sin * pending.forward + cos * pending.left),
+        0,
+        slipping,
+      ],
+    });
     x[X] += scale * dx + x[SLIP_X] * dt;
     x[Y] += scale * dy + x[SLIP_Y] * dt;
 
     const distance = Math.sqrt(forward * forward + left * left);
     const along = distance > 0 ? POSITION_NOISE.along / distance : 0;
-    P[X * n + X] += POSITION_NOISE.metre * distance + along * dx * dx;
-    P[Y * n + Y] += POSITION_NOISE.metre * distance + along * dy * dy;
+    this.addNoise(X, POSITION_NOISE.metre * distance + along * dx * dx);
+    this.addNoise(Y, POSITION_NOISE.metre * distance + along * dy * dy);
     P[Y * n + X] = P[X * n + Y] += along * dx * dy;
     const noise =
       HEADING_NOISE.second * dt +
       HEADING_NOISE.metre * distance +
       HEADING_NOISE.radian * Math.abs(turned) +
-      HEADING_NOISE.late * Math.abs(owed.turn);
-    if (loose) {
-      P[HEADING * n + HEADING] += noise + AGEING.loose * dt;
-      P[SCALE * n + SCALE] += noise + AGEING.loose * dt;
-      this.spin();
+      HEADING_NOISE.late * Math.abs(pending.turn);
+    if (headingless) {
+      this.addNoise(HEADING, noise + AGEING.unknown * dt);
+      this.addNoise(SCALE, noise + AGEING.unknown * dt);
+      this.rotateHalfStep();
     } else {
-      row[DRIFT] = dt;
-      row[TURN_GAIN] = turned;
-      row[VEER] = forward;
-      row[DELAY] = -owed.turn * (1 + x[TURN_GAIN]);
-      this.couple(HEADING, HEADING_COLUMNS);
+      const slopes = [dt, turned, forward, -pending.turn * (1 + x[TURN_GAIN])];
+      this.couple(HEADING, { states: HEADING_STATES, slopes });
       x[HEADING] = wrap(x[HEADING] + turn);
-      P[HEADING * n + HEADING] += noise;
-      P[SCALE * n + SCALE] += AGEING.gain * dt;
-      P[TURN_GAIN * n + TURN_GAIN] += AGEING.gain * dt;
+      this.addNoise(HEADING, noise);
+      this.addNoise(SCALE, AGEING.gain * dt);
+      this.addNoise(TURN_GAIN, AGEING.gain * dt);
     }
 
     const { velocity, lagged } = motion;
@@ -223,27 +218,26 @@ export class Belief extends Kalman {
     this.vy = scale * (sin * speed + cos * lateral) + x[SLIP_Y];
   }
 
-  /** Turns the loose vector through half of the step. */
-  private spin(): void {
+  /** Turns the heading vector through half of the step. */
+  private rotateHalfStep(): void {
     const cos = Math.cos(this.step.turn / 2);
     const sin = Math.sin(this.step.turn / 2);
-    this.mix(HEADING, cos, -sin, sin, cos);
+    this.transformPair(HEADING, cos, -sin, sin, cos);
   }
 
   /** Velocities that nothing measures are Gauss-Markov processes, as wide as the base's limits allow. */
-  private wander(motion: Motion): void {
+  private wander(motion: EgoMotion): void {
     const share = this.source === 'none' ? FREE.speed : FREE.commandedSpeed;
-    this.keep = Math.exp(-motion.dt / FREE.time);
-    const renewed = 1 - this.keep * this.keep;
-    this.noise = renewed * (share * this.robot.maxSpeed) ** 2;
-    this.fade(SLIP_X);
-    this.fade(SLIP_Y);
-    if (this.turnKnown || this.loose) return;
-    this.noise = renewed * (FREE.turnRate * this.robot.maxTurnRate) ** 2;
-    this.fade(DRIFT);
+    const keep = Math.exp(-motion.dt / FREE.time);
+    const renewed = 1 - keep * keep;
+    const noise = renewed * (share * this.robot.maxSpeed) ** 2;
+    this.decay(SLIP_X, keep, noise);
+    this.decay(SLIP_Y, keep, noise);
+    if (this.turnKnown || this.headingless) return;
+    this.decay(DRIFT, keep, renewed * (FREE.turnRate * this.robot.maxTurnRate) ** 2);
   }
 
-  private change(motion: Motion): void {
+  private switchSource(motion: EgoMotion): void {
     const blind = motion.source === 'none';
     const sigma = blind ? FREE.speed * this.robot.maxSpeed : 0;
     this.reset(SLIP_X, blind ? this.vx : 0, sigma);

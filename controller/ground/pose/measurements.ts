@@ -1,0 +1,169 @@
+/** What the filter expects of an observation, linearised about its present state. */
+import type { SensorSpec } from '../../spec.js';
+import { wrap } from '../../tick/vectors.js';
+import type { StampedPose } from './dead-reckoning.js';
+import type { PoseFilter } from './filter.js';
+import type { Row } from './kalman.js';
+import { type Observation, PEER_ERROR_READINGS } from './observation.js';
+import {
+  BIASES,
+  DRIFT,
+  HEADING,
+  RANGE_BOW,
+  RANGE_GAIN,
+  SCALE,
+  SLIP_X,
+  SLIP_Y,
+  X,
+  Y,
+  YAW,
+} from './states.js';
+
+const AXIS_STATES = [X, Y, HEADING, SCALE, SLIP_X, SLIP_Y];
+const BEARING_STATES = [X, Y, HEADING, SLIP_X, SLIP_Y, DRIFT, YAW];
+
+/** A scalar measurement. Its row starts with the slopes by x, y and heading. */
+export interface Measurement {
+  readonly row: Row;
+  /** The reading less its prediction. */
+  readonly innovation: number;
+  /** The variance of the reading. */
+  readonly noise: number;
+}
+
+/** From the body now to the sensor at the time of a reading, in the body's frame. */
+export interface Viewpoint {
+  readonly forward: number;
+  readonly left: number;
+  readonly turn: number;
+  readonly age: number;
+  /** The sensor's axis on the body. */
+  readonly yaw: number;
+}
+
+export function viewpoint(seen: Observation, now: StampedPose, { mount }: SensorSpec): Viewpoint {
+  const { from } = seen;
+  const mounted = !Number.isNaN(seen.range);
+  const forward = mounted ? mount[0] : 0;
+  const left = mounted ? mount[1] : 0;
+  const age = now.time - from.time;
+  const turn = from.heading - now.heading;
+  if (age === 0) return { forward, left, turn, age, yaw: mount[2] };
+  const cos = Math.cos(now.heading);
+  const sin = Math.sin(now.heading);
+  const dx = from.x - now.x;
+  const dy = from.y - now.y;
+  return {
+    forward: cos * dx + sin * dy + Math.cos(turn) * forward - Math.sin(turn) * left,
+    left: cos * dy - sin * dx + Math.sin(turn) * forward + Math.cos(turn) * left,
+    turn,
+    age,
+    yaw: mount[2],
+  };
+}
+
+/** In the world's frame: the arm from the body to the viewpoint, and the ray from there to the peer. */
+function geometry({ x, headingless }: PoseFilter, seen: Observation, view: Viewpoint) {
+  const { forward, left, age } = view;
+  let armX = 0;
+  let armY = 0;
+  if (forward !== 0 || left !== 0) {
+    const cos = headingless ? x[HEADING] : Math.cos(x[HEADING]);
+    const sin = headingless ? x[SCALE] : Math.sin(x[HEADING]);
+    armX = cos * forward - sin * left;
+    armY = sin * forward + cos * left;
+  }
+  const dx = seen.peerX - (x[X] + armX - age * x[SLIP_X]);
+  const dy = seen.peerY - (x[Y] + armY - age * x[SLIP_Y]);
+  return { armX, armY, dx, dy };
+}
+
+export function measureRange(filter: PoseFilter, seen: Observation, view: Viewpoint): Measurement {
+  const { x, headingless } = filter;
+  const { armX, armY, dx, dy } = geometry(filter, seen, view);
+  const { white, persistent } = seen.noise;
+  const range = Math.sqrt(dx * dx + dy * dy + 1e-12);
+  const bias = BIASES + seen.slot;
+  const hx = -dx / range;
+  const hy = -dy / range;
+  // Only a sensor whose errors persist is suspected of being out of calibration.
+  const suspect = persistent / (persistent + white);
+  const gain = suspect * range;
+  const bow = Math.abs(seen.bearing) < 1 ? (suspect * range * seen.bearing ** 2) / 2 : 0;
+  // The circle of a range curves away from its tangent across the width of the estimate.
+  const across =
+    dy * dy * filter.variance(X) -
+    2 * dx * dy * filter.covariance(X, Y) +
+    dx * dx * filter.variance(Y);
+  const sag = across / (range * range * (range + 0.1));
+  return {
+    row: {
+      states: [X, Y, HEADING, SCALE, SLIP_X, SLIP_Y, RANGE_GAIN, RANGE_BOW, bias],
+      slopes: [
+        hx,
+        hy,
+        headingless ? hx * view.forward + hy * view.left : hy * armX - hx * armY,
+        headingless ? hy * view.forward - hx * view.left : 0,
+        -view.age * hx,
+        -view.age * hy,
+        gain,
+        bow,
+        1,
+      ],
+    },
+    innovation: seen.range - range - x[bias] - gain * x[RANGE_GAIN] - bow * x[RANGE_BOW],
+    noise: white + PEER_ERROR_READINGS * seen.peerVariance + (sag * sag) / 2,
+  };
+}
+
+/** Only for a filter that has a heading. */
+export function measureBearing(
+  filter: PoseFilter,
+  seen: Observation,
+  view: Viewpoint,
+): Measurement {
+  const { x } = filter;
+  const { armX, armY, dx, dy } = geometry(filter, seen, view);
+  const { age, turn } = view;
+  const square = dx * dx + dy * dy + 1e-6;
+  const hx = dy / square;
+  const hy = -dx / square;
+  const axis = x[HEADING] + turn + view.yaw + x[YAW];
+  return {
+    row: {
+      states: BEARING_STATES,
+      slopes: [hx, hy, hy * armX - hx * armY - 1, -age * hx, -age * hy, age, -1],
+    },
+    innovation: wrap(seen.bearing + axis - Math.atan2(dy, dx)),
+    noise:
+      seen.noise.bearing + (PEER_ERROR_READINGS * seen.peerVariance) / square + (0.05 * turn) ** 2,
+  };
+}
+
+/** One coordinate, X or Y, of an observation of the robot's own position. */
+export function measureAxis(
+  filter: PoseFilter,
+  seen: Observation,
+  view: Viewpoint,
+  axis: number,
+): Measurement {
+  const { headingless } = filter;
+  const { armX, armY, dx, dy } = geometry(filter, seen, view);
+  const hx = axis === X ? 1 : 0;
+  const hy = 1 - hx;
+  return {
+    row: {
+      states: AXIS_STATES,
+      slopes: [
+        hx,
+        hy,
+        headingless ? hx * view.forward + hy * view.left : hy * armX - hx * armY,
+        headingless ? hy * view.forward - hx * view.left : 0,
+        -view.age * hx,
+        -view.age * hy,
+      ],
+    },
+    innovation: axis === X ? dx : dy,
+    noise: seen.noise.white + PEER_ERROR_READINGS * seen.peerVariance,
+  };
+}
