@@ -3,6 +3,7 @@ import {
   type Broadcast,
   type Command,
   type NodeStatus,
+  type Order,
   type Ports,
 } from '../hal/ports.js';
 import { GroundPilot } from './ground/pilot.js';
@@ -73,6 +74,10 @@ export class Follower {
     for (let reading = ports.sensors.take(); reading; reading = ports.sensors.take()) {
       if (Number.isFinite(reading.time)) pilot.sense(reading);
     }
+    for (let order = ports.orders?.take(); order; order = ports.orders?.take()) {
+      const refusal = this.obey(order);
+      ports.orders?.answer(order, refusal);
+    }
     this.decide(pilot.estimate());
     ports.base.send(command);
 
@@ -89,6 +94,12 @@ export class Follower {
     copy(status.target, hull.target);
     ports.telemetry.state(status);
     learner.think();
+  }
+
+  private obey(order: Order): string {
+    const answer = this.pilot.obey?.(order);
+    if (answer !== undefined || order.kind === 'resume') return answer ?? '';
+    return `this follower takes no ${order.kind} order`;
   }
 
   private decide(doubt: string): void {

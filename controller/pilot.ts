@@ -1,4 +1,4 @@
-import type { Broadcast, Clock, Reading } from '../hal/ports.js';
+import type { Broadcast, Clock, Order, Reading } from '../hal/ports.js';
 import type { Learner } from './learning/learner.js';
 import type { Neighbors } from './neighbors.js';
 import type { HullObserver } from './observers/hull-observer.js';
@@ -21,6 +21,8 @@ export interface FollowerParts {
 export interface Pilot {
   hear(message: Broadcast): void;
   sense(reading: Reading): void;
+  /** Returns why it refuses the order, or undefined for one that is not for a body like this. */
+  obey?(order: Order): string | undefined;
   /** Brings the estimate up to now, fills in the status, and says why it must not move, if so. */
   estimate(): string;
   /** Fills in the command, which starts at zero. Returns what it is searching for, if anything. */

@@ -89,8 +89,13 @@ function isOfOneKind(place: Place, { report }: Context): boolean {
   return true;
 }
 
-export function resolveRobot({ drive, radius, maxSpeed, maxTurnRate, lag }: RobotSpec): RobotSpec {
-  return { drive, radius, maxSpeed, maxTurnRate, lag: Math.max(lag, LEAST_LAG) };
+export function resolveRobot(robot: RobotSpec): RobotSpec {
+  const { drive, radius, maxSpeed, maxTurnRate, lag, maxAcceleration, maxTurnAcceleration } = robot;
+  return {
+    ...{ drive, radius, maxSpeed, maxTurnRate, lag: Math.max(lag, LEAST_LAG) },
+    ...(maxAcceleration && { maxAcceleration }),
+    ...(maxTurnAcceleration && { maxTurnAcceleration }),
+  };
 }
 
 export function resolveSensor(

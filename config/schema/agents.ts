@@ -95,6 +95,12 @@ const robotKeys = {
     .describe('The radius of a circle round its body, in metres.'),
   maxSpeed: positive.default(usual.maxSpeed).describe('Metres a second.'),
   maxTurnRate: positive.default(usual.maxTurnRate).describe('Radians a second.'),
+  maxAcceleration: derived(
+    positive,
+    'The most by which its speed is raised in a second, in m/s. Stopping is not limited.',
+    'no limit',
+  ),
+  maxTurnAcceleration: derived(positive, 'The same for its turn rate, in rad/s.', 'no limit'),
   lag: nonnegative
     .default(0.15)
     .describe(`The motors' time constant, in seconds; 0 is taken as ${LEAST_LAG}.`),
@@ -104,7 +110,7 @@ const preset = z
   .enum(Object.keys(ROBOT_PRESETS) as PresetName[])
   .optional()
   .describe(
-    "Sets `drive`, `radius`, `maxSpeed` and `maxTurnRate`. A follower's preset beats numbers from `defaults`; numbers beside a preset beat it.",
+    "Sets `drive`, `radius`, and the limits on speed and acceleration. A follower's preset beats numbers from `defaults`; numbers beside a preset beat it.",
   );
 
 const sensorKeys = {

@@ -1,4 +1,4 @@
-import type { Broadcast, Reading } from '../../hal/ports.js';
+import type { Broadcast, Order, Reading } from '../../hal/ports.js';
 import { StateObserver } from '../observers/state-observer.js';
 import type { FollowerParts, Pilot } from '../pilot.js';
 import type { RobotSpec, VehicleSpec } from '../spec.js';
@@ -36,6 +36,10 @@ export class GroundPilot implements Pilot {
 
   sense(reading: Reading): void {
     this.vehicle.sense(reading);
+  }
+
+  obey(order: Order): string | undefined {
+    return this.vehicle.obey(order);
   }
 
   estimate(): string {

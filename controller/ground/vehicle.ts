@@ -1,9 +1,10 @@
-import type { Broadcast, Reading } from '../../hal/ports.js';
+import type { Broadcast, Order, Reading } from '../../hal/ports.js';
 import { clear, copy } from '../tick/vectors.js';
 import { Motion } from './navigation/motion.js';
 import { Surroundings } from './navigation/surroundings.js';
 import type { Goal, VehicleParts } from './parts.js';
 import { PoseEstimator } from './pose/estimator.js';
+import { ramp } from './safety/ramp.js';
 import { Search } from './safety/search.js';
 import { Senses } from './senses.js';
 import { Wheels } from './wheels.js';
@@ -43,6 +44,13 @@ export class Vehicle {
     this.senses.take(reading);
   }
 
+  /** Returns why it refuses the order, or undefined for one that is not about the vehicle. */
+  obey(order: Order): string | undefined {
+    if (order.kind !== 'resume') return undefined;
+    this.searcher.finish();
+    return '';
+  }
+
   /** Brings the pose up to now, fills in the status, and says why it must not move, if so. */
   estimate(): string {
     const { pose } = this;
@@ -80,7 +88,9 @@ export class Vehicle {
   search(command: Float64Array): string {
     const { clock, spec } = this.parts;
     const seeing = clock.now - this.senses.guidedAt <= spec.safety.sensorTimeout;
-    return this.searcher.steer(command, seeing);
+    const doing = this.searcher.steer(command, seeing);
+    this.restrain(command);
+    return doing;
   }
 
   /** Fills in the command, which starts at zero, that takes it towards the goal. */
@@ -88,6 +98,7 @@ export class Vehicle {
     this.searcher.finish();
     this.goal = goal;
     this.motion.steer(goal, command);
+    this.restrain(command);
   }
 
   /** Notes the command that went out, and fills in the body's part of the broadcast. */
@@ -102,5 +113,11 @@ export class Vehicle {
     message.avoiding = goal !== undefined;
     if (goal) copy(message.errand, goal.errand);
     else clear(message.errand);
+  }
+
+  /** The last word on every command that moves it. */
+  private restrain(command: Float64Array): void {
+    const { robot, rate } = this.parts.spec;
+    ramp(command, this.wheels.command, robot, 1 / rate);
   }
 }
