@@ -189,3 +189,5 @@ export type SettingsOf<T extends Ros2DeviceSettings['type']> = Extract<
   Ros2DeviceSettings,
   { type: T }
 >;
+
+export type SensorSettings = Exclude<Ros2DeviceSettings, { type: 'twist' | 'input' }>;

@@ -1,6 +1,6 @@
 /** DDS says nothing when two ends of a topic do not match. These work out why, from the graph. */
-import { PROFILES, type Profile, type RosNode } from './node.js';
 import { MANUAL_LIVELINESS, TRANSIENT_LOCAL, type RclEndpoint } from './rclnodejs.js';
+import { PROFILES, type Profile, type Topics } from './topics.js';
 
 /** Longer than any deadline that is meant. Middlewares differ in how they write "none". */
 const NO_DEADLINE = 1_000_000n;
@@ -15,14 +15,14 @@ export function inEarnest(ends: RclEndpoint[]): RclEndpoint[] {
   return earnest.length > 0 ? earnest : ends;
 }
 
-export function nobody(verb: string, node: RosNode, topic: string): string {
-  const domain = node.options.domain ?? (process.env.ROS_DOMAIN_ID || 0);
+export function nobody(verb: string, node: Topics, topic: string): string {
+  const domain = node.domain ?? (process.env.ROS_DOMAIN_ID || 0);
   return `nothing ${verb} ${node.resolve(topic)} in ROS domain ${domain}; check that the driver is running, and its namespace and ROS_DOMAIN_ID`;
 }
 
 /** Why a subscription to any of `types` hears nothing; empty when a publisher matches it. */
 export function whyDeaf(
-  node: RosNode,
+  node: Topics,
   topic: string,
   types: readonly string[],
   profile: Profile,

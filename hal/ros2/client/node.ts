@@ -2,32 +2,18 @@
 import { betweenPhases } from './between-phases.js';
 import { createCodec } from './codec.js';
 import { loadRcl, settingUp } from './load.js';
-import { toSeconds, type Draft, type Messages, type MessageType } from './messages.js';
+import { toSeconds, type Messages, type MessageType } from './messages.js';
 import {
-  BEST_EFFORT,
   KEEP_LAST,
-  RELIABLE,
-  TRANSIENT_LOCAL,
-  VOLATILE,
   type Rcl,
   type RclContext,
   type RclEndpoint,
   type RclNode,
 } from './rclnodejs.js';
 import { SimTime } from './sim-time.js';
+import { PROFILES, type Outlet, type Profile, type Subscription, type Topics } from './topics.js';
 
-/** Depth, reliability and durability. */
-export const PROFILES = {
-  /** Hears reliable and best-effort publishers alike. Deep enough for the bursts of /tf. */
-  sensor: [50, BEST_EFFORT, VOLATILE],
-  /** Reaches both kinds of subscriber, and never resends a command that has been replaced. */
-  command: [1, RELIABLE, VOLATILE],
-  reliable: [100, RELIABLE, VOLATILE],
-  latched: [100, RELIABLE, TRANSIENT_LOCAL],
-  /** Gives whoever joins the last message alone. */
-  retained: [1, RELIABLE, TRANSIENT_LOCAL],
-} as const;
-export type Profile = keyof typeof PROFILES;
+export type { Outlet, Subscription };
 
 export interface RosNodeOptions {
   readonly name: string;
@@ -40,19 +26,6 @@ export interface RosNodeOptions {
   readonly helper?: boolean;
 }
 
-export interface Outlet<T extends MessageType> {
-  /** How many subscribers can hear it. */
-  readonly listeners: number;
-  send(message: Draft<Messages[T]>): void;
-  /** Waits up to that many seconds for reliable subscribers to have what was sent. */
-  flush(seconds: number): void;
-  close(): void;
-}
-
-export interface Subscription {
-  close(): void;
-}
-
 interface SharedContext {
   readonly context: RclContext;
   readonly ready: Promise<void>;
@@ -62,7 +35,7 @@ interface SharedContext {
 /** A context is a DDS participant, which is costly: the nodes of a process share one a domain. */
 const contexts = new Map<string, SharedContext>();
 
-export class RosNode {
+export class RosNode implements Topics {
   /** Present under use_sim_time. */
   readonly simTime?: SimTime;
   private closed = false;
@@ -125,6 +98,10 @@ export class RosNode {
     return this.node.namespace();
   }
 
+  get domain(): number | undefined {
+    return this.options.domain;
+  }
+
   /** ROS time in seconds: the system's, or that of /clock, which is 0 until it first speaks. */
   now(): number {
     return this.simTime?.now ?? Date.now() / 1000;
@@ -156,7 +133,6 @@ export class RosNode {
     return this.closed ? [] : this.node.getSubscriptionsInfoByTopic(topic);
   }
 
-  /** `garbled` hears of a message that does not decode, as one from another distribution may not. */
   subscribe<T extends MessageType>(
     type: T,
     topic: string,

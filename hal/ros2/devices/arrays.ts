@@ -1,12 +1,12 @@
 /** A linear plant's relative outputs and a model leader's state, as arrays of numbers. */
 import type { Device, DeviceContext } from '../../device.js';
-import type { RosNode } from '../client/node.js';
+import type { Topics } from '../client/topics.js';
 import type { SettingsOf } from '../settings.js';
 import { Inlet, sensor } from './inlet.js';
 import { PlantClock } from './plant-clock.js';
 
 export function openArray(
-  node: RosNode,
+  node: Topics,
   { type, topic, timed }: SettingsOf<'relative' | 'state'>,
   context: DeviceContext,
 ): Device {

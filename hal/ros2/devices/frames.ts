@@ -1,7 +1,7 @@
 /** Rigid transforms, and the fixed ones of a robot as /tf_static gives them. */
 import type { DeviceContext } from '../../device.js';
 import type { Quaternion, Transform, Vector } from '../client/messages.js';
-import type { RosNode } from '../client/node.js';
+import type { Topics } from '../client/topics.js';
 import { Inlet } from './inlet.js';
 
 export function rotate(q: Quaternion, v: Vector): Vector {
@@ -46,7 +46,7 @@ export class StaticFrames {
   private readonly inlet: Inlet<'tf2_msgs/msg/TFMessage'>;
   private readonly base: string;
 
-  constructor(node: RosNode, context: DeviceContext, base: string, topic: string) {
+  constructor(node: Topics, context: DeviceContext, base: string, topic: string) {
     this.base = frameName(base);
     this.inlet = new Inlet(
       node,
@@ -104,7 +104,7 @@ export class StaticFrames {
 
 /** For a device on which `baseFrame` is optional. */
 export function framesIfAsked(
-  node: RosNode,
+  node: Topics,
   context: DeviceContext,
   settings: { readonly baseFrame?: string; readonly staticTopic: string },
 ): StaticFrames | undefined {

@@ -2,7 +2,7 @@
 import type { Device, DeviceContext } from '../../device.js';
 import { toSeconds, type Header, type Messages, type MessageType } from '../client/messages.js';
 import { whyDeaf } from '../client/mismatch.js';
-import type { Profile, RosNode, Subscription } from '../client/node.js';
+import type { Profile, Topics, Subscription } from '../client/topics.js';
 import { StampClock } from './stamp-clock.js';
 
 /** Seconds of silence after which the graph is asked why, and between two such questions. */
@@ -32,7 +32,7 @@ export class Inlet<T extends MessageType> implements Source {
   private diagnosis = '';
 
   constructor(
-    private readonly node: RosNode,
+    private readonly node: Topics,
     private readonly context: DeviceContext,
     private readonly type: T,
     private readonly topic: string,

@@ -1,12 +1,12 @@
 /** The sensors of a robot's own motion. */
 import type { Device, DeviceContext } from '../../device.js';
-import type { RosNode } from '../client/node.js';
+import type { Topics } from '../client/topics.js';
 import type { SettingsOf } from '../settings.js';
 import { framesIfAsked } from './frames.js';
 import { Inlet, sensor } from './inlet.js';
 
 export function openOdometry(
-  node: RosNode,
+  node: Topics,
   { topic }: SettingsOf<'odometry'>,
   context: DeviceContext,
 ): Device {
@@ -26,11 +26,7 @@ export function openOdometry(
   return sensor(context, [inlet]);
 }
 
-export function openImu(
-  node: RosNode,
-  settings: SettingsOf<'imu'>,
-  context: DeviceContext,
-): Device {
+export function openImu(node: Topics, settings: SettingsOf<'imu'>, context: DeviceContext): Device {
   const frames = framesIfAsked(node, context, settings);
   const inlet = new Inlet(node, context, 'sensor_msgs/msg/Imu', settings.topic, (imu, timeOf) => {
     // REP 145 marks a quantity that the device does not measure by a covariance of -1.

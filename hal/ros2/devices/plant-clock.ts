@@ -2,13 +2,13 @@
 import type { DeviceContext } from '../../device.js';
 import { ClockOffset } from '../../time/clock-offset.js';
 import { Pinger } from '../../time/pinger.js';
-import type { Outlet, RosNode, Subscription } from '../client/node.js';
+import type { Outlet, Topics, Subscription } from '../client/topics.js';
 
 /** We send [our time], and the plant answers [our time, its time]. */
 export const PING_TOPIC = 'plant_clock/ping';
 export const PONG_TOPIC = 'plant_clock/pong';
 
-const clocks = new WeakMap<RosNode, PlantClock>();
+const clocks = new WeakMap<Topics, PlantClock>();
 
 export class PlantClock {
   private readonly offset = new ClockOffset();
@@ -20,7 +20,7 @@ export class PlantClock {
   private latest = -Infinity;
 
   /** An agent's timed devices share one. Each closes it once. */
-  static of(node: RosNode, context: DeviceContext): PlantClock {
+  static of(node: Topics, context: DeviceContext): PlantClock {
     const clock = clocks.get(node) ?? new PlantClock(node, context);
     clocks.set(node, clock);
     clock.users++;
@@ -28,7 +28,7 @@ export class PlantClock {
   }
 
   private constructor(
-    private readonly node: RosNode,
+    private readonly node: Topics,
     private readonly context: DeviceContext,
   ) {
     const type = 'std_msgs/msg/Float64MultiArray';

@@ -2,7 +2,7 @@
 import type { Device, DeviceContext } from '../../device.js';
 import type { Pose } from '../client/messages.js';
 import { whyDeaf } from '../client/mismatch.js';
-import type { RosNode } from '../client/node.js';
+import type { Topics } from '../client/topics.js';
 import { TRANSIENT_LOCAL, type RclEndpoint } from '../client/rclnodejs.js';
 import type { SettingsOf } from '../settings.js';
 import { yawOf } from './frames.js';
@@ -51,7 +51,7 @@ export class PositionDevice implements Device {
   private anchor?: Fix;
 
   constructor(
-    private readonly node: RosNode,
+    private readonly node: Topics,
     private readonly settings: SettingsOf<'position'>,
     private readonly context: DeviceContext,
   ) {

@@ -2,7 +2,7 @@
 import type { Device, DeviceContext } from '../../device.js';
 import { RosSetupError } from '../client/load.js';
 import type { Header, Vector } from '../client/messages.js';
-import type { RosNode } from '../client/node.js';
+import type { Topics } from '../client/topics.js';
 import { peerTopics } from '../names.js';
 import type { SettingsOf } from '../settings.js';
 import { frameName, framesIfAsked, StaticFrames, type Carrier } from './frames.js';
@@ -31,7 +31,7 @@ function sight(
 }
 
 export function openRange(
-  node: RosNode,
+  node: Topics,
   settings: SettingsOf<'range'>,
   context: DeviceContext,
 ): Device {
@@ -58,7 +58,7 @@ export function openRange(
 }
 
 export function openMarkers(
-  node: RosNode,
+  node: Topics,
   settings: SettingsOf<'point' | 'pose'>,
   context: DeviceContext,
 ): Device {
@@ -82,11 +82,7 @@ export function openMarkers(
   return sensor(context, inlets, frames ? [frames] : []);
 }
 
-export function openTags(
-  node: RosNode,
-  settings: SettingsOf<'tf'>,
-  context: DeviceContext,
-): Device {
+export function openTags(node: Topics, settings: SettingsOf<'tf'>, context: DeviceContext): Device {
   const { agent } = context;
   const owners = new Map<string, string>();
   for (const [peer, tags] of Object.entries(settings.peers)) {
@@ -125,7 +121,7 @@ export function openTags(
 }
 
 export function openScan(
-  node: RosNode,
+  node: Topics,
   settings: SettingsOf<'scan'>,
   context: DeviceContext,
 ): Device {

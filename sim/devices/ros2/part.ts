@@ -1,6 +1,6 @@
 import type { Reading } from '../../../hal/ports.js';
 import { toTime, type Header } from '../../../hal/ros2/client/messages.js';
-import type { RosNode } from '../../../hal/ros2/client/node.js';
+import type { Topics } from '../../../hal/ros2/client/topics.js';
 import type { EmulatorContext } from '../emulator.js';
 
 /** The far end of one device: publishes what concerns it of a tick's readings. */
@@ -8,7 +8,7 @@ export type Part = (readings: readonly Reading[]) => void;
 
 /** The header of something measured at a time of the world's. */
 export function headerAt(
-  node: RosNode,
+  node: Topics,
   context: EmulatorContext,
   time: number,
   frame: string,

@@ -1,12 +1,12 @@
 /** A linear plant or a model leader, speaking in arrays. */
 import { ARRAY, AT_ONCE } from '../../../hal/ros2/base/command.js';
-import type { RosNode } from '../../../hal/ros2/client/node.js';
+import type { Topics } from '../../../hal/ros2/client/topics.js';
 import { PING_TOPIC, PONG_TOPIC } from '../../../hal/ros2/devices/plant-clock.js';
 import type { SettingsOf } from '../../../hal/ros2/settings.js';
 import type { EmulatorContext } from '../emulator.js';
 import { byInstant, type Part } from './part.js';
 
-export function answerPings(node: RosNode, context: EmulatorContext): void {
+export function answerPings(node: Topics, context: EmulatorContext): void {
   const pongs = node.advertise(ARRAY, PONG_TOPIC, 'sensor');
   node.subscribe(ARRAY, PING_TOPIC, 'sensor', ({ data }) => {
     pongs.send({ data: [data[0], context.now()] });
@@ -14,7 +14,7 @@ export function answerPings(node: RosNode, context: EmulatorContext): void {
 }
 
 export function playArray(
-  node: RosNode,
+  node: Topics,
   { type, topic, timed }: SettingsOf<'relative' | 'state'>,
   context: EmulatorContext,
 ): Part {
@@ -40,7 +40,7 @@ export function playArray(
 }
 
 export function playInput(
-  node: RosNode,
+  node: Topics,
   { topic, timed }: SettingsOf<'input'>,
   context: EmulatorContext,
 ): Part {

@@ -1,7 +1,7 @@
 /** A ground robot's base, odometry and IMU, and a driven leader's position. */
 import { TWIST, TWIST_STAMPED } from '../../../hal/ros2/base/command.js';
 import { toSeconds, type Twist } from '../../../hal/ros2/client/messages.js';
-import type { RosNode } from '../../../hal/ros2/client/node.js';
+import type { Topics } from '../../../hal/ros2/client/topics.js';
 import { fromYaw } from '../../../hal/ros2/devices/frames.js';
 import { place, POSITION_TYPES } from '../../../hal/ros2/devices/position.js';
 import type { SettingsOf } from '../../../hal/ros2/settings.js';
@@ -16,7 +16,7 @@ const OLDEST_COMMAND = 0.5;
  * As a TurtleBot3 is: it keeps its last velocity for ever, and takes a stamped twist from Jazzy on.
  */
 export function playBase(
-  node: RosNode,
+  node: Topics,
   settings: SettingsOf<'twist'>,
   context: EmulatorContext,
 ): Part {
@@ -34,7 +34,7 @@ export function playBase(
 }
 
 export function playOdometry(
-  node: RosNode,
+  node: Topics,
   { topic }: SettingsOf<'odometry'>,
   context: EmulatorContext,
 ): Part {
@@ -58,11 +58,7 @@ export function playOdometry(
 }
 
 /** The world has no gyroscope of its own, so this reports the odometry's turn rate. */
-export function playImu(
-  node: RosNode,
-  settings: SettingsOf<'imu'>,
-  context: EmulatorContext,
-): Part {
+export function playImu(node: Topics, settings: SettingsOf<'imu'>, context: EmulatorContext): Part {
   const frame = mountSensor(node, settings, 'imu');
   const outlet = node.advertise('sensor_msgs/msg/Imu', settings.topic, 'sensor');
   return (readings) => {
@@ -75,7 +71,7 @@ export function playImu(
 }
 
 export function playPosition(
-  node: RosNode,
+  node: Topics,
   settings: SettingsOf<'position'>,
   context: EmulatorContext,
 ): Part {

@@ -1,7 +1,7 @@
 /** The drivers of sensors that see other robots. */
 import type { Sighting } from '../../../hal/ports.js';
 import type { Vector } from '../../../hal/ros2/client/messages.js';
-import type { RosNode } from '../../../hal/ros2/client/node.js';
+import type { Topics } from '../../../hal/ros2/client/topics.js';
 import { fromYaw } from '../../../hal/ros2/devices/frames.js';
 import { peerTopics } from '../../../hal/ros2/names.js';
 import type { SettingsOf } from '../../../hal/ros2/settings.js';
@@ -21,7 +21,7 @@ function pointOf({ range, bearing }: Sighting, depth: number, optical: boolean):
 
 /** Names a sensor's frame and, where the node will look for it, fixes it to the centre of the base. */
 export function mountSensor(
-  node: RosNode,
+  node: Topics,
   { baseFrame, staticTopic }: { baseFrame?: string; staticTopic: string },
   name: string,
   optical = false,
@@ -37,7 +37,7 @@ export function mountSensor(
 
 /** As UWB drivers are: no frame, and both limits left at 0. */
 export function playRange(
-  node: RosNode,
+  node: Topics,
   settings: SettingsOf<'range'>,
   context: EmulatorContext,
 ): Part {
@@ -55,7 +55,7 @@ export function playRange(
 }
 
 export function playMarkers(
-  node: RosNode,
+  node: Topics,
   settings: SettingsOf<'point' | 'pose'>,
   context: EmulatorContext,
 ): Part {
@@ -80,11 +80,7 @@ export function playMarkers(
 }
 
 /** As apriltag_ros is: one message an image, tags or none, in the camera's optical frame. */
-export function playTags(
-  node: RosNode,
-  settings: SettingsOf<'tf'>,
-  context: EmulatorContext,
-): Part {
+export function playTags(node: Topics, settings: SettingsOf<'tf'>, context: EmulatorContext): Part {
   const frame = mountSensor(node, settings, 'camera', true);
   const outlet = node.advertise('tf2_msgs/msg/TFMessage', settings.topic, 'reliable');
   const tags = new Map(
@@ -107,7 +103,7 @@ export function playTags(
 
 /** Casts rays at a disc for each sighting, so that near bodies hide far ones. */
 export function playScan(
-  node: RosNode,
+  node: Topics,
   settings: SettingsOf<'scan'>,
   context: EmulatorContext,
 ): Part {
