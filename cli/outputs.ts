@@ -1,6 +1,5 @@
 /** `--record`, `--report` and `--junit`, for every command that runs a fleet. */
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Fleet } from '../config/fleet.js';
@@ -15,6 +14,7 @@ import type { RunResult } from '../sim/result.js';
 import type { Scorer } from '../sim/score.js';
 import type { World } from '../sim/world.js';
 import { createLogger } from '../runtime/log.js';
+import { controllerDigest, platform } from './release.js';
 import { protectInputs } from './trace.js';
 
 export interface OutputFlags {
@@ -35,19 +35,16 @@ export function addOutputOptions(command: Command): void {
     .option('--junit <xml>', 'write the verdict for a CI server');
 }
 
-export function platform(): string {
-  const { version } = createRequire(import.meta.url)('corral/package.json') as { version: string };
-  return `Corral ${version} on Node ${process.version} (${process.arch})`;
-}
-
 export function openRecorder(path: string, fleet: Fleet, origin: 'sim' | 'hil' | 'node'): Recorder {
   const { path: fleetPath, text: fleetText } = fleet.source;
   protectInputs(path, fleetPath);
   const options = {
     origin,
     platform: platform(),
+    controller: controllerDigest(),
     fleetPath,
     fleetText,
+    files: new Map(),
     realTime: origin !== 'sim',
     log: createLogger(),
   };

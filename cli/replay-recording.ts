@@ -8,7 +8,7 @@ import type { AgentSpec } from '../controller/spec.js';
 import { RecordingError } from '../monitor/recording/format.js';
 import { Recording } from '../monitor/recording/reader.js';
 import { replay, type Comparison, type NodeFactory } from '../monitor/recording/replay.js';
-import { platform } from './outputs.js';
+import { controllerDigest, platform } from './release.js';
 import { learntFor } from '../runtime/agent.js';
 import { figure } from './summary.js';
 import { formatTable } from './table.js';
@@ -25,6 +25,8 @@ interface ReplayResult {
   readonly identical: boolean;
   /** Whether the fleet file gives every replayed agent the settings that it was recorded with. */
   readonly sameFleet: boolean;
+  /** Whether this is the controller that was recorded, and not an earlier or a later one. */
+  readonly sameController: boolean;
   readonly ending: Recording['ending'];
   readonly recordedBy: string;
   readonly agents: Readonly<Record<string, Comparison>>;
@@ -41,8 +43,9 @@ export function replayRecording(path: string, fleetPath: string | undefined, fla
   process.stdout.write(
     `${flags.json ? JSON.stringify({ version: 1, ...result }) : describe(result)}\n`,
   );
-  // Under another fleet file, a difference is the answer that was asked for.
-  if ((result.sameFleet && !result.identical) || result.ending === 'damaged') process.exitCode = 1;
+  // Under another fleet file or controller, a difference is the answer that was asked for.
+  const unexplained = !result.identical && result.sameFleet && result.sameController;
+  if (unexplained || result.ending === 'damaged') process.exitCode = 1;
 }
 
 function run(
@@ -90,6 +93,7 @@ function run(
   return {
     identical,
     sameFleet,
+    sameController: header.controller === controllerDigest(),
     ending,
     recordedBy: header.platform,
     agents: Object.fromEntries(agents),
@@ -114,7 +118,8 @@ function checkComparable(recorded: Fleet, fleet: Fleet): void {
   );
 }
 
-function describe({ identical, sameFleet, ending, recordedBy, agents }: ReplayResult): string {
+function describe(result: ReplayResult): string {
+  const { ending, agents } = result;
   const all = Object.entries(agents);
   const shown =
     all.length > MOST_ROWS
@@ -144,11 +149,19 @@ function describe({ identical, sameFleet, ending, recordedBy, agents }: ReplayRe
     ),
     ending === 'cut' && 'The recording was cut short. It was replayed up to the cut.',
     ending === 'damaged' && 'The recording is DAMAGED. It was replayed up to the damage.',
-    identical
-      ? 'The commands are identical, bit for bit.'
-      : sameFleet
-        ? `The commands DIFFER under the same settings. They were recorded by ${recordedBy}; this is ${platform()}.`
-        : 'The commands differ under this fleet file. The inputs are as recorded: they do not respond to the new commands.',
+    verdict(result),
   ];
   return lines.filter((line) => line !== false).join('\n');
+}
+
+function verdict({ identical, sameFleet, sameController, recordedBy }: ReplayResult): string {
+  if (identical) return 'The commands are identical, bit for bit.';
+  const openLoop = 'The inputs are as recorded: they do not respond to the new commands.';
+  if (!sameController) {
+    const also = sameFleet ? '' : ', and the fleet file gives other settings';
+    return `The commands differ, as they may: the controller has changed since this was recorded by ${recordedBy}${also}. ${openLoop}`;
+  }
+  return sameFleet
+    ? `The commands DIFFER under the same settings. They were recorded by ${recordedBy}; this is ${platform()}.`
+    : `The commands differ under this fleet file. ${openLoop}`;
 }

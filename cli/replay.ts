@@ -5,7 +5,7 @@ import type { Fleet } from '../config/fleet.js';
 import { InputError } from '../config/input-error.js';
 import { readSensorLog } from '../config/sensor-log.js';
 import { plain } from '../config/wording.js';
-import { isMcap } from '../monitor/recording/reader.js';
+import { isMcap } from '../monitor/recording/mcap-records.js';
 import { LogReplay, type FollowerReplay, type LogReplayResult } from '../sim/log-replay.js';
 import { replayRecording } from './replay-recording.js';
 import { formatTable } from './table.js';

@@ -11,7 +11,6 @@ export interface NonFinite {
   value: string;
 }
 
-/** Writes an object that has at least one field, and whose keys need no escaping. */
 export function stringifyExactly(message: object): string {
   const nonFinite: NonFinite[] = [];
   const path: (string | number)[] = [];
@@ -38,7 +37,7 @@ export function stringifyExactly(message: object): string {
     let text = '';
     for (const key of Object.keys(object)) {
       const value = child(key, (object as Record<string, unknown>)[key]);
-      if (value !== undefined) text += `${text ? ',' : ''}"${key}":${value}`;
+      if (value !== undefined) text += `${text ? ',' : ''}${JSON.stringify(key)}:${value}`;
     }
     return text;
   };

@@ -1,17 +1,13 @@
 /** What a recording holds. docs/recording.md describes it for other readers. */
 import { z } from 'zod';
-import {
-  LEARNING_STATUSES,
-  MODES,
-  type Broadcast,
-  type LearntGains,
-  type Rows,
-} from '../../hal/ports.js';
+import { LEARNING_STATUSES, MODES, type LearntGains } from '../../hal/ports.js';
 
-export const FORMAT_VERSION = 1;
-/** The names of the metadata record and of the attachment that open every recording. */
+export const FORMAT_VERSION = 2;
+/** The names of the metadata record and of the attachments that open every recording. */
 export const METADATA_NAME = 'corral';
 export const FLEET_ATTACHMENT = 'fleet.yaml';
+/** Before the name of each file that the fleet file refers to. */
+export const FILE_PREFIX = 'files/';
 
 /** The file is not a recording that this release can read. */
 export class RecordingError extends Error {
@@ -23,8 +19,12 @@ export interface RecordingHeader {
   readonly origin: string;
   /** The releases of Corral and Node, and the processor: all that commands depend on besides. */
   readonly platform: string;
+  /** A digest of the controller's code. Empty in version 1. */
+  readonly controller: string;
   readonly fleetPath: string;
   readonly fleetText: string;
+  /** What the fleet file refers to, such as its map, by the names that it gives them. */
+  readonly files: ReadonlyMap<string, Uint8Array>;
 }
 
 /** Absent when it is not finite: see exact-json.ts. */
@@ -33,9 +33,12 @@ const vector = z.array(z.number());
 /** Viewers refuse lists of lists. */
 const matrix = z.array(z.object({ row: vector }));
 
-/** Every kind of reading in one shape, because viewers refuse unions too. */
-const reading = z.object({
-  kind: z.enum(['sighting', 'sweep', 'relative', 'odometry', 'gyro', 'position', 'state']),
+const point = z.object({ x: real, y: real });
+
+// A node's inputs are kept whole: a member that is not named here is recorded and replayed all the
+// same, and only viewers pass over it. Each union is given one shape, since they refuse unions too.
+const reading = z.looseObject({
+  kind: z.string(),
   time: real,
   peer: z.string().optional(),
   range: real,
@@ -46,9 +49,17 @@ const reading = z.object({
   turnRate: real,
   x: real,
   y: real,
+  sigma: real,
+  heading: real,
+  angleMin: real,
+  angleStep: real,
+  timeStep: real,
+  ranges: vector.optional(),
+  bumper: z.boolean().optional(),
+  cliff: z.boolean().optional(),
 });
 
-const broadcast = z.object({
+const broadcast = z.looseObject({
   id: z.string(),
   time: real,
   located: z.boolean(),
@@ -65,16 +76,33 @@ const broadcast = z.object({
   avoiding: z.boolean(),
   errand: vector,
   doubtful: z.boolean().optional(),
-} satisfies Record<keyof Broadcast, z.ZodType>);
+});
 
-export const READING_FIELDS = Object.keys(reading.shape);
-export const BROADCAST_FIELDS = Object.keys(broadcast.shape);
+const order = z.looseObject({
+  id: z.string(),
+  kind: z.string(),
+  to: vector.optional(),
+  x: real,
+  y: real,
+  heading: real,
+  speed: real,
+  lateral: real,
+  turnRate: real,
+  agent: z.string().optional(),
+});
 
-const gains = z.object({
+const gains = z.looseObject({
   K1: matrix,
   K2: matrix.optional(),
-  model: z.object({ A: matrix, B: matrix, C: matrix }).optional(),
-} satisfies Record<keyof LearntGains, z.ZodType>);
+  model: z.looseObject({ A: matrix, B: matrix, C: matrix }).optional(),
+});
+
+const estimate = z.looseObject({ value: real, sigma: real });
+const calibration = z.looseObject({
+  scale: estimate,
+  bias: estimate,
+  peers: z.object({}).catchall(estimate),
+});
 
 const common = {
   time: z.number().describe("Seconds on the node's clock; for the truth, on the world's"),
@@ -83,13 +111,19 @@ const common = {
 
 /** Each agent has these channels, on the topics `/ID/CHANNEL`. */
 export const CHANNELS = {
-  start: z.object({ ...common, gains: gains.optional() }),
+  start: z.object({
+    ...common,
+    optionalPorts: z.array(z.string()).default([]),
+    gains: gains.optional(),
+    calibration: calibration.optional(),
+  }),
   inputs: z.object({
     ...common,
     halt: z.string(),
     fault: z.string(),
     readings: z.array(reading),
     broadcasts: z.array(broadcast),
+    orders: z.array(order).optional(),
   }),
   command: z.object({ ...common, values: vector }),
   state: z.object({
@@ -109,6 +143,18 @@ export const CHANNELS = {
       steps: vector,
       costRatio: real,
     }),
+    warnings: z.array(z.string()).optional(),
+    plan: z.array(point).optional(),
+    calibration: calibration.optional(),
+    mission: z
+      .object({
+        state: z.string(),
+        reason: z.string(),
+        centre: point,
+        goal: point,
+        remaining: real,
+      })
+      .optional(),
   }),
   event: z.object({ ...common, level: z.string(), kind: z.string(), message: z.string() }),
   truth: z.object({ ...common, output: vector, heading: real }),
@@ -122,24 +168,21 @@ export function jsonSchemaOf(channel: ChannelName): string {
 }
 
 type StoredGains = z.output<typeof gains>;
-interface GainsOf<M> {
-  readonly K1: M;
-  readonly K2?: M;
-  readonly model?: { readonly A: M; readonly B: M; readonly C: M };
-}
 
-function mapGains<From, To>({ K1, K2, model }: GainsOf<From>, map: (M: From) => To): GainsOf<To> {
-  return {
-    K1: map(K1),
-    ...(K2 && { K2: map(K2) }),
-    ...(model && { model: { A: map(model.A), B: map(model.B), C: map(model.C) } }),
-  };
-}
-
+/** Writes each matrix, wherever it stands, as a list of `{row}`. */
 export function packGains(learnt: LearntGains): StoredGains {
-  return mapGains(learnt, (M: Rows) => M.map((row) => ({ row: [...row] })));
+  return rewrite(learnt, (item) => (Array.isArray(item) ? { row: item } : item)) as StoredGains;
 }
 
 export function unpackGains(stored: StoredGains): LearntGains {
-  return mapGains(stored, (M) => M.map(({ row }) => row));
+  return rewrite(stored, (item) => (item as { row?: unknown }).row ?? item) as LearntGains;
+}
+
+/** A copy of nested objects, in which `change` has been applied to the items of each list. */
+function rewrite(value: unknown, change: (item: unknown) => unknown): unknown {
+  if (Array.isArray(value)) return value.map(change);
+  if (typeof value !== 'object' || value === null) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, member]) => [key, rewrite(member, change)]),
+  );
 }

@@ -10,6 +10,7 @@ import { crc32 } from 'node:zlib';
 import { McapChunkBuilder, McapRecordBuilder, Opcode, type SummaryOffset } from '@mcap/core';
 import {
   CHANNELS,
+  FILE_PREFIX,
   FLEET_ATTACHMENT,
   FORMAT_VERSION,
   jsonSchemaOf,
@@ -18,6 +19,7 @@ import {
   type RecordingHeader,
 } from './format.js';
 import type { Sink } from './sinks.js';
+import { compress } from './zstd.js';
 
 /** The size at which a chunk should be flushed. */
 export const CHUNK_BYTES = 512 << 10;
@@ -47,6 +49,7 @@ export class McapFileWriter {
   private spool?: { readonly fd: number; readonly sink: Sink };
   private written = 0;
   private chunks = 0;
+  private attachments = 0;
   private firstTime = 0n;
   private lastTime = 0n;
 
@@ -91,7 +94,7 @@ export class McapFileWriter {
       messageCount: BigInt([...this.channels.values()].reduce((sum, c) => sum + c.count, 0)),
       schemaCount: CHANNEL_NAMES.length,
       channelCount: this.channels.size,
-      attachmentCount: 1,
+      attachmentCount: this.attachments,
       metadataCount: 1,
       chunkCount: this.chunks,
       messageStartTime: this.firstTime,
@@ -139,13 +142,14 @@ export class McapFileWriter {
     this.out.reset();
   }
 
-  private begin({ origin, platform, fleetPath, fleetText }: RecordingHeader): void {
+  private begin({ fleetText, files, ...described }: RecordingHeader): void {
     const { out, summary } = this;
     out.writeMagic();
     out.writeHeader({ profile: '', library: 'corral' });
 
+    const { origin, platform, controller, fleetPath } = described;
     const metadata = new Map(
-      Object.entries({ version: `${FORMAT_VERSION}`, origin, platform, fleetPath }),
+      Object.entries({ version: `${FORMAT_VERSION}`, origin, platform, controller, fleetPath }),
     );
     summary[Opcode.METADATA_INDEX].writeMetadataIndex({
       name: METADATA_NAME,
@@ -153,19 +157,11 @@ export class McapFileWriter {
       length: out.writeMetadata({ name: METADATA_NAME, metadata }),
     });
 
-    const data = Buffer.from(fleetText);
-    const fleet = {
-      name: FLEET_ATTACHMENT,
-      mediaType: 'application/yaml',
-      logTime: 0n,
-      createTime: 0n,
-    };
-    summary[Opcode.ATTACHMENT_INDEX].writeAttachmentIndex({
-      ...fleet,
-      dataSize: BigInt(data.length),
-      offset: this.position,
-      length: out.writeAttachment({ ...fleet, data }),
-    });
+    // The fleet comes last, so a reader that has it has the whole header.
+    for (const [name, data] of files) {
+      this.attach(FILE_PREFIX + name, 'application/octet-stream', data);
+    }
+    this.attach(FLEET_ATTACHMENT, 'application/yaml', Buffer.from(fleetText));
 
     CHANNEL_NAMES.forEach((name, i) => {
       const schema = {
@@ -176,6 +172,17 @@ export class McapFileWriter {
       };
       out.writeSchema(schema);
       summary[Opcode.SCHEMA].writeSchema(schema);
+    });
+  }
+
+  private attach(name: string, mediaType: string, data: Uint8Array): void {
+    const attachment = { name, mediaType, logTime: 0n, createTime: 0n };
+    this.attachments++;
+    this.summary[Opcode.ATTACHMENT_INDEX].writeAttachmentIndex({
+      ...attachment,
+      dataSize: BigInt(data.length),
+      offset: this.position,
+      length: this.out.writeAttachment({ ...attachment, data }),
     });
   }
 
@@ -203,14 +210,15 @@ export class McapFileWriter {
 
   private endChunk(): void {
     const { chunk, out } = this;
-    const { messageStartTime, messageEndTime, buffer: records } = chunk;
+    const { messageStartTime, messageEndTime, buffer: plain } = chunk;
     if (this.chunks++ === 0 || messageStartTime < this.firstTime) this.firstTime = messageStartTime;
     if (messageEndTime > this.lastTime) this.lastTime = messageEndTime;
 
-    const size = BigInt(records.length);
-    const shared = { messageStartTime, messageEndTime, uncompressedSize: size, compression: '' };
+    const records = compress(plain);
+    const uncompressedSize = BigInt(plain.length);
+    const shared = { messageStartTime, messageEndTime, uncompressedSize, compression: 'zstd' };
     const chunkStartOffset = this.position;
-    const chunkLength = out.writeChunk({ ...shared, uncompressedCrc: crc32(records), records });
+    const chunkLength = out.writeChunk({ ...shared, uncompressedCrc: crc32(plain), records });
     const messageIndexOffsets = new Map<number, bigint>();
     for (const index of chunk.indices) {
       messageIndexOffsets.set(index.channelId, this.position);
@@ -218,7 +226,7 @@ export class McapFileWriter {
     }
     this.summary[Opcode.CHUNK_INDEX].writeChunkIndex({
       ...shared,
-      compressedSize: size,
+      compressedSize: BigInt(records.length),
       chunkStartOffset,
       chunkLength,
       messageIndexOffsets,

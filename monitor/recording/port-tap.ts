@@ -1,6 +1,6 @@
 /** Stands between a node and its ports, and notes what passes in each tick. */
-import type { Inbox, NodeStatus, Ports } from '../../hal/ports.js';
-import { BROADCAST_FIELDS, packGains, READING_FIELDS, type ChannelName } from './format.js';
+import type { Inbox, NodeStatus, Point, Ports } from '../../hal/ports.js';
+import { packGains, type ChannelName } from './format.js';
 
 /** Seconds between records of a node's state, unless its mode or its learning moves on. */
 const STATE_PERIOD = 0.1;
@@ -20,6 +20,7 @@ interface Tick {
     fault: string;
     readings: object[];
     broadcasts: object[];
+    orders?: object[];
   };
   readonly commands: Stamped[];
 }
@@ -35,22 +36,30 @@ export class PortTap {
     private readonly output: TapOutput,
   ) {
     const gains = inner.store.load();
-    output.write('start', { time: inner.clock.now, gains: gains && packGains(gains) });
+    const { orders, calibration: calibrationStore } = inner;
+    const calibration = calibrationStore?.load();
+    output.write('start', {
+      time: inner.clock.now,
+      // A node acts on whether it has them: without orders, for one, its mission starts by itself.
+      optionalPorts: (['orders', 'calibration'] as const).filter((port) => inner[port]),
+      gains: gains && packGains(gains),
+      calibration,
+    });
 
     const current = (): Tick => this.currentTick();
     const tapped =
-      <T extends object>(inbox: Inbox<T>, list: 'readings' | 'broadcasts', fields: string[]) =>
+      <T extends object>(inbox: Inbox<T>, list: 'readings' | 'broadcasts' | 'orders') =>
       (): T | undefined => {
         const { inputs } = current();
         const item = inbox.take();
-        if (item) inputs[list].push(copy(item, fields));
+        if (item) (inputs[list] ??= []).push(copy(item));
         return item;
       };
     this.ports = {
       clock: inner.clock,
-      sensors: { take: tapped(inner.sensors, 'readings', READING_FIELDS) },
+      sensors: { take: tapped(inner.sensors, 'readings') },
       link: {
-        take: tapped(inner.link, 'broadcasts', BROADCAST_FIELDS),
+        take: tapped(inner.link, 'broadcasts'),
         send: (message) => inner.link.send(message),
       },
       // Read once a tick, so that the node sees just what is recorded.
@@ -81,6 +90,14 @@ export class PortTap {
         },
       },
       store: { load: () => gains, save: (learnt) => inner.store.save(learnt) },
+      orders: orders && {
+        take: tapped(orders, 'orders'),
+        answer: (order, refusal) => orders.answer(order, refusal),
+      },
+      calibration: calibrationStore && {
+        load: () => calibration,
+        save: (learnt) => calibrationStore.save(learnt),
+      },
     };
   }
 
@@ -108,24 +125,38 @@ export class PortTap {
 
   private noteState(status: NodeStatus): void {
     const { time, mode, reason, located, estimate, target, error, heading, sigma } = status;
-    const { learning } = status;
-    const phase = `${mode} ${learning.status} ${learning.steps.length}`;
+    const { learning, warnings, plan, calibration, mission } = status;
+    const phase = `${mode} ${learning.status} ${learning.steps.length} ${mission?.state}`;
     if (phase === this.statePhase && time - this.stateTime < STATE_PERIOD - 1e-9) return;
     this.statePhase = phase;
     this.stateTime = time;
     this.output.write('state', {
       ...{ time, mode, reason, located, estimate, target, error, sigma, learning },
       heading: Number.isNaN(heading) ? undefined : heading,
+      warnings: warnings?.length ? warnings : undefined,
+      plan: plan?.length ? plan.map(named) : undefined,
+      calibration,
+      mission: mission && {
+        state: mission.state,
+        reason: mission.reason,
+        centre: named(mission.centre),
+        goal: named(mission.goal),
+        remaining: mission.remaining,
+      },
     });
   }
 }
 
-/** Objects that cross a port are reused. */
-function copy(item: object, fields: readonly string[]): object {
-  const copied: Record<string, unknown> = {};
-  for (const field of fields) {
-    const value = (item as Record<string, unknown>)[field];
-    if (value !== undefined) copied[field] = value instanceof Float64Array ? value.slice() : value;
-  }
+function named([x, y]: Point): { x: number; y: number } {
+  return { x, y };
+}
+
+/** Objects that cross a port are reused. This is several times faster than `structuredClone`. */
+function copy<T>(value: T): T {
+  if (typeof value !== 'object' || value === null) return value;
+  if (value instanceof Float64Array) return value.slice() as T;
+  if (Array.isArray(value)) return value.map(copy) as T;
+  const copied = { ...value };
+  for (const key in copied) copied[key] = copy(copied[key]);
   return copied;
 }

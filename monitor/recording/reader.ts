@@ -1,9 +1,9 @@
 /** Reads a recording from its start, in constant memory, as far as it is whole. */
-import { closeSync, openSync, readSync } from 'node:fs';
-import { MCAP_MAGIC, McapStreamReader, type TypedMcapRecord } from '@mcap/core';
+import type { TypedMcapRecord } from '@mcap/core';
 import { restoreNonFinite } from './exact-json.js';
 import {
   CHANNELS,
+  FILE_PREFIX,
   FLEET_ATTACHMENT,
   FORMAT_VERSION,
   METADATA_NAME,
@@ -12,10 +12,7 @@ import {
   type Message,
   type RecordingHeader,
 } from './format.js';
-
-const BLOCK_BYTES = 256 << 10;
-/** Far above any record of ours. A damaged length would otherwise draw in the rest of the file. */
-const MAX_RECORD_BYTES = 128 << 20;
+import { isMcap, mcapRecords, type Ending } from './mcap-records.js';
 
 export interface Entry {
   readonly agent: string;
@@ -24,25 +21,10 @@ export interface Entry {
   readonly data: Uint8Array;
 }
 
-/** Whether a file starts as MCAP does. False for one that cannot be read. */
-export function isMcap(path: string): boolean {
-  let fd: number | undefined;
-  try {
-    fd = openSync(path, 'r');
-    const start = Buffer.alloc(MCAP_MAGIC.length);
-    readSync(fd, start, { position: 0 });
-    return start.equals(Buffer.from(MCAP_MAGIC));
-  } catch {
-    return false;
-  } finally {
-    if (fd !== undefined) closeSync(fd);
-  }
-}
-
 export class Recording {
   readonly header: RecordingHeader;
   /** How the last pass over `entries` ended. */
-  ending: 'complete' | 'cut' | 'damaged' = 'complete';
+  ending: Ending = 'complete';
 
   constructor(readonly path: string) {
     this.header = this.readHeader();
@@ -79,19 +61,24 @@ export class Recording {
 
   private readHeader(): RecordingHeader {
     let metadata: Map<string, string> | undefined;
+    const files = new Map<string, Uint8Array>();
     for (const record of this.records()) {
       if (record.type === 'Metadata' && record.name === METADATA_NAME) {
         metadata = record.metadata;
         const version = metadata.get('version');
-        if (version !== `${FORMAT_VERSION}`) {
+        if (!(Number(version) >= 1 && Number(version) <= FORMAT_VERSION)) {
           throw new RecordingError(
-            `${this.path} is a recording of format version ${version}, and this release reads version ${FORMAT_VERSION}. Update Corral.`,
+            `${this.path} is a recording of format version ${version}, and this release reads versions 1 to ${FORMAT_VERSION}. Update Corral.`,
           );
         }
+      } else if (record.type === 'Attachment' && record.name.startsWith(FILE_PREFIX)) {
+        files.set(record.name.slice(FILE_PREFIX.length), record.data);
       } else if (metadata && record.type === 'Attachment' && record.name === FLEET_ATTACHMENT) {
         return {
           origin: metadata.get('origin') ?? '',
           platform: metadata.get('platform') ?? '',
+          controller: metadata.get('controller') ?? '',
+          files,
           fleetPath: metadata.get('fleetPath') ?? '',
           fleetText: new TextDecoder().decode(record.data),
         };
@@ -107,44 +94,6 @@ export class Recording {
   }
 
   private *records(): Generator<TypedMcapRecord, void> {
-    const reader = new McapStreamReader();
-    const block = Buffer.alloc(BLOCK_BYTES);
-    const fd = this.unlessUnreadable(() => openSync(this.path, 'r'));
-    try {
-      for (;;) {
-        let record: TypedMcapRecord | undefined;
-        try {
-          record = reader.nextRecord();
-        } catch {
-          break;
-        }
-        if (record?.type === 'DataEnd') {
-          this.ending = 'complete';
-          return;
-        }
-        if (record) {
-          yield record;
-          continue;
-        }
-        if (reader.done() || reader.bytesRemaining() > MAX_RECORD_BYTES) break;
-        const size = this.unlessUnreadable(() => readSync(fd, block));
-        if (size === 0) {
-          this.ending = 'cut';
-          return;
-        }
-        reader.append(block.subarray(0, size));
-      }
-      this.ending = 'damaged';
-    } finally {
-      closeSync(fd);
-    }
-  }
-
-  private unlessUnreadable(action: () => number): number {
-    try {
-      return action();
-    } catch (error) {
-      throw new RecordingError(`Cannot read ${this.path}: ${(error as Error).message}`);
-    }
+    this.ending = yield* mcapRecords(this.path);
   }
 }

@@ -1,5 +1,5 @@
 /** Feeds fresh nodes with what recorded ones took, and compares the commands. */
-import type { Broadcast, Command, LearntGains, Ports, Reading } from '../../hal/ports.js';
+import type { Broadcast, Calibration, Command, Order, Ports, Reading } from '../../hal/ports.js';
 import { unpackGains, type Message } from './format.js';
 import type { Recording } from './reader.js';
 
@@ -64,6 +64,7 @@ class ReplayedAgent {
   /** The current tick's inputs, last first. */
   private readings: Reading[] = [];
   private broadcasts: Broadcast[] = [];
+  private orders: Order[] = [];
   /** The commands of the tick that has yet to be compared. */
   private open?: { readonly recorded: Command[]; readonly replayed: Command[] };
   /** The recording's first tick, on this agent's clock. Agents' clocks differ. */
@@ -75,20 +76,22 @@ class ReplayedAgent {
     private readonly onTick?: TickListener,
   ) {}
 
-  start({ time, gains }: Message<'start'>, createNode: NodeFactory): void {
+  start(start: Message<'start'>, createNode: NodeFactory): void {
     this.compare();
     this.comparison.starts++;
-    this.clock.now = time;
-    this.node = createNode(this.id, this.ports(gains && unpackGains(gains)));
+    this.clock.now = start.time;
+    this.node = createNode(this.id, this.ports(start));
   }
 
-  tick({ time, halt, fault, readings, broadcasts }: Message<'inputs'>, logged: number): void {
+  tick(inputs: Message<'inputs'>, logged: number): void {
+    const { time, halt, fault, readings, broadcasts, orders = [] } = inputs;
     this.compare();
     this.origin ??= time - logged;
     this.clock.now = time;
     Object.assign(this.interlock, { halt, fault });
     this.readings = readings.map(withTypedArrays<Reading>).reverse();
     this.broadcasts = broadcasts.map(withTypedArrays<Broadcast>).reverse();
+    this.orders = (orders as Order[]).reverse();
     this.open = { recorded: [], replayed: [] };
     try {
       this.node?.tick();
@@ -120,7 +123,7 @@ class ReplayedAgent {
     comparison.rmsDifference = Math.sqrt(this.squares / comparison.ticks);
   }
 
-  private ports(gains: LearntGains | undefined): Ports {
+  private ports({ optionalPorts, gains, calibration }: Message<'start'>): Ports {
     const ignore = (): void => undefined;
     return {
       clock: this.clock,
@@ -131,14 +134,22 @@ class ReplayedAgent {
         send: ({ time, values }) => this.open?.replayed.push({ time, values: values.slice() }),
       },
       telemetry: { state: ignore, event: ignore },
-      store: { load: () => gains, save: ignore },
+      store: { load: () => gains && unpackGains(gains), save: ignore },
+      ...(optionalPorts.includes('orders') && {
+        orders: { take: () => this.orders.pop(), answer: ignore },
+      }),
+      ...(optionalPorts.includes('calibration') && {
+        calibration: { load: () => calibration as Calibration | undefined, save: ignore },
+      }),
     };
   }
 }
 
+/** A list of numbers that is a member of a reading, a broadcast or a command is a Float64Array. */
 function withTypedArrays<T>(item: Record<string, unknown>): T {
   for (const [key, value] of Object.entries(item)) {
-    if (Array.isArray(value)) item[key] = Float64Array.from(value as number[]);
+    if (!Array.isArray(value) || value.some((each) => typeof each !== 'number')) continue;
+    item[key] = Float64Array.from(value as number[]);
   }
   return item as T;
 }

@@ -1,11 +1,13 @@
 import { spawnSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { openSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { crc32 } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { z } from 'zod';
 import { replayRecording } from '../../dist/cli/replay-recording.js';
 import { InputError } from '../../dist/index.js';
+import { McapFileWriter } from '../../dist/monitor/recording/mcap-writer.js';
+import { Recording } from '../../dist/monitor/recording/reader.js';
+import { BlockingSink } from '../../dist/monitor/recording/sinks.js';
 import { dataPath, troubledLine } from '../monitor/fleets.js';
 import { openIndexed, parse } from '../monitor/recording/standard-reader.js';
 import { corral, root, scratch } from '../support/cli.js';
@@ -63,6 +65,12 @@ describe('a recording of a simulation with loss, crashes and learning', () => {
     for (const { channel, body } of all) schemas.get(channel.schemaId).parse(body);
   });
 
+  test('takes under a third of the room that its messages would', async () => {
+    const { chunkIndexes } = (await openIndexed(path)).reader;
+    const plain = chunkIndexes.reduce((sum, chunk) => sum + Number(chunk.uncompressedSize), 0);
+    expect(readFileSync(path).length).toBeLessThan(plain / 3);
+  });
+
   test('tells how another fleet file would have commanded, and whom it does not change', async () => {
     const other = structuredClone(file);
     other.followers.f2.cost = { Q: 16 };
@@ -81,20 +89,33 @@ describe('a recording of a simulation with loss, crashes and learning', () => {
     });
   });
 
+  /** A copy in which one digit of one command is not what the node gave. */
+  async function falsified(header = {}) {
+    const recording = new Recording(path);
+    const copy = join(scratch(), 'edited.mcap');
+    const sinkFor = (fd) => new BlockingSink(fd);
+    const file = openSync(copy, 'w');
+    const writer = new McapFileWriter(file, sinkFor, { ...recording.header, ...header });
+    let commands = 0;
+    for (const { agent, channel, logTime, data } of recording.entries()) {
+      const bytes = Buffer.from(data);
+      if (channel === 'command' && ++commands === 500) bytes[bytes.lastIndexOf('.') + 9] ^= 1;
+      writer.add(agent, channel, logTime, bytes);
+      if (commands === 600) break;
+    }
+    await writer.finish();
+    writer.close();
+    return copy;
+  }
+
+  test('puts a difference down to the controller, if another one was recorded', async () => {
+    const { status, stdout } = await corral(['replay', await falsified({ controller: '' })]);
+    expect(status).toBe(0);
+    expect(stdout).toContain('the controller has changed since this was recorded by Corral ');
+  });
+
   test('fails if a single digit of one command is not what the node gives', async () => {
-    const [{ chunkStartOffset, chunkLength, uncompressedSize }] = (await openIndexed(path)).reader
-      .chunkIndexes;
-    const copy = edited(path, (bytes) => {
-      const end = Number(chunkStartOffset + chunkLength);
-      const records = bytes.subarray(end - Number(uncompressedSize), end);
-      const { index, 0: text } = /{"time":[\d.]+,"values":\[-?\d\.\d{9}/.exec(
-        records.toString('latin1'),
-      );
-      records[index + text.length - 1] ^= 1;
-      // A chunk's checksum follows its opcode, length, two times and size.
-      bytes.writeUInt32LE(crc32(records), Number(chunkStartOffset) + 33);
-      return bytes.subarray(0, end);
-    });
+    const copy = await falsified();
     const { status, stdout } = await corral(['replay', copy]);
     expect(status).toBe(1);
     expect(stdout).toMatch(/^f\d +\d+ +\d+ +1 +[\d.]+ s /m);
@@ -102,7 +123,7 @@ describe('a recording of a simulation with loss, crashes and learning', () => {
   });
 
   test('replays up to damage, and fails', async () => {
-    const copy = edited(path, (bytes) => bytes.fill(0, 1_500_000, 1_600_000));
+    const copy = edited(path, (bytes) => bytes.fill(0, bytes.length >> 1, (bytes.length >> 2) * 3));
     const { agents, ...rest } = await replay(copy);
     expect(rest).toMatchObject({ status: 1, identical: true, ending: 'damaged' });
     expect(agents.f2.ticks).toBeGreaterThan(0);
@@ -123,10 +144,17 @@ test('a ground robot that learns, goes blind and is muted replays bit for bit', 
   expect(await replay(path)).toMatchObject({ identical: true, agents: { f1: { ticks: 1401 } } });
 });
 
+test('a version-1 recording replays whole, and is known to be of another controller', async () => {
+  expect(await replay(dataPath('recording-v1.mcap'))).toMatchObject({
+    ...{ status: 0, sameFleet: true, sameController: false, ending: 'complete' },
+    agents: { f1: { starts: 2, ticks: 9, exceptions: 0 } },
+  });
+});
+
 test('a disk that gives out stops the recording but not the run, and what fitted replays', async () => {
   const path = join(scratch(), 'run.mcap');
   const command = [process.execPath, join(root, 'dist/cli/main.js'), 'sim', dataPath('line.yaml')];
-  const limited = ['-c', 'ulimit -f 1200 && exec "$@"', 'bash'];
+  const limited = ['-c', 'ulimit -f 300 && exec "$@"', 'bash'];
   const run = spawnSync('bash', [...limited, ...command, '--record', path, '--json']);
   expect(JSON.parse(`${run.stdout}`)).toMatchObject({ duration: 20, passed: true });
   expect(`${run.stderr}`).toContain('The run goes on without it');
@@ -148,8 +176,8 @@ test.each([
   ['is cut inside its fleet', (bytes) => bytes.subarray(0, 200), 'holds nothing to replay'],
   [
     'is of a later version',
-    (bytes) => bytes.fill('2', bytes.indexOf('version') + 11, bytes.indexOf('version') + 12),
-    'format version 2, and this release reads version 1',
+    (bytes) => bytes.fill('3', bytes.indexOf('version') + 11, bytes.indexOf('version') + 12),
+    'format version 3, and this release reads versions 1 to 2',
   ],
 ])('a file that %s is refused with the cause', (_, edit, cause) => {
   const path = edited(dataPath('recording-v1.mcap'), edit);

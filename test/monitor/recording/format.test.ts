@@ -10,11 +10,13 @@ import { Recording } from '../../../monitor/recording/reader.js';
 import { BackgroundSink, BlockingSink } from '../../../monitor/recording/sinks.js';
 import { scratch } from '../../support/cli.js';
 import { dataPath } from '../fleets.js';
-import { openIndexed } from './standard-reader.js';
+import { decompressHandlers, openIndexed } from './standard-reader.js';
 
 const HEADER = {
   origin: 'sim',
   platform: 'a test',
+  controller: '',
+  files: new Map(),
   fleetPath: 'fleet.yaml',
   fleetText: 'name: lab',
 };
@@ -72,7 +74,7 @@ test('cut at any byte of its data, a recording gives each chunk that is whole', 
     const recording = new Recording(path);
     expect([[...recording.entries()].length, recording.ending]).toEqual([whole, 'cut']);
 
-    const standard = new McapStreamReader();
+    const standard = new McapStreamReader({ decompressHandlers });
     standard.append(bytes.subarray(0, length));
     let messages = 0;
     for (let record; (record = standard.nextRecord());) messages += +(record.type === 'Message');

@@ -1,10 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { McapIndexedReader } from '@mcap/core';
+import { decompress } from 'fzstd';
+
+/** Another implementation than the one that compressed. */
+export const decompressHandlers = { zstd: (bytes: Uint8Array) => decompress(bytes) };
 
 /** Opens a file by its index, as a viewer does, with the MCAP project's own reader. */
 export async function openIndexed(path: string) {
   const bytes = readFileSync(path);
   const reader = await McapIndexedReader.Initialize({
+    decompressHandlers,
     readable: {
       size: async () => BigInt(bytes.length),
       read: async (at, size) => bytes.subarray(Number(at), Number(at + size)),
