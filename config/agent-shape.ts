@@ -38,6 +38,10 @@ export function agentShape(fleet: Fleet, id: string): AgentShape {
     outputs: fleet.leaderModel.D.length,
     reach: fleet.scenario.reach,
   };
+  if (spec.role === 'leader' && spec.vehicle) {
+    const { hears: neighbors = [], vehicle } = spec;
+    return { ...common, kind: 'steered-leader', neighbors, inputs: 3, drive: vehicle.robot.drive };
+  }
   if (spec.role === 'leader') {
     return { ...common, kind: LEADER_KINDS[spec.motion], neighbors: [], inputs: 0 };
   }

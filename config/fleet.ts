@@ -1,10 +1,17 @@
 import type { z } from 'zod';
-import type { FollowerSpec, LeaderModel, LeaderSpec } from '../controller/spec.js';
+import type {
+  FollowerSpec,
+  FormationSpec,
+  LeaderModel,
+  LeaderSpec,
+  Room,
+} from '../controller/spec.js';
 import type { MqttDeviceSettings, mqttSchema } from '../hal/mqtt/settings.js';
 import type { Ros2DeviceSettings, ros2Schema } from '../hal/ros2/settings.js';
 import type { SerialDeviceSettings } from '../hal/serial/settings.js';
 import type { Expectation, Scenario } from '../sim/scenario.js';
 import type { Finding } from './finding.js';
+import type { Files } from './map/files.js';
 
 /** Keys and list positions from the top of the file, such as `['followers', 'f1', 'cost', 'Q']`. */
 export type KeyPath = readonly (string | number)[];
@@ -31,11 +38,15 @@ export interface Fleet {
   readonly name: string;
   /** Control ticks a second. */
   readonly rate: number;
-  readonly source: { readonly path: string; readonly text: string };
+  /** `files` are those of its maps. `parseFleet` makes the same fleet from the three. */
+  readonly source: { readonly path: string; readonly text: string; readonly files: Files };
   readonly leaderModel: LeaderModel;
   /** In the file's order. These hold nothing from any `sim` key. */
   readonly leaders: readonly LeaderSpec[];
   readonly followers: readonly FollowerSpec[];
+  /** The room as the robots are told it, and the steered leaders' formation. */
+  readonly room?: Room;
+  readonly formation?: FormationSpec;
   readonly scenario: Scenario;
   readonly expect?: Expectation;
   readonly deployment: Deployment;

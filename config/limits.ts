@@ -19,4 +19,13 @@ export const LIMITS = {
   leastRate: 0.001,
   /** The size of any number. */
   magnitude: 1e12,
+  /** A map: 200 m square at 5 cm. */
+  mapCells: 4096 * 4096,
+  mapSide: 32_768,
+  mapImageBytes: 80 * 1024 * 1024,
+  mapYamlBytes: 64 * 1024,
+  /** The side of a map's cell, in metres. */
+  leastResolution: 0.001,
+  resolution: 10,
+  fenceCorners: 1000,
 } as const;

@@ -8,6 +8,7 @@ import { isEmpty, Place } from './file/tree.js';
 import { FleetError, isError } from './finding.js';
 import type { Fleet, FleetInspection } from './fleet.js';
 import { LIMITS } from './limits.js';
+import { MapFiles, type Files } from './map/files.js';
 import { resolveFleet } from './resolve/fleet.js';
 import { isWithinAgentLimit } from './resolve/graph.js';
 import { withInheritance } from './resolve/inherit.js';
@@ -21,9 +22,12 @@ export function loadFleet(path: string): Fleet {
   return soundFleet(inspectFleetFile(path));
 }
 
-/** Like `loadFleet`, from text. `name` stands for the file in messages. */
-export function parseFleet(text: string, name: string): Fleet {
-  return soundFleet(inspectFleet(text, name));
+/**
+ * Like `loadFleet`, from text. `name` stands for the file in messages, and maps are looked for
+ * from its folder, or else in `files` alone.
+ */
+export function parseFleet(text: string, name: string, files?: Files): Fleet {
+  return soundFleet(inspectFleet(text, name, files));
 }
 
 /** Like `loadFleet`, but gives the findings, and as much of the fleet as resolved, without throwing. */
@@ -37,7 +41,7 @@ export function inspectFleetFile(path: string): FleetInspection {
 }
 
 /** Like `inspectFleetFile`, from text. */
-export function inspectFleet(text: string, name: string): FleetInspection {
+export function inspectFleet(text: string, name: string, files?: Files): FleetInspection {
   if (text.length > LIMITS.fileBytes) return unreadable(tooLarge(name), name);
   const source = { path: name, text: normalizeText(text) };
   const report = new Report(name);
@@ -49,7 +53,7 @@ export function inspectFleet(text: string, name: string): FleetInspection {
   if (!isWithinAgentLimit(spelt, report)) return { findings: report.findings };
   const root = withInheritance(spelt);
   const settings = new Reader(report).fields(fleetSchema, root) as FleetSettings;
-  const fleet = resolveFleet(settings, root, source, report);
+  const fleet = resolveFleet(settings, root, source, new MapFiles(name, files), report);
   return { findings: report.findings, fleet };
 }
 

@@ -30,6 +30,29 @@ export interface LeaderSpec {
   readonly safety: SafetySpec;
   /** Present on a leader that Corral steers. */
   readonly vehicle?: VehicleSpec;
+  /** Present on a steered leader, unless its `motion` is `model`, which it then tracks. */
+  readonly formation?: FormationSpec;
+  /** The agents whose broadcasts a steered leader needs, however far away they are. */
+  readonly hears?: readonly string[];
+}
+
+export interface Member {
+  readonly id: string;
+  readonly radius: number;
+  readonly maxSpeed: number;
+  /** From the formation's centre, before it turns or shrinks. */
+  readonly slot: Point;
+}
+
+/** One object serves all the steered leaders. */
+export interface FormationSpec {
+  readonly leaders: readonly Member[];
+  /** Those that they escort. A slot is a hull point; one who follows other leaders too has none. */
+  readonly followers: readonly (Omit<Member, 'slot'> & Partial<Member>)[];
+  /** Of the centre, in metres a second. */
+  readonly speed: number;
+  /** The fleet file's mission; empty without one. */
+  readonly goals: readonly Point[];
 }
 
 export interface RobotSpec {

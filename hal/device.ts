@@ -5,16 +5,17 @@ import type { Command, Reading } from './ports.js';
 export interface AgentShape {
   readonly fleet: string;
   readonly id: string;
-  readonly kind: 'model-leader' | 'anchor' | 'driven-leader' | 'linear' | 'robot';
+  readonly kind:
+    'model-leader' | 'anchor' | 'driven-leader' | 'steered-leader' | 'linear' | 'robot';
   /** Control ticks a second. */
   readonly rate: number;
-  /** Its neighbours in the graph, in the fleet file's order. */
+  /** Its neighbours in the graph, in the fleet file's order; for a steered leader, all that it must hear. */
   readonly neighbors: readonly string[];
   /** Every agent of the fleet, with its body's radius (0 for none). A sensor may see any of them. */
   readonly radii: ReadonlyMap<string, number>;
   readonly leaderStates: number;
   readonly outputs: number;
-  /** The length of its command: 3 for a robot, 0 for a leader. */
+  /** The length of its command: 3 for a robot, 0 for a leader that is not steered. */
   readonly inputs: number;
   readonly drive?: 'differential' | 'omni';
   readonly sensor?: 'relative' | 'range-bearing' | 'range';

@@ -1,5 +1,12 @@
 /** The truth of a simulated world. No controller ever receives any of it. */
-import type { LeaderModel, RobotSpec, SensorSpec } from '../controller/spec.js';
+import type {
+  FormationSpec,
+  LeaderModel,
+  LidarSpec,
+  RobotSpec,
+  Room,
+  SensorSpec,
+} from '../controller/spec.js';
 import type { LinearModel } from '../hal/ports.js';
 
 export interface Route {
@@ -15,6 +22,12 @@ export interface LeaderTruth {
   readonly motion: 'model' | 'anchor' | 'driven';
   readonly state: readonly number[];
   readonly route?: Route;
+  /** The body of a leader that Corral steers. */
+  readonly vehicle?: Pick<RobotTruth, 'robot' | 'pose' | 'odometry'> & {
+    readonly lidar?: LidarSpec;
+    /** Those whose broadcasts reach it from any distance. */
+    readonly hears: readonly string[];
+  };
 }
 
 export interface SensorTruth extends SensorSpec {
@@ -79,6 +92,9 @@ export interface Scenario {
   readonly leaderModel: LeaderModel;
   /** Leaders, then followers, in the fleet file's order. */
   readonly agents: readonly AgentTruth[];
+  /** With `sim.map` in place of `map`. */
+  readonly room?: Room;
+  readonly formation?: FormationSpec;
   /** Within this many metres a robot sees and hears bodies that are not its neighbours. */
   readonly reach: number;
   readonly network: NetworkTruth;

@@ -1,4 +1,4 @@
-import type { LeaderModel, SafetySpec } from '../../controller/spec.js';
+import type { LeaderModel, Room, SafetySpec } from '../../controller/spec.js';
 import type { Report } from '../file/report.js';
 import { SENSOR_TIMEOUT } from '../schema/agents.js';
 import type { LeaderSettings } from '../schema/agents.js';
@@ -14,6 +14,7 @@ export interface Context {
   readonly leaderModel: LeaderModel | undefined;
   /** Filled in as agents are resolved. */
   readonly radii: Map<string, number>;
+  readonly room: Room | undefined;
   readonly roster: Roster;
   readonly pool: Pool;
   readonly report: Report;

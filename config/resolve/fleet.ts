@@ -5,6 +5,7 @@ import { nameOf } from '../file/report.js';
 import type { Report } from '../file/report.js';
 import type { Place } from '../file/tree.js';
 import type { Fleet } from '../fleet.js';
+import type { MapFiles } from '../map/files.js';
 import { KIND_DEFAULTS } from '../schema/agents.js';
 import type { FleetSettings } from '../schema/fleet.js';
 import { nameFault } from '../schema/values.js';
@@ -13,30 +14,45 @@ import { resolveFollower, resolvePlant } from './follower.js';
 import { reportCycles, resolveNeighbors, Roster } from './graph.js';
 import type { Neighbors } from './graph.js';
 import { resolveLeader, resolveLeaderModel } from './leaders.js';
+import { withLidarSensor } from './lidar.js';
 import { withRobotsPlaced } from './placement.js';
 import type { UnplacedAgent } from './placement.js';
 import { Pool } from './pool.js';
+import { resolveRooms } from './room.js';
+import { withFormation } from './steered.js';
 import { resolveTruth } from './truth.js';
 
 export function resolveFleet(
   settings: FleetSettings,
   root: Place,
-  source: Fleet['source'],
+  source: Omit<Fleet['source'], 'files'>,
+  files: MapFiles,
   report: Report,
 ): Fleet | undefined {
   const pool = new Pool();
-  const hasRobots = [...(settings.followers?.values() ?? [])].some(({ robot }) => robot);
+  const everyone = [...(settings.leaders ?? []), ...(settings.followers ?? [])];
+  const hasRobots = everyone.some(([, { robot }]) => robot);
   const rate = settings.rate ?? KIND_DEFAULTS[hasRobots ? 'robot' : 'linear'].rate;
   const leaderModel = resolveLeaderModel(settings, root.at('leaderModel'), { pool, report });
   const roster = new Roster(root, report);
-  const context: Context = { settings, rate, leaderModel, radii: new Map(), roster, pool, report };
+  const { room, trueRoom } = resolveRooms(settings, root, files, report);
+  const context: Context = {
+    settings,
+    rate,
+    leaderModel,
+    radii: new Map(),
+    room,
+    roster,
+    pool,
+    report,
+  };
   const { leaders, followers, truths } = resolveAgents(root, context);
   checkReferences(root, context);
   checkTimes(root, context);
   if (!leaderModel) return undefined;
 
   const { sim, expect, link, mqtt, ros2, telemetry } = settings;
-  const everyone = [...(settings.leaders ?? []), ...(settings.followers ?? [])];
+  const formation = leaders.find((leader) => leader.formation)?.formation;
   const devices = new Map(
     everyone.map(([id, agent]) => [id, Object.fromEntries(agent.devices ?? [])]),
   );
@@ -44,17 +60,24 @@ export function resolveFleet(
   return {
     name: settings.name ?? (nameFault(stem) ? 'fleet' : stem),
     rate,
-    source,
+    source: { ...source, files: files.used },
     leaderModel,
     leaders,
     followers,
+    ...(room && { room }),
+    ...(formation && { formation }),
     scenario: {
       rate,
       duration: sim.duration,
       seed: sim.seed,
       leaderModel,
       agents: withRobotsPlaced(truths, leaderModel),
-      reach: reachOf(followers, context.radii),
+      ...(trueRoom && { room: trueRoom }),
+      ...(formation && { formation }),
+      reach: reachOf(
+        [...followers, ...leaders.flatMap(({ vehicle }) => vehicle ?? [])],
+        context.radii,
+      ),
       network: sim.network,
       events: sim.events.map((event) => ({
         ...event,
@@ -82,10 +105,11 @@ function resolveAgents(
     ([id, leader]) => resolveLeader(leader, root.at('leaders', id), context) ?? [],
   );
   const followers: FollowerSpec[] = [];
-  const truths: UnplacedAgent[] = leaders.map(({ truth }) => truth);
+  const truths: UnplacedAgent[] = [];
   const graph = new Map<string, Neighbors>();
-  for (const [id, follower] of settings.followers ?? []) {
+  for (const [id, written] of settings.followers ?? []) {
     const place = root.at('followers', id);
+    const follower = withLidarSensor(written, place);
     const neighbors = resolveNeighbors(follower.neighbors, place, roster, report);
     // A duplicate id has been reported, and would only show up again as a cycle.
     if (!settings.leaders?.has(id)) graph.set(id, neighbors);
@@ -97,13 +121,21 @@ function resolveAgents(
     truths.push(truth);
   }
   reportCycles(graph, root.at('followers'), report);
-  return { leaders: leaders.map(({ spec }) => spec), followers, truths };
+  const formed = withFormation(leaders, followers, root, context);
+  return {
+    leaders: formed.map(({ spec }) => spec),
+    followers,
+    truths: [...formed.map(({ truth }) => truth), ...truths],
+  };
 }
 
 /** Two of the largest bodies, a gap, and the distance in which two of the fastest meet and stop. */
-function reachOf(followers: readonly FollowerSpec[], radii: ReadonlyMap<string, number>): number {
+function reachOf(
+  agents: readonly Pick<FollowerSpec, 'robot'>[],
+  radii: ReadonlyMap<string, number>,
+): number {
   const largest = (values: number[]): number => values.reduce((a, b) => Math.max(a, b), 0);
-  const robots = followers.flatMap(({ robot }) => robot ?? []);
+  const robots = agents.flatMap(({ robot }) => robot ?? []);
   const speed = largest(robots.map(({ maxSpeed }) => maxSpeed));
   const lag = largest(robots.map(({ lag }) => lag));
   return 2 * largest([...radii.values()]) + 0.5 + 2 * speed * (lag + 0.5);

@@ -13,6 +13,7 @@ import type { Context } from './context.js';
 import type { Neighbors } from './graph.js';
 import { KIND_KEYS } from './inherit.js';
 import { fleetOutputs, PLANE } from './leaders.js';
+import { resolveLidar } from './lidar.js';
 import { fitted, fittedModel, sizeFrom } from './shapes.js';
 import type { Size } from './shapes.js';
 
@@ -139,7 +140,7 @@ export function resolveFollower(
   place: Place,
   context: Context,
 ): FollowerSpec | undefined {
-  const { leaderModel, pool, radii, rate } = context;
+  const { leaderModel, pool, radii, rate, room } = context;
   const { robot, start, observer, cost, learning, policy } = settings;
   const usual = robot ? KIND_DEFAULTS.robot : KIND_DEFAULTS.linear;
   radii.set(place.key, robot?.radius ?? 0);
@@ -165,6 +166,7 @@ export function resolveFollower(
   if (!model || !leaderModel) return undefined;
   const { kind, ...betas } = context.settings.hullObserver;
   const inDegree = neighbors.reduce((sum, { weight }) => sum + weight, 0);
+  const lidar = robot && resolveLidar(settings, context);
   return {
     role: 'follower',
     id: place.key,
@@ -176,6 +178,8 @@ export function resolveFollower(
     ...(robot && { robot: pool.share(resolveRobot(robot)) }),
     ...(robot && start && { start }),
     sensor,
+    ...(lidar && { lidar }),
+    ...(robot && room && { room }),
     observer: { E, R, mu: observer.mu ?? 1 / (inDegree || 1) },
     cost: pool.share({ Q, W, discount: cost.discount }),
     policy,

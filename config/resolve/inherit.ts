@@ -6,7 +6,7 @@ import { ROBOT_PRESETS } from '../schema/presets.js';
 
 /** The keys, under a follower and under its `sim`, that only one kind of follower has. */
 export const KIND_KEYS = {
-  robot: [['robot'], ['start'], ['sim', 'pose'], ['sim', 'robot'], ['sim', 'odometry']],
+  robot: [['robot'], ['start'], ['lidar'], ['sim', 'pose'], ['sim', 'robot'], ['sim', 'odometry']],
   model: [['model'], ['sim', 'state'], ['sim', 'model']],
 } as const;
 
@@ -22,7 +22,9 @@ export function withInheritance(root: Place): Place {
     return merged(withoutReplacedDevices(kind ? forKind[kind] : defaults, own), withPreset(own));
   };
   let tree = root.item ?? tableOf(root.line, []);
-  tree = changed(tree, 'leaders', (all) => eachEntry(all, withOwnId));
+  tree = changed(tree, 'leaders', (all) =>
+    eachEntry(all, (own, id) => withOwnId(withPreset(own), id)),
+  );
   tree = changed(tree, 'followers', (all) =>
     eachEntry(all, (own, id) => withOwnId(inherit(own), id)),
   );

@@ -3,7 +3,6 @@ import { leastSquares } from '../../controller/math/least-squares.js';
 import { matrix } from '../../controller/math/matrix.js';
 import { constantVelocity } from '../../controller/models.js';
 import type { LeaderModel, LeaderSpec } from '../../controller/spec.js';
-import type { LeaderTruth } from '../../sim/scenario.js';
 import type { Report } from '../file/report.js';
 import type { Place } from '../file/tree.js';
 import type { LeaderSettings } from '../schema/agents.js';
@@ -15,6 +14,7 @@ import type { Context } from './context.js';
 import type { Pool } from './pool.js';
 import { columnsOf, fitted, hasLength, isSquare, rowsOf, sizeFrom, statesOf } from './shapes.js';
 import type { Size } from './shapes.js';
+import { checkSteeringKeys, withVehicle, type ResolvedLeader } from './steered.js';
 
 export const PLANE = 2;
 
@@ -68,11 +68,13 @@ export function resolveLeader(
   settings: LeaderSettings,
   place: Place,
   context: Context,
-): { spec: LeaderSpec; truth: LeaderTruth } | undefined {
+): ResolvedLeader | undefined {
   const { leaderModel: model, rate, report } = context;
-  const { radius, sim } = settings;
+  const { robot, sim } = settings;
+  const { radius } = robot ?? settings;
   const id = place.key;
   context.radii.set(id, radius);
+  checkSteeringKeys(place, context);
   const [first, second] = [['state'], ['position'], ['sim', 'route']]
     .map((path) => place.at(...path))
     .filter(({ written }) => written);
@@ -87,8 +89,13 @@ export function resolveLeader(
   const motion = first?.key === 'state' ? 'model' : first?.key === 'position' ? 'anchor' : 'driven';
   const state = model && startingState(settings, motion, model, first ?? place, context);
   if (!model || !state) return undefined;
+  if (robot && model.D.length !== PLANE) {
+    const message = `a robot has ${PLANE} outputs, but ${fleetOutputs(model, context).because}`;
+    report.error(place.at('robot'), message, 'Use a leaderModel.D of 2 rows.');
+    return undefined;
+  }
   const safety = resolveSafety(settings.safety, rate, context);
-  return {
+  const leader: ResolvedLeader = {
     spec: { role: 'leader', id, rate, model, motion, state, radius, safety },
     truth: {
       kind: 'leader',
@@ -99,6 +106,7 @@ export function resolveLeader(
       ...(sim.route && { route: sim.route }),
     },
   };
+  return withVehicle(leader, settings, place, context);
 }
 
 function startingState(
@@ -129,7 +137,7 @@ function startingState(
   if (isConstantVelocity && D.length === PLANE) return S.map(() => 0);
   report.error(
     place,
-    `a leader with neither state nor position is driven, which needs leaderModel: constant-velocity with ${PLANE} outputs, but ${isConstantVelocity ? fleetOutputs(model, context).because : 'the model is another'}`,
+    `a leader with neither state nor position is ${context.settings.leaders?.get(place.key)?.robot ? 'steered in formation' : 'driven'}, which needs leaderModel: constant-velocity with ${PLANE} outputs, but ${isConstantVelocity ? fleetOutputs(model, context).because : 'the model is another'}`,
     'Give it a `state` or a `position`, or change leaderModel.',
   );
   return undefined;

@@ -17,6 +17,9 @@ export const KIND_DEFAULTS = {
 
 export const SIGHTING_RATE = 10;
 export const SENSOR_TIMEOUT = { seconds: 1, periods: 4 } as const;
+export const LIDAR_DEFAULTS = { rate: SIGHTING_RATE, maxRange: 12 } as const;
+/** The share of the slowest robot's top speed at which a formation goes, unless it is told. */
+export const MISSION_PACE = 0.7;
 /** The model divides by the lag, so a stated 0 is taken as this. */
 export const LEAST_LAG = 0.001;
 
@@ -62,22 +65,6 @@ const route = z.strictObject({
     .describe('Points [x, y]. The leader starts at the first and stops at the last.'),
 });
 
-export const leaderSchema = z.strictObject({
-  state: vector.optional().describe("The state from which it moves by the leaders' model."),
-  position: vector
-    .optional()
-    .describe(
-      'Where it stands, as a fixed anchor. A leader with neither `state` nor `position` is driven from outside, and reports where it is.',
-    ),
-  radius: nonnegative.default(0).describe('The radius of its body, in metres; 0 for none.'),
-  safety,
-  devices,
-  sim: section(
-    { route: route.optional().describe('The path of a driven leader. The simulator needs one.') },
-    'What the leader does in simulation.',
-  ),
-});
-
 const modelKeys = {
   A: anyMatrix.describe('The state matrix: states x states.'),
   B: anyMatrix.describe('The input matrix: states x inputs.'),
@@ -112,6 +99,26 @@ const preset = z
   .describe(
     "Sets `drive`, `radius`, and the limits on speed and acceleration. A follower's preset beats numbers from `defaults`; numbers beside a preset beat it.",
   );
+
+const robot = z.strictObject({ preset, ...robotKeys }).optional();
+
+const lidar = z
+  .strictObject({
+    rate: derived(rate, 'Scans a second.', `${LIDAR_DEFAULTS.rate}`),
+    maxRange: derived(
+      positive,
+      'The farthest that it sees, in metres.',
+      `${LIDAR_DEFAULTS.maxRange}`,
+    ),
+    mount: derived(pose, "The lidar's [x, y, yaw] on the body; x is forward.", '`[0, 0, 0]`'),
+    targetRadius: positive
+      .optional()
+      .describe(
+        "The radius that other robots show to it. With this, scans give a follower's sightings too, and `sensor` and `lidar` share their `rate`, `maxRange` and `mount`.",
+      ),
+  })
+  .optional()
+  .describe('A lidar: the robot avoids what its scans show. A `scan` device implies one.');
 
 const sensorKeys = {
   kind: z
@@ -182,6 +189,41 @@ const truthKeys = {
   ),
 };
 
+export const leaderSchema = z.strictObject({
+  state: vector.optional().describe("The state from which it moves by the leaders' model."),
+  position: vector
+    .optional()
+    .describe(
+      'Where it stands, as a fixed anchor. A leader with no `state`, `position` or `robot` is driven from outside, and reports where it is.',
+    ),
+  radius: nonnegative.default(0).describe('The radius of its body, in metres; 0 for none.'),
+  robot: robot.describe(
+    "Makes it a leader that Corral steers, from the position that it reports. With `state` it tracks the leaders' model; otherwise it keeps its `slot`.",
+  ),
+  slot: point.optional().describe("A steered leader's [x, y] from the centre of the formation."),
+  start: derived(
+    pose,
+    "A steered leader's known starting [x, y, heading].",
+    'it finds its heading by moving',
+  ),
+  lidar,
+  safety,
+  devices,
+  sim: section(
+    {
+      route: route.optional().describe('The path of a driven leader. The simulator needs one.'),
+      pose: derived(
+        pose,
+        'The starting [x, y, heading] of a steered leader.',
+        '`start`, or else its `slot` or `state`',
+      ),
+      robot: truthKeys.robot,
+      odometry: truthKeys.odometry,
+    },
+    'What the leader does in simulation.',
+  ),
+});
+
 export const followerSchema = z.strictObject({
   neighbors: z
     .union([z.array(reference), named(weight)])
@@ -193,14 +235,12 @@ export const followerSchema = z.strictObject({
     .strictObject(modelKeys)
     .optional()
     .describe('A linear plant, dx/dt = Ax + Bu and y = Cx. A follower has this or `robot`.'),
-  robot: z
-    .strictObject({ preset, ...robotKeys })
-    .optional()
-    .describe(
-      "A ground robot. Its state is [x, y, vx, vy], and its input a velocity in the fleet's frame.",
-    ),
+  robot: robot.describe(
+    "A ground robot. Its state is [x, y, vx, vy], and its input a velocity in the fleet's frame.",
+  ),
   start: derived(pose, "A robot's known starting [x, y, heading].", 'it finds out for itself'),
   sensor: section(sensorKeys, 'How it senses its neighbours.'),
+  lidar,
   observer: section(
     {
       E: definiteMatrix

@@ -3,9 +3,10 @@ import { z } from 'zod';
 import { mqttSchema } from '../../hal/mqtt/settings.js';
 import { ros2Schema } from '../../hal/ros2/settings.js';
 import { FAULTS } from '../../sim/scenario.js';
-import { followerSchema, KIND_DEFAULTS, leaderSchema, safetyKeys } from './agents.js';
+import { LIMITS } from '../limits.js';
+import { followerSchema, KIND_DEFAULTS, leaderSchema, MISSION_PACE, safetyKeys } from './agents.js';
 import { anyMatrix, derived, fleetName, named, nonnegative, positive } from './values.js';
-import { rate, real, reference, section, share } from './values.js';
+import { point, rate, real, reference, section, share } from './values.js';
 
 export const FORMAT_VERSION = 1;
 
@@ -26,7 +27,19 @@ const event = z.strictObject({
     .describe('`crash` ends its node, `blind` its sightings, and `mute` its messages both ways.'),
 });
 
+const mapFile = z.string().min(1);
+
+const mission = z.strictObject({
+  speed: derived(
+    positive,
+    "The speed of the formation's centre, in metres a second, for orders too.",
+    `${MISSION_PACE} of the slowest robot's \`maxSpeed\``,
+  ),
+  goals: z.array(point).default([]).describe("Points [x, y] for the formation's centre, in turn."),
+});
+
 const simKeys = {
+  map: derived(mapFile, 'The map of the floor as it really is.', '`map`'),
   duration: positive.default(60).describe('The length of a run, in seconds.'),
   seed: z
     .int()
@@ -87,6 +100,20 @@ export const fleetSchema = z.strictObject({
     "How each follower estimates its point in the leaders' hull.",
   ),
   safety: section(safetyKeys, 'When an agent stops, and the room that it keeps.'),
+  map: mapFile
+    .optional()
+    .describe("The YAML file of a Nav2 map: an absolute path, or one from this file's folder."),
+  keepOut: mapFile
+    .optional()
+    .describe('The YAML file of a Nav2 keep-out mask. Robots stay off its occupied cells.'),
+  fence: z
+    .array(point)
+    .max(LIMITS.fenceCorners, `a fence has at most ${LIMITS.fenceCorners} corners`)
+    .optional()
+    .describe('The corners [x, y] of a polygon that robots never leave.'),
+  mission: mission
+    .optional()
+    .describe('Where steered leaders take the fleet. It starts by itself only in simulation.'),
   leaders: named(leaderSchema).describe('The leaders, by id; at least one.'),
   defaults: followerSchema.optional().describe('Keys that are merged under every follower.'),
   followers: named(followerSchema).describe('The followers, by id; at least one.'),

@@ -38,6 +38,11 @@ export function defaultDevices(agent: AgentShape): Devices {
   const byKind: Record<AgentShape['kind'], () => Record<string, Written>> = {
     anchor: () => ({}),
     'driven-leader': () => ({ position: { via, type: 'position' } }),
+    'steered-leader': () => ({
+      position: { via, type: 'position' },
+      odometry: { via, type: 'odometry' },
+      base: { via, type: 'twist' },
+    }),
     'model-leader': () => ({ state: { via, type: 'state', timed: true } }),
     linear: () => ({ sensor: sensorFor(agent), base: { via, type: 'input', timed: true } }),
     robot: () => ({

@@ -44,6 +44,11 @@ function choose(agent: AgentShape, needs: Roles): Record<string, object | false>
     case 'model-leader':
     case 'driven-leader':
       return { 'serial-sensor': needs.sensor && line(agent, 'sensor') };
+    case 'steered-leader':
+      return {
+        'serial-sensor': needs.sensor && line(agent, 'sensor'),
+        'serial-base': needs.base && base(agent),
+      };
     case 'robot':
       return {
         'serial-sensor': needs.sensor && sensor(agent),
