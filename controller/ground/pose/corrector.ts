@@ -54,8 +54,9 @@ export class Corrector {
 
   /** False if the observation is too far from what the filter expects. */
   apply(seen: Observation, now: StampedPose): boolean {
-    const view = viewpoint(seen, now, this.sensor);
-    const accepted = Number.isNaN(seen.range) ? this.offset(seen, view) : this.sighting(seen, view);
+    const accepted = Number.isNaN(seen.range)
+      ? this.offset(seen, viewpoint(seen.from, now, [0, 0, 0]))
+      : this.sighting(seen, viewpoint(seen.from, now, this.sensor.mount));
     if (accepted) {
       const { white, persistent } = seen.noise;
       const weight = 1 / (white + persistent + PEER_ERROR_READINGS * seen.peerVariance);
@@ -99,11 +100,12 @@ export class Corrector {
 
   private offset(seen: Observation, view: Viewpoint): boolean {
     const { filter } = this;
-    const alongX = measureAxis(filter, seen, view, X);
-    if (!this.plausible(alongX) || !this.plausible(measureAxis(filter, seen, view, Y)))
+    const noise = seen.noise.white + PEER_ERROR_READINGS * seen.peerVariance;
+    const alongX = measureAxis(filter, seen, view, X, noise);
+    if (!this.plausible(alongX) || !this.plausible(measureAxis(filter, seen, view, Y, noise)))
       return false;
     this.absorb(alongX);
-    this.absorb(measureAxis(filter, seen, view, Y));
+    this.absorb(measureAxis(filter, seen, view, Y, noise));
     return true;
   }
 

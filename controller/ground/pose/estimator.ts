@@ -1,8 +1,16 @@
-import type { Command, Gyro, Odometry, RelativeOutput, Sighting } from '../../../hal/ports.js';
+import type {
+  Command,
+  Gyro,
+  Odometry,
+  Position,
+  RelativeOutput,
+  Sighting,
+} from '../../../hal/ports.js';
 import type { RobotSpec, SensorSpec, VehicleSpec } from '../../spec.js';
 import { wrap } from '../../tick/vectors.js';
 import { Corrector } from './corrector.js';
 import { DeadReckoning, MAX_AGE } from './dead-reckoning.js';
+import { DirectFixes } from './direct-fixes.js';
 import { EgoMotion } from './ego-motion.js';
 import { PoseFilter } from './filter.js';
 import type { Fix } from './fix.js';
@@ -48,12 +56,14 @@ export class PoseEstimator {
 
   private readonly robot: RobotSpec;
   private readonly sensor: SensorSpec;
-  private readonly angular: boolean;
+  /** Whether its readings show the heading, without a drive. */
+  private angular: boolean;
   private readonly motion: EgoMotion;
   private readonly path = new DeadReckoning();
   private readonly peers: Peers;
   private readonly filter: PoseFilter;
   private readonly corrector: Corrector;
+  private readonly fixes: DirectFixes;
   private readonly window: SightingWindow;
   /** `unknown` has never had a pose; `lost` has had one, and keeps filtering from it as its best guess. */
   private state: 'unknown' | 'tracking' | 'lost' = 'unknown';
@@ -71,6 +81,7 @@ export class PoseEstimator {
     this.peers = new Peers(spec.sensor, slots);
     this.filter = new PoseFilter(spec.robot, slots);
     this.corrector = new Corrector(this.filter, spec.sensor);
+    this.fixes = new DirectFixes(this.filter, this.corrector.monitor);
     this.window = new SightingWindow(spec.sensor, spec.robot);
     this.corrector.restart(0);
     if (spec.start) {
@@ -104,13 +115,64 @@ export class PoseEstimator {
     if (!(reading.range >= 0 && reading.range < Infinity)) return false;
     if (Math.abs(reading.bearing) === Infinity) return false;
     const range = reading.range - (this.sensor.rangeBias.get(reading.peer) ?? 0);
-    return this.observe(reading, peer, range, this.angular ? reading.bearing : NaN);
+    return this.observe(
+      reading,
+      peer,
+      range,
+      this.sensor.kind === 'range-bearing' ? reading.bearing : NaN,
+    );
   }
 
   /** The same for the peer's position less the robot's own, in the world's frame. */
   offset(reading: RelativeOutput, peer: PeerPosition): boolean {
     const [dx, dy] = reading.values;
     return this.observe(reading, { x: peer.x - dx, y: peer.y - dy, sigma: peer.sigma }, NaN, NaN);
+  }
+
+  /** Takes the robot's own position, from a localiser or motion capture. False if it is rejected. */
+  position(reading: Position): boolean {
+    const { time, x, y, sigma = 0, heading = NaN } = reading;
+    if (!Number.isFinite(time + x + y + sigma)) return false;
+    this.predictTo(time);
+    const { path } = this;
+    if (path.now.time - time > MAX_AGE) return false;
+    this.angular = Number.isFinite(heading);
+    if (this.state !== 'tracking') this.place(x, y, NaN, LOCATED_SIGMA / 2);
+    this.corrector.inherited = sigma * sigma;
+    return this.fixes.apply(reading, path.at(time), path.now);
+  }
+
+  /** Starts afresh from a pose that is good to `sigma`, in metres and radians. The heading may be NaN. */
+  place(x: number, y: number, heading: number, sigma: number): void {
+    const { filter } = this;
+    filter.reset(X, x, sigma);
+    filter.reset(Y, y, sigma);
+    if (Number.isFinite(heading)) filter.setHeading(heading, sigma);
+    else filter.forgetHeading();
+    this.corrector.monitor.clear();
+    this.resume();
+    this.publish();
+  }
+
+  /** Gives up the pose, which must then be found anew. */
+  forget(): void {
+    this.state = 'unknown';
+    this.peers.clearRejections();
+    this.settle();
+    this.located = this.oriented = false;
+    this.sigma = UNKNOWN_SIGMA;
+    this.headingSigma = Math.PI;
+    this.vx = this.vy = 0;
+  }
+
+  /** The distance along the floor that a raw range to a peer stands for. */
+  horizontalRange(peer: string, range: number): number {
+    return Math.max(range - (this.sensor.rangeBias.get(peer) ?? 0), 0);
+  }
+
+  /** The standard deviation of that distance: the sensor's noise, and the doubt about its calibration. */
+  rangeSigma(_peer: string): number {
+    return this.sensor.rangeNoise;
   }
 
   /** Brings the public fields up to `now`. Call it once a tick, after that tick's readings. */

@@ -79,6 +79,12 @@ export class PoseFilter extends Kalman {
     this.reset(SCALE, 0, Math.SQRT1_2);
   }
 
+  setHeading(heading: number, sigma: number): void {
+    if (this.headingless) this.reset(SCALE, 1, PRIOR.scale);
+    this.headingless = false;
+    this.reset(HEADING, heading, sigma);
+  }
+
   /** Turns the heading vector into a heading and a scale. */
   resolveHeading(): void {
     const { x } = this;

@@ -22,6 +22,8 @@ import {
 const AXIS_STATES = [X, Y, HEADING, SCALE, SLIP_X, SLIP_Y];
 const BEARING_STATES = [X, Y, HEADING, SLIP_X, SLIP_Y, DRIFT, YAW];
 
+type Target = Pick<Observation, 'peerX' | 'peerY'>;
+
 /** A scalar measurement. Its row starts with the slopes by x, y and heading. */
 export interface Measurement {
   readonly row: Row;
@@ -41,11 +43,13 @@ export interface Viewpoint {
   readonly yaw: number;
 }
 
-export function viewpoint(seen: Observation, now: StampedPose, { mount }: SensorSpec): Viewpoint {
-  const { from } = seen;
-  const mounted = !Number.isNaN(seen.range);
-  const forward = mounted ? mount[0] : 0;
-  const left = mounted ? mount[1] : 0;
+export function viewpoint(
+  from: StampedPose,
+  now: StampedPose,
+  mount: SensorSpec['mount'],
+): Viewpoint {
+  const forward = mount[0];
+  const left = mount[1];
   const age = now.time - from.time;
   const turn = from.heading - now.heading;
   if (age === 0) return { forward, left, turn, age, yaw: mount[2] };
@@ -63,7 +67,7 @@ export function viewpoint(seen: Observation, now: StampedPose, { mount }: Sensor
 }
 
 /** In the world's frame: the arm from the body to the viewpoint, and the ray from there to the peer. */
-function geometry({ x, headingless }: PoseFilter, seen: Observation, view: Viewpoint) {
+function geometry({ x, headingless }: PoseFilter, seen: Target, view: Viewpoint) {
   const { forward, left, age } = view;
   let armX = 0;
   let armY = 0;
@@ -143,9 +147,10 @@ export function measureBearing(
 /** One coordinate, X or Y, of an observation of the robot's own position. */
 export function measureAxis(
   filter: PoseFilter,
-  seen: Observation,
+  seen: Target,
   view: Viewpoint,
   axis: number,
+  noise: number,
 ): Measurement {
   const { headingless } = filter;
   const { armX, armY, dx, dy } = geometry(filter, seen, view);
@@ -164,6 +169,6 @@ export function measureAxis(
       ],
     },
     innovation: axis === X ? dx : dy,
-    noise: seen.noise.white + PEER_ERROR_READINGS * seen.peerVariance,
+    noise,
   };
 }

@@ -1,4 +1,5 @@
 import type { SensorSpec } from '../../spec.js';
+import { Jitter, Series } from './jitter.js';
 import type { Noise } from './observation.js';
 
 /** Floors under the noise figures, so that a sensor declared perfect still has a gate of some width. */
@@ -12,12 +13,6 @@ const PERSISTENCE = { time: 10, length: 0.7 };
 const LEAST = { white: 0.04, persistent: 0.01 };
 /** The white variance is only an estimate, so it is taken as so much larger. */
 const MARGIN = 1.3;
-/** A squared difference counts for at most CAP variances, which leaves a Gaussian this mean. */
-const CAP = 3;
-const CAPPED_MEAN = 0.858;
-/** The white variance is the mean of about so many readings, each within SPAN seconds of two more. */
-const MEMORY = 400;
-const SPAN = 2;
 
 export interface Tally {
   readonly inView: number;
@@ -26,14 +21,10 @@ export interface Tally {
 
 class Peer {
   id: string | undefined = undefined;
-  time = -Infinity;
+  ranges = new Series();
   /** Where it stood, from the robot, at its last reading. */
   dx = 0;
   dy = 0;
-  range = 0;
-  /** The range's rate of change, and the interval that it was taken over. */
-  slope = NaN;
-  interval = 0;
   rejections = 0;
 }
 
@@ -50,8 +41,7 @@ export class Peers {
   private readonly bearingVariance: number;
   /** Seconds for which a peer counts as in view. */
   private readonly window: number;
-  private white: number;
-  private samples = 2;
+  private readonly jitter: Jitter;
   private latest = -Infinity;
 
   constructor(
@@ -62,35 +52,22 @@ export class Peers {
     const noise = sensor.kind === 'relative' ? sensor.noise : sensor.rangeNoise;
     this.total = Math.max(noise, MIN_RANGE_NOISE) ** 2;
     this.window = Math.max(1, 3 / sensor.rate);
-    this.white = this.total / 2;
+    this.jitter = new Jitter(this.total / 2, MIN_RANGE_NOISE ** 2);
     this.bearingVariance = Math.max(sensor.bearingNoise, MIN_BEARING_NOISE) ** 2;
   }
 
   /** Notes a range to the peer in a slot, which stood (dx, dy) from the robot, and says how noisy it is. */
   measure(slot: number, time: number, range: number, dx: number, dy: number): Noise {
     const peer = this.table[slot];
-    const interval = time - peer.time;
+    const interval = time - peer.ranges.time;
     const moved = Math.sqrt((dx - peer.dx) ** 2 + (dy - peer.dy) ** 2);
     const kept = Math.exp(-Math.abs(interval) / PERSISTENCE.time - moved / PERSISTENCE.length);
-    if (interval > 0) {
-      const slope = (range - peer.range) / interval;
-      const a = 1 / interval;
-      const b = 1 / peer.interval;
-      const sample = (slope - peer.slope) ** 2 / (a * a + (a + b) * (a + b) + b * b);
-      if (sample >= 0 && interval + peer.interval < SPAN) {
-        if (this.samples < MEMORY) this.samples++;
-        const cap = CAP * Math.max(this.white, MIN_RANGE_NOISE ** 2);
-        this.white += (Math.min(sample, cap) / CAPPED_MEAN - this.white) / this.samples;
-      }
-      peer.slope = slope;
-      peer.interval = interval;
-      peer.range = range;
-      peer.time = time;
-      this.latest = Math.max(this.latest, peer.time);
-    }
+    this.jitter.add(peer.ranges, time, range);
+    this.latest = Math.max(this.latest, time);
     peer.dx = dx;
     peer.dy = dy;
-    const { total, white } = this;
+    const { total } = this;
+    const white = this.jitter.variance;
     return {
       white:
         this.sensor.kind === 'relative'
@@ -109,7 +86,7 @@ export class Peers {
 
   /** How many peers are in view, and how many of them contradict the estimate. */
   tally(): Tally {
-    const inView = this.table.filter((peer) => peer.time >= this.latest - this.window);
+    const inView = this.table.filter((peer) => peer.ranges.time >= this.latest - this.window);
     const dissenting = inView.filter((peer) => peer.rejections === MAX_REJECTIONS);
     return { inView: inView.length, dissenting: dissenting.length };
   }
@@ -124,14 +101,13 @@ export class Peers {
     let stalest = 0;
     for (let slot = 0; slot < table.length; slot++) {
       if (table[slot].id === id) return slot;
-      if (table[slot].time < table[stalest].time) stalest = slot;
+      if (table[slot].ranges.time < table[stalest].ranges.time) stalest = slot;
     }
     // With more peers in view than slots, the rest take turns in the last, and the others keep theirs.
-    if (table[stalest].time > this.latest - this.window) stalest = table.length - 1;
+    if (table[stalest].ranges.time > this.latest - this.window) stalest = table.length - 1;
     const peer = table[stalest];
     peer.id = id;
-    peer.time = -Infinity;
-    peer.slope = NaN;
+    peer.ranges = new Series();
     peer.rejections = 0;
     return stalest;
   }
