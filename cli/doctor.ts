@@ -64,7 +64,7 @@ async function examine(path: string, flags: Flags): Promise<Diagnosis> {
   let hardware: Hardware | undefined;
   try {
     hardware = await Hardware.open(
-      { fleet, agent, log, clock, passive: true, connection, latch, rosArgs: flags.rosArgs },
+      { fleet, agent, log, clock, passive: true, connection, rosArgs: flags.rosArgs },
       {
         devices,
         link: flags.link ?? fleet.deployment.link,

@@ -1,107 +1,94 @@
-/** `corral stop` and `corral resume`, which differ in little but their words. */
-import { hostname, userInfo } from 'node:os';
+/** What the commands that give an order share: their flags, and how answers are printed. */
 import type { Command } from 'commander';
 import type { Fleet } from '../config/fleet.js';
-import { inspectFleetFile, loadFleet } from '../config/load.js';
-import { OPERATOR } from '../hal/mqtt/credentials.js';
-import { sendOrder, type OrderResult } from '../hal/mqtt/operator.js';
-import type { OrderChannel } from '../hal/mqtt/orders.js';
-import type { FleetTopic } from '../hal/mqtt/topics.js';
+import type { OrderOptions, OrderResult } from '../hal/orders/exchange.js';
+import type { Operator } from '../hal/orders/operator.js';
+import type { BrokerFlags } from '../runtime/broker.js';
+import { watchForEnding } from '../runtime/ending.js';
+import { openOperator, UnreachableError, whoAmI } from '../runtime/operator.js';
 import { positiveNumber } from './arguments.js';
-import { createLogger } from '../runtime/log.js';
-import { connectFleet, namedBroker, type BrokerFlags } from '../runtime/broker.js';
 import { anonymousOption, brokerOption } from './broker-options.js';
 
-interface Flags extends BrokerFlags {
-  reason?: string;
+export interface OrderFlags extends BrokerFlags {
   timeout: number;
   json?: boolean;
 }
 
-const WORDS = {
-  stop: {
-    done: 'Stopped',
-    missing: 'Each will stop as soon as it connects, but may be moving until then.',
-  },
-  resume: {
-    done: 'Resumed',
-    missing: 'Any that is latched stays so: resume again once it is connected.',
-  },
-};
+export interface Words {
+  /** What the order is called. */
+  readonly name: string;
+  readonly done: string;
+  /** What becomes of those that did not answer. */
+  readonly missing: string;
+}
 
-export function registerOrder(command: Command, action: FleetTopic): void {
-  command
+export function addOrderOptions(command: Command): Command {
+  return command
     .argument('<fleet>', 'the fleet file')
     .addOption(brokerOption())
     .addOption(anonymousOption())
     .option('--timeout <seconds>', 'for the broker, and then for answers', positiveNumber, 3)
-    .option('--json', 'print who answered as one JSON document')
-    .action((path: string, flags: Flags) => give(action, path, flags));
+    .option('--json', 'print the outcome as one JSON document');
 }
 
-async function give(action: FleetTopic, path: string, flags: Flags): Promise<void> {
-  const fleet = action === 'stop' ? loadLeniently(path) : loadFleet(path);
-  const { channel, close } = await reach(fleet, action, flags);
-  let result: OrderResult;
-  try {
-    const expected = [...fleet.leaders, ...fleet.followers].map(({ id }) => id);
-    const { reason, timeout } = flags;
-    const options = { fleet: fleet.name, expected, by: whoAmI(), reason, timeout };
-    result = await sendOrder(channel, action, options);
-  } finally {
-    await close();
+export function everyone({ leaders, followers }: Fleet): string[] {
+  return [...leaders, ...followers].map(({ id }) => id);
+}
+
+/** Reaches the fleet, lets `use` give its orders, and hangs up. A signal calls them off. */
+export async function asOperator<T>(
+  fleet: Fleet,
+  flags: OrderFlags,
+  { name }: Words,
+  use: (operator: Operator, options: Omit<OrderOptions, 'expected'>) => Promise<T>,
+): Promise<T> {
+  const line = await openOperator(fleet, { ...flags, urgent: name === 'stop' }).catch(
+    (error: unknown) => {
+      if (!(error instanceof UnreachableError)) throw error;
+      throw new Error(`The ${name} was NOT sent: ${error.message}`);
+    },
+  );
+  const { signal } = watchForEnding();
+  return use(line.operator, { by: whoAmI(), timeout: flags.timeout, signal }).finally(() =>
+    line.close(),
+  );
+}
+
+export function obeyed({
+  delivered,
+  missing,
+  refused,
+  unsaved,
+  interrupted,
+}: OrderResult): boolean {
+  const faults = [...missing, ...Object.keys(refused), ...Object.keys(unsaved)];
+  return delivered && faults.length === 0 && !interrupted;
+}
+
+/** Prints who answered, and fails the command unless all obeyed. */
+export function printAnswers(result: OrderResult, words: Words, json = false): void {
+  process.stdout.write(`${json ? JSON.stringify(result) : describeAnswers(result, words)}\n`);
+  if (!obeyed(result)) process.exitCode = 1;
+  if (result.interrupted) {
+    const after = words.name === 'resume' ? ' The fleet is left stopped.' : '';
+    throw new Error(`The ${words.name} was cut short, as ${result.interrupted}.${after}`);
   }
-  process.stdout.write(`${flags.json ? JSON.stringify(result) : describe(action, result)}\n`);
   if (!result.delivered) {
     throw new Error(
-      `The broker did not pass the ${action} on. Is this user an operator in its ACL?`,
+      `The broker did not pass the ${words.name} on. Is this user an operator in its ACL, ` +
+        'and was that written by this release of `corral acl`?',
     );
   }
-  if (result.missing.length > 0) process.exitCode = 1;
 }
 
-/** By the broker; or by ROS 2, where that is the fleet's link and no broker is named or answers. */
-async function reach(
-  fleet: Fleet,
-  action: FleetTopic,
-  flags: Flags,
-): Promise<{ channel: OrderChannel; close: () => Promise<void> }> {
-  const byRos = fleet.deployment.link === 'ros2';
-  if (!byRos || namedBroker(fleet, flags) !== undefined) {
-    const log = createLogger(process.env.CORRAL_LOG ?? 'error');
-    const connection = connectFleet(fleet, flags, { identity: OPERATOR, log });
-    const fault = await connection.ready(flags.timeout).catch(() => connection.fault);
-    if (!fault) return { channel: connection, close: () => connection.close() };
-    await connection.close();
-    if (!byRos) throw new Error(`The ${action} was NOT sent: ${fault}`);
-    process.stderr.write(`Trying ROS 2, as there is ${fault}\n`);
-  }
-  return (await import('../runtime/via/ros2.js')).openOrders(fleet, action === 'resume');
-}
-
-/** A slip in one robot's settings must not stand in the way of stopping them all. */
-function loadLeniently(path: string): Fleet {
-  const { fleet, findings } = inspectFleetFile(path);
-  if (!fleet) return loadFleet(path);
-  if (findings.some(({ severity }) => severity === 'error')) {
-    process.stderr.write(`${path} has faults, so agents may be missing from the lists below.\n`);
-  }
-  return fleet;
-}
-
-function describe(action: FleetTopic, { acknowledged, missing, delivered }: OrderResult): string {
-  const words = WORDS[action];
+function describeAnswers(result: OrderResult, words: Words): string {
+  const { acknowledged, missing, delivered, refused, unsaved } = result;
   const lines = [`${words.done} and acknowledged: ${acknowledged.toSorted().join(', ') || 'none'}`];
+  for (const [id, cause] of Object.entries(refused)) lines.push(`Refused by ${id}: ${cause}`);
+  for (const [id, cause] of Object.entries(unsaved)) {
+    lines.push(`NOT saved by ${id}, which will not know of it after a restart: ${cause}`);
+  }
   if (missing.length > 0) lines.push(`No acknowledgement: ${missing.join(', ')}`);
   if (missing.length > 0 && delivered) lines.push(words.missing);
   return lines.join('\n');
-}
-
-function whoAmI(): string {
-  try {
-    return `${userInfo().username}@${hostname()}`;
-  } catch {
-    // A container's user may have no name.
-    return hostname();
-  }
 }

@@ -7,10 +7,11 @@ import { InputError } from '../config/input-error.js';
 import type { AgentNode } from '../controller/node.js';
 import type { AgentSpec } from '../controller/spec.js';
 import type { Impairment } from '../hal/link/impaired.js';
+import { mqttCarrier } from '../hal/mqtt/carrier.js';
 import type { Connection } from '../hal/mqtt/connect.js';
-import { obeyOrders } from '../hal/mqtt/orders.js';
 import { lastWill, MqttTelemetry, type TelemetryOptions } from '../hal/mqtt/telemetry.js';
 import { topicLevel } from '../hal/mqtt/topics.js';
+import { OrderReceiver } from '../hal/orders/receiver.js';
 import type { Ports, Reading, Telemetry } from '../hal/ports.js';
 import { agentFolder } from '../hal/store/folder.js';
 import { GainFile } from '../hal/store/gain-file.js';
@@ -102,13 +103,14 @@ async function assemble(
     will,
   });
   opened.push(() => connection.close());
-  opened.push(obeyOrders(connection, latch, agent, clock));
+  const orders = new OrderReceiver(id, latch, clock);
+  opened.push(orders.attach(mqttCarrier(connection, fleet.name)));
   const mqttTelemetry = new MqttTelemetry(connection, reporting);
   opened.push(() => mqttTelemetry.close());
 
   const readings: Reading[] = [];
   const hardware = await Hardware.open(
-    { fleet, agent, log, clock, passive: false, connection, listener, latch, rosArgs },
+    { fleet, agent, log, clock, passive: false, connection, listener, orders, rosArgs },
     {
       ...options,
       emit: (reading) => void (readings.push(reading) > MAX_READINGS && readings.shift()),
@@ -131,6 +133,7 @@ async function assemble(
       if (fault && !interlock.fault) hardware.brake();
       interlock.fault = fault;
       node.tick();
+      orders.report(node.status);
     },
   });
   const ports: Ports = {
@@ -141,6 +144,7 @@ async function assemble(
     interlock,
     telemetry: broadcastTo([mqttTelemetry, ...hardware.telemetries], log),
     store,
+    orders: orders.inbox,
   };
   const { wrapPorts } = options;
   const node = new GuardedNode(spec, ports, { log, wrapPorts, brake: () => hardware.brake() });

@@ -7,10 +7,11 @@ import type { Logger } from 'pino';
 import type { Fleet } from '../config/fleet.js';
 import type { AgentSpec } from '../controller/spec.js';
 import { PERFECT_HEALTH } from '../hal/flat-state.js';
+import { mqttCarrier } from '../hal/mqtt/carrier.js';
 import { connect, type Connection } from '../hal/mqtt/connect.js';
-import { obeyOrders } from '../hal/mqtt/orders.js';
 import { MqttTelemetry, type TelemetryOptions } from '../hal/mqtt/telemetry.js';
-import type { PeerLink, Ports } from '../hal/ports.js';
+import { OrderReceiver } from '../hal/orders/receiver.js';
+import type { PeerLink, Ports, Telemetry } from '../hal/ports.js';
 import { StopLatch } from '../hal/store/stop-latch.js';
 import { systemClock } from '../hal/time/system-clock.js';
 import type { SimulationControls } from '../monitor/dashboard/server.js';
@@ -108,11 +109,20 @@ export class LiveFleet {
   private start(spec: AgentSpec, ports: Ports): Ports {
     const agent = this.agents.get(spec.id)!;
     const { connection, latch, options } = agent;
-    const telemetry = new MqttTelemetry(connection, options);
-    const disobey = obeyOrders(connection, latch, options, this.clock);
+    const reporter = new MqttTelemetry(connection, options);
+    const orders = new OrderReceiver(spec.id, latch, this.clock);
+    const detach = orders.attach(mqttCarrier(connection, options.fleet));
+    const telemetry: Telemetry = {
+      state(status) {
+        reporter.state(status);
+        orders.report(status);
+      },
+      event: (event) => reporter.event(event),
+    };
     agent.disconnect = (how) => {
-      disobey();
-      telemetry.close(how);
+      detach();
+      orders.close();
+      reporter.close(how);
       agent.disconnect = undefined;
     };
     const interlock = {
@@ -121,7 +131,8 @@ export class LiveFleet {
       },
       fault: '',
     };
-    return { ...ports, telemetry, interlock, link: this.metered(spec, ports.link, agent) };
+    const link = this.metered(spec, ports.link, agent);
+    return { ...ports, telemetry, interlock, link, orders: orders.inbox };
   }
 
   /** Counts the broadcasts that come, against the one that each neighbour sends in a tick. */

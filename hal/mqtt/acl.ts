@@ -7,7 +7,7 @@ export interface AclAgent {
   readonly deviceRoots: readonly string[];
 }
 
-const REPORTS = ['state', 'event', 'connection', 'gains', 'ack'] as const;
+const REPORTS = ['state', 'event', 'connection', 'gains', 'ack', 'mission'] as const;
 
 export interface AclUsers {
   readonly operators: readonly string[];
@@ -15,7 +15,7 @@ export interface AclUsers {
   readonly viewers: readonly string[];
 }
 
-/** A Mosquitto ACL under which an agent can speak only as itself, and only an operator can resume. */
+/** A Mosquitto ACL under which an agent can speak only as itself, and only an operator gives orders. */
 export function mosquittoAcl(
   fleet: string,
   agents: readonly AclAgent[],
@@ -25,7 +25,7 @@ export function mosquittoAcl(
     [`user ${name}`, ...rules.map(([access, topic]) => `topic ${access} ${topic}`)].join('\n');
   const each = (access: string, topics: readonly string[]) =>
     topics.map((topic): [string, string] => [access, topic]);
-  const orders = [fleetTopic(fleet, 'stop'), fleetTopic(fleet, 'resume')];
+  const orders = (['stop', 'resume', 'order'] as const).map((kind) => fleetTopic(fleet, kind));
   const reports = (id: string | typeof ANY) => REPORTS.map((name) => agentTopic(fleet, id, name));
   const latched = agentTopic(fleet, ANY, 'latched');
   const links = `${linkTopic(fleet, ANY)}/#`;
@@ -48,6 +48,7 @@ export function mosquittoAcl(
           `${linkTopic(fleet, id)}/#`,
         ]),
         ...each('read', [...orders, latched, agentTopic(fleet, id, 'release'), links]),
+        ...each('read', [agentTopic(fleet, id, 'connection')]),
         ...each(
           'readwrite',
           [deviceTopic(fleet, id, ANY), ...deviceRoots].map((root) => `${root}/+`),

@@ -2,6 +2,8 @@
 import { z } from 'zod';
 import { flatStateSchema } from '../flat-state.js';
 import { decodeJson } from '../json.js';
+import { AGENT_MESSAGES, type FleetKind } from '../orders/messages.js';
+import { nameOfLevel, pathLevel } from '../path-level.js';
 import { LEARNING_STATUSES } from '../ports.js';
 
 /** A level's place in this list is its numeric code. */
@@ -9,25 +11,8 @@ export const EVENT_LEVELS = ['info', 'warn', 'error'] as const;
 /** `offline` is a clean exit; `lost` is the last will. Numbered like the levels. */
 export const CONNECTION_STATES = ['online', 'offline', 'lost'] as const;
 
-const token = z.string().min(1).max(64);
 const stamped = { id: z.string(), timestamp: z.number() };
 const rows = z.array(z.array(z.number()));
-const order = z.object({
-  /** Random, and echoed by acknowledgements. */
-  order: token,
-  by: z.string().max(200),
-  reason: z.string().max(500),
-  timestamp: z.number(),
-});
-export type Order = z.infer<typeof order>;
-
-/** corral/v1/FLEET/NAME, from an operator. */
-export const FLEET_TOPICS = {
-  /** Retained until a resume clears it. */
-  stop: order,
-  /** Starts nothing by itself: a halted agent answers with a challenge. */
-  resume: order,
-};
 
 /** corral/v1/FLEET/ID/NAME, from the agent but for `release`; `gains` is corral/gains/v1/FLEET/ID. */
 const AGENT_TOPICS = {
@@ -58,15 +43,9 @@ const AGENT_TOPICS = {
     K1: rows,
     K2: rows,
   }),
-  /** The answer to an order. `challenge` is empty but in a halted agent's answer to a resume. */
-  ack: z.object({ ...stamped, order: token, halted: z.boolean(), challenge: z.string().max(64) }),
-  /** From an operator: the agent's own challenge, sent back. This alone lifts a stop. */
-  release: z.object({ id: z.string(), order: token, challenge: token }),
-  /** Retained: the stop that an agent was under when it connected, in case the broker forgot it. */
-  latched: order.extend({ id: z.string() }),
+  ...AGENT_MESSAGES,
 };
 
-export type FleetTopic = keyof typeof FLEET_TOPICS;
 export type AgentTopic = keyof typeof AGENT_TOPICS;
 export type Payload<T extends AgentTopic> = z.infer<(typeof AGENT_TOPICS)[T]>;
 
@@ -74,22 +53,11 @@ export type Payload<T extends AgentTopic> = z.infer<(typeof AGENT_TOPICS)[T]>;
 export const ANY = Symbol('any');
 type Name = string | typeof ANY;
 
-/** A name as one level of a topic: what MQTT reserves is escaped as in a URL. */
 export function topicLevel(name: Name): string {
-  return name === ANY ? '+' : name.replace(/[/+#%\p{Cc}]/gu, encodeURIComponent);
+  return name === ANY ? '+' : pathLevel(name);
 }
 
-/** The inverse of `topicLevel`; undefined for a level that it never writes. */
-export function nameOfLevel(level: string | undefined): string | undefined {
-  try {
-    const name = decodeURIComponent(level ?? '');
-    return name !== '' && topicLevel(name) === level ? name : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-export function fleetTopic(fleet: Name, name: FleetTopic): string {
+export function fleetTopic(fleet: Name, name: FleetKind): string {
   return `corral/v1/${topicLevel(fleet)}/${name}`;
 }
 

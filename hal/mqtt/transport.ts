@@ -1,7 +1,8 @@
 import { MAX_MESSAGE_BYTES } from '../json.js';
 import type { Channel, Receiver, Transport } from '../link/transport.js';
+import { nameOfLevel } from '../path-level.js';
 import type { Connection } from './connect.js';
-import { ANY, linkTopic, nameOfLevel, topicLevel } from './topics.js';
+import { ANY, linkTopic, topicLevel } from './topics.js';
 
 /** The peer link's channels as topics. Each is under its sender's id, which an ACL can hold to. */
 export class MqttTransport implements Transport {

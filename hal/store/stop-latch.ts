@@ -26,6 +26,9 @@ export class StopLatch {
   halt = '';
   private readonly file: AtomicFile;
   private readonly listeners = new Set<() => void>();
+  private readonly watchers = new Set<() => void>();
+  /** Why the last write failed; empty if it did not. */
+  private unsaved = Promise.resolve('');
   private state: z.infer<typeof fileSchema> = { version: VERSION, stops: [], lifted: [] };
 
   constructor(
@@ -45,15 +48,24 @@ export class StopLatch {
     this.adopt(saved ?? { ...this.state, stops });
   }
 
-  /** The newest stop in force that was meant for the whole fleet. */
-  get fleetStop(): Stop | undefined {
-    return this.state.stops.findLast((stop) => stop.fleetWide);
+  /** The stops in force that were meant for the whole fleet, oldest first. */
+  get fleetStops(): Stop[] {
+    return this.state.stops.filter((stop) => stop.fleetWide);
   }
 
   /** Whether this order is in force, or has been lifted. */
   knows(order: string): boolean {
-    const { stops, lifted } = this.state;
-    return lifted.includes(order) || stops.some((stop) => stop.order === order);
+    return this.state.lifted.includes(order) || this.inForce(order);
+  }
+
+  hasLifted(order: string): boolean {
+    return this.state.lifted.includes(order) && !this.inForce(order);
+  }
+
+  /** `listener` is called after every stop and resume, before anything is written. */
+  onChange(listener: () => void): () => void {
+    this.watchers.add(listener);
+    return () => this.watchers.delete(listener);
   }
 
   /** `listener` is called on every stop, before anything is written. */
@@ -62,29 +74,35 @@ export class StopLatch {
     return () => this.listeners.delete(listener);
   }
 
-  /** Halts at once. Resolves when that is on the disk, or the failure to put it there is logged. */
-  stop({ order, by, reason }: Stop, fleetWide = false): Promise<void> {
+  /** Halts at once. Resolves once that is on the disk, or else to why it is not. */
+  stop({ order, by, reason }: Stop, fleetWide = false): Promise<string> {
     const { stops } = this.state;
-    const repeat = stops.some((stop) => stop.order === order);
+    const repeat = this.inForce(order);
     const stop = { order, by: by.slice(0, 200), reason: reason.slice(0, 500), fleetWide };
     // Only the newest is shown, so the others need no more than their orders.
     const earlier = stops.slice(-REMEMBERED).map((one) => ({ ...one, reason: '' }));
     if (!repeat) this.adopt({ ...this.state, stops: [...earlier, stop] });
     this.listeners.forEach((listener) => listener());
-    return repeat ? this.file.settled() : this.save();
+    this.watchers.forEach((watcher) => watcher());
+    return repeat ? this.saveIfUnsaved() : this.save();
   }
 
-  /** The caller must be sure that the wish to resume is fresh. */
-  resume(): Promise<void> {
+  /** The caller must be sure that the wish to resume is fresh. Resolves as `stop` does. */
+  resume(): Promise<string> {
     const { stops, lifted } = this.state;
-    if (stops.length === 0) return this.file.settled();
+    if (stops.length === 0) return this.saveIfUnsaved();
     const orders = [...lifted, ...stops.map((stop) => stop.order)];
     this.adopt({ version: VERSION, stops: [], lifted: orders.slice(-2 * REMEMBERED) });
+    this.watchers.forEach((watcher) => watcher());
     return this.save();
   }
 
-  close(): Promise<void> {
-    return this.file.settled();
+  async close(): Promise<void> {
+    await this.unsaved;
+  }
+
+  private inForce(order: string): boolean {
+    return this.state.stops.some((stop) => stop.order === order);
   }
 
   private adopt(state: typeof this.state): void {
@@ -93,9 +111,18 @@ export class StopLatch {
     this.halt = stop ? `emergency stop by ${stop.by}${stop.reason && `: ${stop.reason}`}` : '';
   }
 
-  private async save(): Promise<void> {
-    await this.file.write(`${JSON.stringify(this.state)}\n`).catch((error: Error) => {
-      this.log.error(`a restart will not know of this stop or resume: ${error.message}`);
-    });
+  private async saveIfUnsaved(): Promise<string> {
+    return (await this.unsaved) && this.save();
+  }
+
+  private save(): Promise<string> {
+    this.unsaved = this.file.write(`${JSON.stringify(this.state)}\n`).then(
+      () => '',
+      ({ message }: Error) => {
+        this.log.error(`a restart will not know of this stop or resume: ${message}`);
+        return message;
+      },
+    );
+    return this.unsaved;
   }
 }

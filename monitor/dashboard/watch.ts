@@ -1,20 +1,18 @@
 /** Listens to a broker, keeps a view of each fleet on it, and gives the operator's orders. */
 import { randomUUID } from 'node:crypto';
-import { decodeJson } from '../../hal/json.js';
+import { mqttCarrier } from '../../hal/mqtt/carrier.js';
 import type { Connection } from '../../hal/mqtt/connect.js';
-import { sendOrder } from '../../hal/mqtt/operator.js';
-import { UNSIGNED } from '../../hal/mqtt/orders.js';
 import {
   agentTopic,
   ANY,
   decodeAgentMessage,
-  FLEET_TOPICS,
   fleetTopic,
-  nameOfLevel,
   type AgentTopic,
-  type FleetTopic,
   type Payload,
 } from '../../hal/mqtt/topics.js';
+import { decodeMessage, UNSIGNED } from '../../hal/orders/messages.js';
+import { Operator } from '../../hal/orders/operator.js';
+import { nameOfLevel } from '../../hal/path-level.js';
 import { FleetView, type Roster } from './fleet-view.js';
 import type { Snapshot } from './snapshot.js';
 import { MAX_NAME } from './state-view.js';
@@ -29,6 +27,7 @@ export class FleetWatch {
   private readonly instance = randomUUID();
   private readonly fleets = new Map<string, FleetView>();
   private readonly orders = new Map<string, AbortController>();
+  private readonly operators = new Map<string, Operator>();
   private malformed = 0;
   private overflow = 0;
 
@@ -63,8 +62,8 @@ export class FleetWatch {
         if (name === undefined || payload.length === 0) return;
         const order =
           action === 'stop'
-            ? (decodeJson(FLEET_TOPICS.stop, payload) ?? UNSIGNED)
-            : !retained && decodeJson(FLEET_TOPICS.resume, payload);
+            ? (decodeMessage('stop', payload.toString()) ?? UNSIGNED)
+            : !retained && decodeMessage('resume', payload.toString());
         if (order) this.admit(name, false)?.ordered(action, order, retained);
       });
     }
@@ -92,16 +91,22 @@ export class FleetWatch {
     };
   }
 
+  /** The one through which all orders to that fleet go. */
+  operator({ name }: FleetView): Operator {
+    const operator = this.operators.get(name) ?? new Operator(mqttCarrier(this.connection, name));
+    this.operators.set(name, operator);
+    return operator;
+  }
+
   /** A stop is tried until the broker has it. A resume is not: it must never come as a surprise. */
-  async order(view: FleetView, action: FleetTopic, by: string): Promise<void> {
+  async order(view: FleetView, action: 'stop' | 'resume', by: string): Promise<void> {
     this.orders.get(view.name)?.abort();
     const controller = new AbortController();
     this.orders.set(view.name, controller);
     const { signal } = controller;
     view.ordering(action, by);
     for (;;) {
-      const options = { fleet: view.name, expected: view.ids, by, signal };
-      const { delivered } = await sendOrder(this.connection, action, options);
+      const { delivered } = await this.operator(view)[action]({ expected: view.ids, by, signal });
       if (delivered || signal.aborted || action === 'resume') break;
     }
     if (!signal.aborted) this.orders.delete(view.name);
@@ -109,6 +114,7 @@ export class FleetWatch {
 
   close(): void {
     for (const controller of this.orders.values()) controller.abort();
+    for (const operator of this.operators.values()) operator.close();
   }
 
   private add(roster: Roster): FleetView {
@@ -124,7 +130,11 @@ export class FleetWatch {
       const idle = [...this.fleets.values()].find(
         (view) => now() - view.heardAt > FORGETTABLE && !this.orders.has(view.name),
       );
-      if (idle) this.fleets.delete(idle.name);
+      if (idle) {
+        this.fleets.delete(idle.name);
+        this.operators.get(idle.name)?.close();
+        this.operators.delete(idle.name);
+      }
     }
     if (this.fleets.size < MAX_FLEETS && name.length <= MAX_NAME) {
       return this.add({ name, leaders: [], followers: [] });

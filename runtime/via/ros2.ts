@@ -8,7 +8,7 @@ import { keepToThisMachine, RosSetupError } from '../../hal/ros2/client/load.js'
 import { RosNode } from '../../hal/ros2/client/node.js';
 import { agentDomain, fleetDomain, fleetPrefix, rosName } from '../../hal/ros2/names.js';
 import { openAgentNode, openRos2Device } from '../../hal/ros2/open.js';
-import { Ros2Orders, serveLatch } from '../../hal/ros2/orders.js';
+import { Ros2Carrier, serveLatch } from '../../hal/ros2/orders.js';
 import { ros2DeviceSchema, type Ros2DeviceSettings } from '../../hal/ros2/settings.js';
 import { Diagnostics } from '../../hal/ros2/telemetry/diagnostics.js';
 import { Rviz } from '../../hal/ros2/telemetry/rviz.js';
@@ -72,7 +72,7 @@ function telemetryOf(host: Host, own: RosNode, shared: RosNode): Telemetry {
 }
 
 async function attach(host: Host): Promise<Attachment<Ros2DeviceSettings>> {
-  const { fleet, agent, passive, latch, clock, rosArgs: args } = host;
+  const { fleet, agent, passive, orders, clock, rosArgs: args } = host;
   const { ros2 } = fleet.deployment;
   const own = await openAgentNode(ros2, agent, passive ? 'corral_doctor' : 'corral', args);
   if (own.simTime) own.simTime.onPace = (pace) => clock.setPace?.(pace);
@@ -92,7 +92,7 @@ async function attach(host: Host): Promise<Attachment<Ros2DeviceSettings>> {
           await own.close();
           throw error;
         });
-  if (!passive) serveLatch(own, latch);
+  if (orders) serveLatch(own, orders);
   let stopObeying: (() => void) | undefined;
   const opened: string[] = [];
 
@@ -109,7 +109,7 @@ async function attach(host: Host): Promise<Attachment<Ros2DeviceSettings>> {
     },
     link() {
       requireOneDomain(fleet);
-      if (!passive) stopObeying = new Ros2Orders(shared, fleet.name).obey(latch, agent, clock);
+      stopObeying = orders?.attach(new Ros2Carrier(shared, fleet.name));
       return new Ros2Transport(shared, fleet.name);
     },
     telemetry: passive ? undefined : telemetryOf(host, own, shared),
@@ -146,11 +146,11 @@ export const via: Via<Ros2DeviceSettings> = {
   },
 };
 
-/** The operator's end of `corral stop` and `resume`, for a fleet whose link is ROS 2. */
-export async function openOrders(
+/** The operator's end of the stop and of orders, for a fleet whose link is ROS 2. */
+export async function openCarrier(
   fleet: Fleet,
   patient: boolean,
-): Promise<{ channel: Ros2Orders; close: () => Promise<void> }> {
+): Promise<{ carrier: Ros2Carrier; close: () => Promise<void> }> {
   const ids = [...fleet.leaders, ...fleet.followers].map(({ id }) => id);
   const node = await RosNode.open({
     name: `operator_${process.pid}`,
@@ -158,11 +158,11 @@ export async function openOrders(
     domain: fleetDomain(fleet.deployment.ros2, ids[0]),
     helper: true,
   }).catch((error: unknown) => refuse(error, 'The order was NOT sent. '));
-  const orders = new Ros2Orders(node, fleet.name);
+  const orders = new Ros2Carrier(node, fleet.name);
   const deadline = performance.now() + DISCOVERY_MS;
   while (patient && orders.audience < ids.length && performance.now() < deadline) await sleep(20);
   return {
-    channel: orders,
+    carrier: orders,
     close() {
       orders.close();
       return node.close();

@@ -4,8 +4,8 @@ import type { DeviceSettings, Fleet } from '../../config/fleet.js';
 import type { AgentShape, Device, DeviceContext } from '../../hal/device.js';
 import type { Transport } from '../../hal/link/transport.js';
 import type { Connection } from '../../hal/mqtt/connect.js';
+import type { OrderReceiver } from '../../hal/orders/receiver.js';
 import type { Telemetry } from '../../hal/ports.js';
-import type { StopLatch } from '../../hal/store/stop-latch.js';
 import type { SystemClock } from '../../hal/time/system-clock.js';
 import type { Emulator, EmulatorContext } from '../../sim/devices/emulator.js';
 
@@ -24,7 +24,8 @@ export interface Host {
   readonly connection: Connection;
   /** That of another agent in the process, on which to hear the peer link. */
   readonly listener?: Connection;
-  readonly latch: StopLatch;
+  /** Absent while passive. */
+  readonly orders?: OrderReceiver;
   /** The command line after `--ros-args`. */
   readonly rosArgs: readonly string[];
   /** The agent's devices on every transport, once they are open. */

@@ -7,7 +7,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { performance } from 'node:perf_hooks';
 import { pino } from 'pino';
 import { connect } from '../../dist/hal/mqtt/connect.js';
-import { sendOrder } from '../../dist/hal/mqtt/operator.js';
+import { mqttCarrier } from '../../dist/hal/mqtt/carrier.js';
+import { Operator } from '../../dist/hal/orders/operator.js';
 import { deploy, procession, until } from '../support/hil.js';
 import { startMosquitto } from '../support/mosquitto.js';
 
@@ -15,9 +16,10 @@ const [ROBOTS, RATE, TRIALS] = [4, 20, 20];
 
 async function measure(connection, fleet) {
   const expected = [...Object.keys(fleet.leaders), ...Object.keys(fleet.followers)];
+  const operator = new Operator(mqttCarrier(connection, fleet.name));
   const order = async (action) => {
-    const options = { fleet: fleet.name, expected, by: 'bench', timeout: 30 };
-    const { missing } = await sendOrder(connection, action, options);
+    const options = { expected, by: 'bench', timeout: 30 };
+    const { missing } = await operator[action](options);
     if (missing.length > 0) throw new Error(`${missing} did not acknowledge the ${action}`);
   };
   const moving = new Set();

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { sendOrder } from '../../../hal/mqtt/operator.js';
-import { CHALLENGE_LIFE, obeyOrders } from '../../../hal/mqtt/orders.js';
+import { mqttCarrier } from '../../../hal/mqtt/carrier.js';
+import { Operator } from '../../../hal/orders/operator.js';
+import { CHALLENGE_LIFE, OrderReceiver } from '../../../hal/orders/receiver.js';
 import { StopLatch } from '../../../hal/store/stop-latch.js';
 import { scratch } from '../../support/cli.js';
 import { until } from '../../support/hil.js';
@@ -20,13 +21,15 @@ async function lab() {
   const join = async (id: string) => {
     const connection = dial(broker.url);
     const latch = new StopLatch(scratch(), keptLog().log);
-    obeyOrders(connection, latch, { fleet: 'lab', id }, clock);
+    const receiver = new OrderReceiver(id, latch, clock);
+    receiver.attach(mqttCarrier(connection, 'lab'));
     await up(connection);
     await latch.close();
-    return { connection, latch };
+    return { connection, latch, receiver };
   };
+  const desk = new Operator(mqttCarrier(operator, 'lab'));
   const order = (action: 'stop' | 'resume', expected = ['a'], timeout = 60) =>
-    sendOrder(operator, action, { fleet: 'lab', expected, by: 'me', reason: 'a test', timeout });
+    desk[action]({ expected, by: 'me', reason: 'a test', timeout });
   return { broker, operator, clock, join, order };
 }
 

@@ -1,6 +1,7 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { sendOrder } from '../../../hal/mqtt/operator.js';
-import { Ros2Orders, serveLatch } from '../../../hal/ros2/orders.js';
+import { Operator } from '../../../hal/orders/operator.js';
+import { OrderReceiver } from '../../../hal/orders/receiver.js';
+import { Ros2Carrier, serveLatch } from '../../../hal/ros2/orders.js';
 import { StopLatch } from '../../../hal/store/stop-latch.js';
 import { systemClock } from '../../../hal/time/system-clock.js';
 import { scratch } from '../../support/cli.js';
@@ -9,15 +10,16 @@ import { backend, farEnd, log, rig, unique, until } from './ros.js';
 async function agent(fleet: string, id: string) {
   const latch = new StopLatch(scratch(), log);
   const { node } = await rig();
-  serveLatch(node, latch);
-  onTestFinished(new Ros2Orders(node, fleet).obey(latch, { fleet, id }, systemClock()));
+  const orders = new OrderReceiver(id, latch, systemClock());
+  serveLatch(node, orders);
+  onTestFinished(orders.attach(new Ros2Carrier(node, fleet)));
   return { latch, node };
 }
 
 /** An operator who leaves as soon as the order is answered. */
 async function order(fleet: string, action: 'stop' | 'resume', expected: string[]) {
-  const orders = new Ros2Orders((await rig()).node, fleet);
-  const result = await sendOrder(orders, action, { fleet, expected, by: 'Zoë', timeout: 30 });
+  const orders = new Ros2Carrier((await rig()).node, fleet);
+  const result = await new Operator(orders)[action]({ expected, by: 'Zoë', timeout: 30 });
   orders.close();
   return result.acknowledged.sort();
 }
