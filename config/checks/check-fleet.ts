@@ -10,6 +10,7 @@ import { observerFaults } from './observer.js';
 import { placesOf, type Place } from './places.js';
 import { controlFaults, outputFaults, regulatorFaults } from './plant.js';
 import { discountFaults, shortfallFaults } from './policy.js';
+import { radioFaults } from './radios.js';
 
 /**
  * Whether the method can work on a fleet that has loaded. Assumption 1, on the graph, is the
@@ -18,7 +19,7 @@ import { discountFaults, shortfallFaults } from './policy.js';
 export function checkFleet(fleet: Fleet): Finding[] {
   const ofLeaders = leaderFaults(fleet.leaderModel);
   const places = placesOf(fleet);
-  const layout = [depthFaults(fleet.followers), overlapFaults(fleet, places)];
+  const layout = [depthFaults(fleet.followers), overlapFaults(fleet, places), radioFaults(fleet, places)];
 
   const groups = new Map<string, { fault: Fault; line: number; agents: string[] }>();
   const report = (fault: Fault, agent?: string): void => {

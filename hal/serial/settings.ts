@@ -160,9 +160,9 @@ export const serialDeviceSchema = z.discriminatedUnion('protocol', [
   z.strictObject({
     ...port('corral-line', "Your own firmware, speaking Corral's line protocol.", 115200),
     role: z
-      .enum(['sensor', 'base', 'both'])
+      .enum(['sensor', 'base', 'both', 'lidar'])
       .default('both')
-      .describe('Whether it measures peers or a leader, takes commands, or does both.'),
+      .describe('Whether it measures peers or a leader, takes commands, does both, or only scans.'),
     peers: peers(
       z.union([
         z.int().nonnegative(),
@@ -194,7 +194,8 @@ export type SettingsOf<Protocol extends SerialProtocol> = Extract<
 /** Which of an agent's needs a device meets. A base also gives the odometry. */
 export function serialRoles(settings: SerialDeviceSettings): { sensor: boolean; base: boolean } {
   if (settings.protocol === 'corral-line') {
-    return { sensor: settings.role !== 'base', base: settings.role !== 'sensor' };
+    const { role } = settings;
+    return { sensor: role === 'sensor' || role === 'both', base: role === 'base' || role === 'both' };
   }
   const base = settings.protocol === 'ros-arduino-bridge' || settings.protocol === 'create2';
   return { sensor: !base, base };

@@ -16,8 +16,11 @@ export const via: Via<SerialDeviceSettings> = {
 
   roles: serialRoles,
 
-  async emulate({ context, folder }, named, wanted) {
+  async emulate({ context, folder, fleet }, named, wanted) {
     const { emulateSerial } = await import('../../sim/devices/serial/emulate.js');
-    return emulateSerial(context, named, folder, wanted);
+    const anchors = fleet.leaders.filter(({ motion }) => motion === 'anchor');
+    const positions = new Map(anchors.map(({ id, state }) => [id, state]));
+    const { devices } = fleet.deployment;
+    return emulateSerial(context, named, folder, wanted, { devices, positions });
   },
 };

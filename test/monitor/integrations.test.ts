@@ -44,6 +44,15 @@ test('every Grafana panel names a real topic and real keys, and every mode has a
   expect(Object.keys(mappings[0].options)).toEqual(MODES);
 });
 
+test("every Grafana panel keeps its whole window for 50 agents, which share a stream's rows", () => {
+  const { panels, time } = JSON.parse(read('grafana.json'));
+  const seconds = 60 * Number(/^now-(\d+)m$/.exec(time.from)[1]);
+  const { rate } = loadFleet(example('ground')).deployment.telemetry;
+  for (const { maxDataPoints } of panels) {
+    expect(maxDataPoints).toBeGreaterThanOrEqual(50 * rate * seconds);
+  }
+});
+
 test('the Telegraf snippet lists every key that is not a number, and none that is not sent', () => {
   const blocks = read('telegraf.conf').split('[[inputs.mqtt_consumer]]').slice(1);
   expect(blocks).toHaveLength(2);

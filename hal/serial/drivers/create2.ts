@@ -2,26 +2,35 @@ import type { DeviceContext } from '../../device.js';
 import { Every, type Driver, type Wire } from '../driver.js';
 import type { SettingsOf } from '../settings.js';
 import {
+  BUMPS,
   createStreamParser,
   driveDirect,
   MAX_WHEEL_SPEED,
-  OI_MODE,
   OPCODE,
   PACKET,
+  WHEEL_DROPS,
 } from '../wire/create2.js';
 import { Odometer, WheelSpeeds } from './wheels.js';
 
 const STREAMED = Object.values(PACKET).flat();
-const WHEEL_DROPS = 0b1100;
+/** Seconds for which the robot is left in passive mode, to see what it calls that mode. */
+const PASSIVE_FOR = 0.1;
+
+const atCliff = (packets: Map<number, number>): boolean =>
+  PACKET.cliffs.some((id) => packets.get(id));
 
 /** Why the robot would leave safe mode by itself; empty if it would not. */
 function hazard(packets: Map<number, number>): string {
   if ((packets.get(PACKET.bumpsAndDrops) ?? 0) & WHEEL_DROPS) return 'a wheel is off the ground';
-  if (PACKET.cliffs.some((id) => packets.get(id))) return 'it is at a cliff';
+  if (atCliff(packets)) return 'it is at a cliff';
   return packets.get(PACKET.chargers) ? 'it is on its charger' : '';
 }
 
-/** Drives in safe mode, so that the robot's own cliff and wheel-drop stops stay on. */
+/**
+ * Drives in safe mode, so that the robot's own cliff and wheel-drop stops stay on. Some robots report
+ * each mode one too high, so no code is trusted: `start` makes the robot passive, and whatever it
+ * then reports is its code for that.
+ */
 export function create2Driver(
   settings: SettingsOf<'create2'>,
   context: DeviceContext,
@@ -33,6 +42,9 @@ export function create2Driver(
   const handshake = new Every(0.5);
   const enabling = new Every(0.25);
   let problem = '';
+  let startedAt = -Infinity;
+  let passive = Infinity;
+  let touching = '';
   return {
     hint: 'it may be asleep: press its Clean button',
     startup: 1,
@@ -43,21 +55,31 @@ export function create2Driver(
     poll(time) {
       if (wire.alive || !handshake.due(time)) return;
       wire.write(Uint8Array.of(OPCODE.start, OPCODE.stream, STREAMED.length, ...STREAMED));
+      startedAt = time;
+      passive = Infinity;
     },
     receive(bytes, time) {
       // Another program may have left a different stream running.
-      const packets = parser.push(bytes).findLast((all) => STREAMED.every((id) => all.has(id)));
+      const frames = parser.push(bytes).filter((all) => STREAMED.every((id) => all.has(id)));
+      const packets = frames.at(-1);
       if (!packets) return false;
       const value = (id: number): number => packets.get(id) ?? 0;
       const odometry = odometer.update(value(PACKET.leftCounts), value(PACKET.rightCounts), time);
       if (odometry) context.emit(odometry);
+      // A touch may last one frame, so it is looked for in all that came together.
+      const bumper = frames.some((frame) => (frame.get(PACKET.bumpsAndDrops) ?? 0) & BUMPS);
+      const cliff = frames.some(atCliff);
+      if (odometry || touching !== `${bumper} ${cliff}`) {
+        context.emit({ kind: 'contact', time, bumper, cliff });
+      }
+      touching = `${bumper} ${cliff}`;
       problem = '';
       if (!wire.driving) return true;
-      // Some firmware reports each mode one too high, so a new connection asks for safe mode anyway.
-      const idle = value(PACKET.mode) < OI_MODE.safe;
+      passive = Math.min(passive, value(PACKET.mode));
+      if (value(PACKET.mode) > passive) return true;
       const danger = hazard(packets);
-      if (idle) problem = danger ? `will not drive: ${danger}` : 'not in safe mode yet';
-      if ((idle || !wire.alive) && !danger && enabling.due(time)) {
+      problem = danger ? `will not drive: ${danger}` : 'not in safe mode yet';
+      if (!danger && time - startedAt > PASSIVE_FOR && enabling.due(time)) {
         wire.write(Uint8Array.of(OPCODE.safe));
       }
       return true;

@@ -1,5 +1,6 @@
 import type { DeviceContext } from '../../device.js';
 import type { Driver, Wire } from '../driver.js';
+import { DWM1001_MAX_ANCHORS } from '../radios.js';
 import type { SettingsOf } from '../settings.js';
 import { dwm1001Parser } from '../wire/dwm1001.js';
 import { addressBook, emitFrame } from './sightings.js';
@@ -21,7 +22,7 @@ export function dwm1001Driver(
   let prompted = false;
   let nextStep = context.now() + Math.max(STEP, settings.timeout / 2);
   return {
-    hint: 'check that it is a tag, in the same network as an anchor within range',
+    hint: 'check that it is a tag, in the same network as an anchor within range, and that one anchor is the initiator',
     startup: 3,
     poll(time) {
       if (wire.alive || time < nextStep) return;
@@ -36,6 +37,13 @@ export function dwm1001Driver(
       if (last) prompted = last.type === 'prompt';
       const line = records.findLast((record) => record.type === 'ranges');
       if (!line) return false;
+      const places = new Set(line.anchors.map(({ position }) => position.join()));
+      const unseen = context.agent.neighbors.some((id) =>
+        line.anchors.every((anchor) => book.get(anchor.id) !== id),
+      );
+      if (unseen && line.anchors.length === DWM1001_MAX_ANCHORS && places.size === 1) {
+        wire.warn('leaves out a neighbour: it picks anchors by the positions set in them, which are all alike');
+      }
       const detections = line.anchors.map(({ id, range }) => ({
         peer: book.get(id),
         address: `"${id}"`,

@@ -1,5 +1,6 @@
 import type { DeviceContext } from '../../device.js';
 import type { Driver, Wire } from '../driver.js';
+import { dwm3001Start } from '../radios.js';
 import type { SettingsOf } from '../settings.js';
 import { dwm3001Parser } from '../wire/dwm3001.js';
 import { addressBook, emitFrame, toBearing } from './sightings.js';
@@ -7,13 +8,6 @@ import { addressBook, emitFrame, toBearing } from './sightings.js';
 /** Seconds to listen for a session that is running already, and for one to stop. */
 const LISTEN = 0.5;
 const STOPPING = 0.3;
-
-/** Makes this board the initiator, with its own address from `peers` or else 0. */
-function initiate({ peers }: SettingsOf<'dwm3001'>, id: string): string {
-  const others = Object.keys(peers).filter((peer) => peer !== id);
-  const responders = others.map((peer) => Number(peers[peer])).join(',');
-  return `INITF -MULTI -ADDR=${Number(peers[id] ?? 0)} -PADDR=[${responders}]`;
-}
 
 /** A board that is ranging is left alone; a silent one is stopped and started. */
 export function dwm3001Driver(
@@ -23,7 +17,7 @@ export function dwm3001Driver(
 ): Driver {
   const parser = dwm3001Parser();
   const book = addressBook(settings.peers, Number);
-  const start = settings.start ?? initiate(settings, context.agent.id);
+  const start = dwm3001Start(settings, context.agent.id);
   let stopped = false;
   let nextStep = context.now() + Math.max(LISTEN, settings.timeout / 2);
   return {

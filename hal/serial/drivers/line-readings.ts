@@ -62,6 +62,26 @@ export function lineReaders(
     return '';
   };
 
+  const position: LineReader = (fields, time) => {
+    const [x, y] = numbers(fields.slice(0, 2), 2) ?? [];
+    if (x === undefined || fields.length > 4) return '2 finite numbers, then at most a sigma and a heading';
+    const [sigma, heading] = [fields[2], fields[3]].map((field) => lineNumber(field));
+    const known = { ...(sigma >= 0 && { sigma }), ...(!Number.isNaN(heading) && { heading }) };
+    context.emit({ kind: 'position', time, x, y, ...known });
+    return '';
+  };
+
+  const scan: LineReader = (fields, time) => {
+    const [angleMin, angleStep] = numbers(fields.slice(0, 2), 2) ?? [];
+    if (!(angleStep > 0) || fields.length < 3) return 'an angle, a step above 0, and the ranges';
+    const ranges = Float64Array.from(fields.slice(2), (field) => {
+      const range = field === 'inf' ? Infinity : lineNumber(field);
+      return range > 0 ? range : NaN;
+    });
+    context.emit({ kind: 'scan', time, angleMin, angleStep, ranges });
+    return '';
+  };
+
   return new Map([
     ['SEE', see],
     ['REL', relative],
@@ -72,7 +92,14 @@ export function lineReaders(
       ),
     ],
     ['GYRO', fixed(1, ([turnRate], time) => context.emit({ kind: 'gyro', time, turnRate }))],
-    ['POS', fixed(2, ([x, y], time) => context.emit({ kind: 'position', time, x, y }))],
+    ['POS', position],
+    ['SCAN', scan],
+    [
+      'BUMP',
+      fixed(2, ([bumper, cliff], time) =>
+        context.emit({ kind: 'contact', time, bumper: bumper !== 0, cliff: cliff !== 0 }),
+      ),
+    ],
     ['STATE', fixed(leaderStates, (values, time) => context.emit({ kind: 'state', time, values }))],
   ]);
 }

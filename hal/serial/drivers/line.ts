@@ -1,13 +1,13 @@
 import type { AgentShape, DeviceContext } from '../../device.js';
 import { Every, type Driver, type Wire } from '../driver.js';
-import type { SettingsOf } from '../settings.js';
+import { serialRoles, type SettingsOf } from '../settings.js';
 import { encodeLine, LINE_VERSION, lineParser, type Line } from '../wire/line.js';
 import { LineClock } from './line-clock.js';
 import { lineReaders } from './line-readings.js';
 
 /** Whether a node may send this base its commands early. */
 export function lineSchedules(settings: SettingsOf<'corral-line'>, agent: AgentShape): boolean {
-  return settings.role !== 'sensor' && (settings.scheduled ?? agent.kind === 'linear');
+  return serialRoles(settings).base && (settings.scheduled ?? agent.kind === 'linear');
 }
 
 export function lineDriver(
@@ -72,7 +72,7 @@ export function lineDriver(
     },
     receive: (bytes, time) => parser.push(bytes).filter((line) => take(line, time)).length > 0,
   };
-  if (settings.role === 'sensor') return sensor;
+  if (!serialRoles(settings).base) return sensor;
 
   return Object.assign(sensor, {
     drive(values: Float64Array, time: number): void {

@@ -12,6 +12,10 @@ export const PACKET = {
   rightCounts: 44,
 } as const;
 
+/** The bits of `bumpsAndDrops`, left and right together. */
+export const BUMPS = 0b0011;
+export const WHEEL_DROPS = 0b1100;
+
 export const OI_MODE = { off: 0, passive: 1, safe: 2 } as const;
 export const STREAM_HEADER = 19;
 /** Millimetres a second. */

@@ -43,7 +43,9 @@ function choose(agent: AgentShape, needs: Roles): Record<string, object | false>
       return {};
     case 'model-leader':
     case 'driven-leader':
-      return { 'serial-sensor': needs.sensor && line(agent, 'sensor') };
+      return {
+ 'serial-sensor': needs.sensor && line(agent, 'sensor'),
+ 'serial-base': needs.base && agent.inputs > 0 && base(agent) };
     case 'steered-leader':
       return {
         'serial-sensor': needs.sensor && line(agent, 'sensor'),

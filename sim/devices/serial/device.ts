@@ -4,7 +4,7 @@ import type { Reading } from '../../../hal/ports.js';
 import type { SerialDeviceSettings } from '../../../hal/serial/settings.js';
 import type { EmulatorContext } from '../emulator.js';
 import { bridgeFirmware } from './firmware/arduino-bridge.js';
-import type { Board, Firmware } from './firmware/board.js';
+import type { Board, Firmware, Site } from './firmware/board.js';
 import { create2Firmware } from './firmware/create2.js';
 import { dwm1001Firmware } from './firmware/dwm1001.js';
 import { dwm3001Firmware } from './firmware/dwm3001.js';
@@ -44,6 +44,7 @@ export class EmulatedDevice {
   constructor(
     private readonly settings: SerialDeviceSettings,
     private readonly context: EmulatorContext,
+    private readonly site: Site,
   ) {}
 
   /** Plugging in restarts the firmware, but for a Create 2's, which has its own battery. */
@@ -59,6 +60,7 @@ export class EmulatedDevice {
     const { loop } = (this.firmware = boot(settings, {
       agent: context.agent,
       log: context.log,
+      site: this.site,
       now: () => context.now(),
       drive: (command) => context.drive(command),
       write: (bytes) => this.pty?.write(bytes),

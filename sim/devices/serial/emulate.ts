@@ -4,6 +4,7 @@ import { serialRoles, type SerialDeviceSettings } from '../../../hal/serial/sett
 import type { Emulator, EmulatorContext } from '../emulator.js';
 import { defaultDevices, type Roles } from './defaults.js';
 import { EmulatedDevice } from './device.js';
+import type { Site } from './firmware/board.js';
 
 export interface SerialEmulator extends Emulator<SerialDeviceSettings> {
   /** Takes a device's port away, as pulling its cable does, and gives it back. */
@@ -25,6 +26,7 @@ export async function emulateSerial(
   named: Record<string, SerialDeviceSettings>,
   folder: string,
   needs: Roles = { sensor: true, base: true },
+  site: Site = { devices: new Map([[context.agent.id, named]]), positions: new Map() },
 ): Promise<SerialEmulator> {
   const covered = Object.values(named).map(serialRoles);
   const open = (role: keyof Roles): boolean => needs[role] && !covered.some((has) => has[role]);
@@ -33,7 +35,7 @@ export async function emulateSerial(
     const path = resolve(folder, `${escape(context.agent.id)}.${escape(name)}`);
     return [name, { ...device, path }] as const;
   });
-  const devices = new Map(settings.map(([name, own]) => [name, new EmulatedDevice(own, context)]));
+  const devices = new Map(settings.map(([name, own]) => [name, new EmulatedDevice(own, context, site)]));
 
   function device(name: string): EmulatedDevice {
     const found = devices.get(name);

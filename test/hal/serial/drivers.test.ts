@@ -194,6 +194,16 @@ describe('the line protocol', () => {
     ]);
   });
 
+  it("reads the manual's contact and scan", () => {
+    const { hear, readings } = bench(lineDriver, line);
+    hear(['BUMP', 'SCAN'].flatMap(golden).join(''));
+    const ranges = Float64Array.of(0.84, Infinity, NaN, 2.1);
+    expect(readings).toEqual([
+      { kind: 'contact', time: 100, bumper: true, cliff: false },
+      { kind: 'scan', time: 100, angleMin: -1.571, angleStep: 1.571, ranges },
+    ]);
+  });
+
   it("writes the manual's lines", () => {
     const [move, stop, scheduled] = golden('CMD');
     const base = bench(lineDriver, line);

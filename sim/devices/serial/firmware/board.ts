@@ -1,8 +1,17 @@
 import type { Reading } from '../../../../hal/ports.js';
+import type { FleetDevices } from '../../../../hal/serial/radios.js';
 import type { EmulatorContext } from '../../emulator.js';
+
+/** How the other radios within earshot have been set up. */
+export interface Site {
+  readonly devices: FleetDevices;
+  /** The [x, y] that has been written into each agent's anchor. */
+  readonly positions: ReadonlyMap<string, readonly number[]>;
+}
 
 /** What emulated firmware runs on: the simulated body, and a UART. */
 export interface Board extends EmulatorContext {
+  readonly site: Site;
   write(bytes: Uint8Array | string): void;
 }
 

@@ -1,14 +1,17 @@
+import { DWM1001_MAX_ANCHORS, dwm1001Tags } from '../../../../hal/serial/radios.js';
 import type { SettingsOf } from '../../../../hal/serial/settings.js';
 import type { Board, Firmware } from './board.js';
 import { Survey } from './survey.js';
 
 const PROMPT = 'dwm> ';
-const MAX_ANCHORS = 4;
 
-/** A PANS tag. It boots in binary mode, and its `lec` toggles. */
+/**
+ * A PANS tag. It boots in binary mode, and its `lec` toggles. It ranges to the four nearest anchors,
+ * whoever its robot follows, and never to a tag.
+ */
 export function dwm1001Firmware(settings: SettingsOf<'dwm1001'>, board: Board): Firmware {
   const survey = new Survey(settings, 0.1);
-  const isNeighbor = (peer: string): number => Number(board.agent.neighbors.includes(peer));
+  const isTag = dwm1001Tags(board.site.devices);
   let shell = false;
   let streaming = false;
   let returnedAt = -Infinity;
@@ -46,9 +49,13 @@ export function dwm1001Firmware(settings: SettingsOf<'dwm1001'>, board: Board): 
       const seen = survey.add(readings, board.now());
       if (!seen || !streaming) return;
       const anchors = seen
-        .sort((a, b) => isNeighbor(b.peer) - isNeighbor(a.peer))
-        .slice(0, MAX_ANCHORS)
-        .map(({ address, range }, k) => `,AN${k},${address},0.00,0.00,0.00,${range.toFixed(2)}`);
+        .filter(({ peer, address }) => !isTag(peer, address))
+        .sort((a, b) => a.range - b.range)
+        .slice(0, DWM1001_MAX_ANCHORS)
+        .map(({ peer, address, range }, k) => {
+          const [x, y] = board.site.positions.get(peer) ?? [0, 0];
+          return `,AN${k},${address},${[x, y, 0, range].map((metres) => metres.toFixed(2)).join()}`;
+        });
       board.write(`DIST,${anchors.length}${anchors.join('')}\r\n`);
     },
   };

@@ -1,3 +1,9 @@
+import {
+  DWM3001_MAX_RESPONDERS,
+  Dwm3001Network,
+  dwm3001Session,
+  type Dwm3001Session,
+} from '../../../../hal/serial/radios.js';
 import type { SettingsOf } from '../../../../hal/serial/settings.js';
 import { textParser } from '../../../../hal/serial/wire/framing.js';
 import type { Board, Firmware } from './board.js';
@@ -35,21 +41,31 @@ function json(block: number, results: Result[]): string {
 export function dwm3001Firmware(settings: SettingsOf<'dwm3001'>, board: Board): Firmware {
   const survey = new Survey(settings);
   const commands = textParser('\r\n', 8192, (line) => line.trim().toUpperCase() || undefined);
-  let responders: number[] | undefined;
+  const network = new Dwm3001Network(board.site.devices);
+  const { id } = board.agent;
+  let session: Dwm3001Session | undefined;
   let block = 0;
 
   function run(command: string): string {
     if (command === 'STOP') {
-      responders = undefined;
+      session = undefined;
       return 'ok';
     }
-    if (!/^(INITF|RESPF)\b/.test(command)) return 'error unknown command';
-    if (responders) return 'error incompatible mode';
-    const listed = /-PADDR=\[?([^\] ]+)/.exec(command)?.[1].split(',');
-    responders = (listed ?? Object.values(settings.peers)).map(Number);
+    const asked = dwm3001Session(command);
+    if (!asked) return 'error unknown command';
+    if (session) return 'error incompatible mode';
+    const most = asked.initiator ? DWM3001_MAX_RESPONDERS : 1;
+    if (asked.partners.length > most) return 'error too many addresses';
+    session = asked;
     survey.period = Number(/-BLOCK=(\d+)/.exec(command)?.[1] ?? 200) / 1000;
     block = 0;
     return 'ok';
+  }
+
+  /** An initiator hears only responders, and of those only the ones that are set to answer it. */
+  function answers(peer: string, address: number): boolean {
+    if (!session?.initiator) return true;
+    return !network.initiates(peer, address) && (network.servedBy(address) ?? id) === id;
   }
 
   return {
@@ -58,10 +74,10 @@ export function dwm3001Firmware(settings: SettingsOf<'dwm3001'>, board: Board): 
     },
     feed(readings) {
       const frame = survey.add(readings, board.now());
-      if (!frame || !responders) return;
-      const results = responders.map((address) => ({
+      if (!frame || !session) return;
+      const results = session.partners.map((address) => ({
         address: `0x${address.toString(16).padStart(4, '0')}`,
-        seen: frame.find((seen) => Number(seen.address) === address),
+        seen: frame.find((seen) => Number(seen.address) === address && answers(seen.peer, address)),
       }));
       board.write(`${(settings.bearings ? json : notice)(block++, results)}\r\n`);
     },

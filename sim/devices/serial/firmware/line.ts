@@ -57,12 +57,21 @@ export function lineFirmware(settings: SettingsOf<'corral-line'>, board: Board):
         return roles.sensor && ['SEE', [name(reading.peer), reading.range, reading.bearing]];
       case 'relative':
         return roles.sensor && ['REL', [name(reading.peer), ...reading.values]];
-      case 'position':
-        return roles.sensor && ['POS', [reading.x, reading.y]];
+      case 'position': {
+        const { x, y, sigma = NaN, heading = NaN } = reading;
+        return roles.sensor && ['POS', [x, y, sigma, heading]];
+      }
       case 'state':
         return roles.sensor && ['STATE', [...reading.values]];
-      default:
-        return false;
+      case 'contact':
+        return roles.base && ['BUMP', [Number(reading.bumper), Number(reading.cliff)]];
+      case 'scan': {
+        const rays = Array.from(reading.ranges, (range) =>
+          range === Infinity ? 'inf' : Number(range.toFixed(3)),
+        );
+        const scans = roles.sensor || settings.role === 'lidar';
+        return scans && ['SCAN', [reading.angleMin, reading.angleStep, ...rays]];
+      }
     }
   }
 
