@@ -36,7 +36,7 @@ export function addOutputOptions(command: Command): void {
 }
 
 export function openRecorder(path: string, fleet: Fleet, origin: 'sim' | 'hil' | 'node'): Recorder {
-  const { path: fleetPath, text: fleetText } = fleet.source;
+  const { path: fleetPath, text: fleetText, files } = fleet.source;
   protectInputs(path, fleetPath);
   const options = {
     origin,
@@ -44,7 +44,7 @@ export function openRecorder(path: string, fleet: Fleet, origin: 'sim' | 'hil' |
     controller: controllerDigest(),
     fleetPath,
     fleetText,
-    files: new Map(),
+    files,
     realTime: origin !== 'sim',
     log: createLogger(),
   };

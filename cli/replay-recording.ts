@@ -53,7 +53,8 @@ function run(
   fleetPath: string | undefined,
   tracePath?: string,
 ): ReplayResult {
-  const recorded = parseFleet(recording.header.fleetText, `${recording.path} (its fleet)`);
+  const { fleetText, files } = recording.header;
+  const recorded = parseFleet(fleetText, `${recording.path} (its fleet)`, files);
   const fleet = fleetPath === undefined ? recorded : loadFleet(fleetPath);
   checkComparable(recorded, fleet);
   protectInputs(tracePath, recording.path, fleet.source.path);
@@ -105,7 +106,13 @@ function specsOf({ leaders, followers }: Fleet): Map<string, AgentSpec> {
 }
 
 function inputsOf(spec: AgentSpec): number | 'robot' {
-  return spec.role === 'leader' ? 0 : spec.robot ? 'robot' : spec.model.B[0].length;
+  return spec.role === 'leader'
+    ? spec.vehicle
+      ? 'robot'
+      : 0
+    : spec.robot
+      ? 'robot'
+      : spec.model.B[0].length;
 }
 
 /** The recorded ticks and broadcasts have a rate and sizes that no replay can change. */

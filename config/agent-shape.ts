@@ -40,7 +40,14 @@ export function agentShape(fleet: Fleet, id: string): AgentShape {
   };
   if (spec.role === 'leader' && spec.vehicle) {
     const { hears: neighbors = [], vehicle } = spec;
-    return { ...common, kind: 'steered-leader', neighbors, inputs: 3, drive: vehicle.robot.drive };
+    return {
+      ...common,
+      kind: 'steered-leader',
+      neighbors,
+      inputs: 3,
+      drive: vehicle.robot.drive,
+      lidar: vehicle.lidar,
+    };
   }
   if (spec.role === 'leader') {
     return { ...common, kind: LEADER_KINDS[spec.motion], neighbors: [], inputs: 0 };
@@ -51,6 +58,6 @@ export function agentShape(fleet: Fleet, id: string): AgentShape {
     sensor: spec.sensor.kind,
   };
   return spec.robot
-    ? { ...follower, kind: 'robot', inputs: 3, drive: spec.robot.drive }
+    ? { ...follower, kind: 'robot', inputs: 3, drive: spec.robot.drive, lidar: spec.lidar }
     : { ...follower, kind: 'linear', inputs: spec.model.B[0].length };
 }

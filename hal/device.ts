@@ -19,6 +19,8 @@ export interface AgentShape {
   readonly inputs: number;
   readonly drive?: 'differential' | 'omni';
   readonly sensor?: 'relative' | 'range-bearing' | 'range';
+  /** Present if it takes scans. With `targetRadius`, they give its sightings too. */
+  readonly lidar?: { readonly targetRadius?: number };
   /** How far away, in metres, another body must be heard. */
   readonly reach: number;
 }

@@ -19,7 +19,11 @@ import { radioFaults } from './radios.js';
 export function checkFleet(fleet: Fleet): Finding[] {
   const ofLeaders = leaderFaults(fleet.leaderModel);
   const places = placesOf(fleet);
-  const layout = [depthFaults(fleet.followers), overlapFaults(fleet, places), radioFaults(fleet, places)];
+  const layout = [
+    depthFaults(fleet.followers),
+    overlapFaults(fleet, places),
+    radioFaults(fleet, places),
+  ];
 
   const groups = new Map<string, { fault: Fault; line: number; agents: string[] }>();
   const report = (fault: Fault, agent?: string): void => {

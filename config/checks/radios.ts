@@ -147,7 +147,7 @@ function aoaFaults({ agent, name, settings: { peers } }: Radio<'linktrack-aoa'>)
   return [
     warning(
       ['devices', name, 'peers'],
-      "its LinkTrack AOA is a tag, whose angles may be measured at the anchors, and so not be bearings from the robot",
+      'its LinkTrack AOA is a tag, whose angles may be measured at the anchors, and so not be bearings from the robot',
       "Make the robot's module an anchor and its peers' tags; or turn the robot by hand under `corral doctor`, and see that the bearings turn.",
     ),
   ];

@@ -20,7 +20,9 @@ export function radiosOf<Protocol extends SerialProtocol>(
 ): Radio<Protocol>[] {
   return [...devices].flatMap(([agent, own]) =>
     Object.entries(own)
-      .filter(([, one]) => one.via === 'serial' && (one as SerialDeviceSettings).protocol === protocol)
+      .filter(
+        ([, one]) => one.via === 'serial' && (one as SerialDeviceSettings).protocol === protocol,
+      )
       .map(([name, settings]) => ({ agent, name, settings: settings as SettingsOf<Protocol> })),
   );
 }

@@ -195,7 +195,10 @@ export type SettingsOf<Protocol extends SerialProtocol> = Extract<
 export function serialRoles(settings: SerialDeviceSettings): { sensor: boolean; base: boolean } {
   if (settings.protocol === 'corral-line') {
     const { role } = settings;
-    return { sensor: role === 'sensor' || role === 'both', base: role === 'base' || role === 'both' };
+    return {
+      sensor: role === 'sensor' || role === 'both',
+      base: role === 'base' || role === 'both',
+    };
   }
   const base = settings.protocol === 'ros-arduino-bridge' || settings.protocol === 'create2';
   return { sensor: !base, base };

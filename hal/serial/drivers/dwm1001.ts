@@ -42,7 +42,9 @@ export function dwm1001Driver(
         line.anchors.every((anchor) => book.get(anchor.id) !== id),
       );
       if (unseen && line.anchors.length === DWM1001_MAX_ANCHORS && places.size === 1) {
-        wire.warn('leaves out a neighbour: it picks anchors by the positions set in them, which are all alike');
+        wire.warn(
+          'leaves out a neighbour: it picks anchors by the positions set in them, which are all alike',
+        );
       }
       const detections = line.anchors.map(({ id, range }) => ({
         peer: book.get(id),

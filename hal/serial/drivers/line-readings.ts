@@ -64,7 +64,8 @@ export function lineReaders(
 
   const position: LineReader = (fields, time) => {
     const [x, y] = numbers(fields.slice(0, 2), 2) ?? [];
-    if (x === undefined || fields.length > 4) return '2 finite numbers, then at most a sigma and a heading';
+    if (x === undefined || fields.length > 4)
+      return '2 finite numbers, then at most a sigma and a heading';
     const [sigma, heading] = [fields[2], fields[3]].map((field) => lineNumber(field));
     const known = { ...(sigma >= 0 && { sigma }), ...(!Number.isNaN(heading) && { heading }) };
     context.emit({ kind: 'position', time, x, y, ...known });

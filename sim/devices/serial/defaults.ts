@@ -25,8 +25,13 @@ function line(agent: AgentShape, role: string): object {
   return { protocol: 'corral-line', baudRate: 921600, role, peers };
 }
 
+/** Whether it measures its peers with something that only the line protocol can carry. */
+function sensesByLine({ sensor, lidar }: AgentShape): boolean {
+  return sensor === 'relative' || lidar?.targetRadius !== undefined;
+}
+
 function sensor(agent: AgentShape): object {
-  if (agent.sensor === 'relative') return line(agent, 'sensor');
+  if (sensesByLine(agent)) return line(agent, 'sensor');
   const protocol = agent.sensor === 'range' ? 'linktrack-frame3' : 'linktrack-aoa';
   return { protocol, peers: linkTrackPeers(agent) };
 }
@@ -43,9 +48,7 @@ function choose(agent: AgentShape, needs: Roles): Record<string, object | false>
       return {};
     case 'model-leader':
     case 'driven-leader':
-      return {
- 'serial-sensor': needs.sensor && line(agent, 'sensor'),
- 'serial-base': needs.base && agent.inputs > 0 && base(agent) };
+      return { 'serial-sensor': needs.sensor && line(agent, 'sensor') };
     case 'steered-leader':
       return {
         'serial-sensor': needs.sensor && line(agent, 'sensor'),
@@ -54,6 +57,8 @@ function choose(agent: AgentShape, needs: Roles): Record<string, object | false>
     case 'robot':
       return {
         'serial-sensor': needs.sensor && sensor(agent),
+        'serial-lidar':
+          needs.sensor && agent.lidar !== undefined && !sensesByLine(agent) && line(agent, 'lidar'),
         'serial-base': needs.base && base(agent),
       };
     case 'linear': {

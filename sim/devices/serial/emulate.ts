@@ -35,7 +35,9 @@ export async function emulateSerial(
     const path = resolve(folder, `${escape(context.agent.id)}.${escape(name)}`);
     return [name, { ...device, path }] as const;
   });
-  const devices = new Map(settings.map(([name, own]) => [name, new EmulatedDevice(own, context, site)]));
+  const devices = new Map(
+    settings.map(([name, own]) => [name, new EmulatedDevice(own, context, site)]),
+  );
 
   function device(name: string): EmulatedDevice {
     const found = devices.get(name);

@@ -47,7 +47,12 @@ function cable(createDriver, createFirmware, keys: object, others = {}, position
   }
   /** Who is ranged, of peers that stand 1, 2, 3... metres away. */
   function ranged(peers: string[]) {
-    const sightings = peers.map((peer, i) => ({ kind: 'sighting', peer, range: i + 1, bearing: 0 }));
+    const sightings = peers.map((peer, i) => ({
+      kind: 'sighting',
+      peer,
+      range: i + 1,
+      bearing: 0,
+    }));
     run(5, sightings);
     return [...new Set(side.of('sighting').map(({ peer }) => peer))].sort();
   }
