@@ -66,8 +66,7 @@ export class Follower {
     status.time = command.time = message.time = ports.clock.now;
 
     for (let heard = ports.link.take(); heard; heard = ports.link.take()) {
-      neighbors.hear(heard);
-      pilot.hear(heard);
+      neighbors.hear(pilot.hear(heard));
     }
     neighbors.update(reporter);
     hull.update();

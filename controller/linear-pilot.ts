@@ -33,7 +33,9 @@ export class LinearPilot implements Pilot {
   }
 
   /** A linear plant has no body to keep clear of others. */
-  hear(): void {}
+  hear(message: Broadcast): Broadcast {
+    return message;
+  }
 
   sense(reading: Reading): void {
     if (reading.kind !== 'relative') return;

@@ -19,7 +19,8 @@ export interface FollowerParts {
 
 /** What differs between a linear plant and a ground robot. A tick calls these in order. */
 export interface Pilot {
-  hear(message: Broadcast): void;
+  /** Returns the broadcast as the observers should take it. */
+  hear(message: Broadcast): Broadcast;
   sense(reading: Reading): void;
   /** Returns why it refuses the order, or undefined for one that is not for a body like this. */
   obey?(order: Order): string | undefined;

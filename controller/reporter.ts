@@ -53,6 +53,11 @@ export class Reporter {
     if (this.warnings.delete(key)) this.status.warnings = [...this.warnings.values()];
   }
 
+  /** From now on it is `stopped` when it stands, as what holds it will not pass by itself. */
+  endStartUp(): void {
+    this.hasRun = true;
+  }
+
   /** A node that has never run is `starting` rather than `stopped`. */
   enter(mode: Exclude<Mode, 'starting'>, reason: string): void {
     const { status } = this;

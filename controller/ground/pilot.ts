@@ -30,8 +30,8 @@ export class GroundPilot implements Pilot {
     this.observer.reset();
   }
 
-  hear(message: Broadcast): void {
-    this.vehicle.hear(message);
+  hear(message: Broadcast): Broadcast {
+    return this.vehicle.hear(message);
   }
 
   sense(reading: Reading): void {

@@ -1,13 +1,20 @@
 import type { Broadcast, Order, Reading } from '../../hal/ports.js';
-import { clear, copy } from '../tick/vectors.js';
+import { Clearance } from '../room/clearance.js';
+import { clear, copy, length } from '../tick/vectors.js';
 import { Motion } from './navigation/motion.js';
 import { Surroundings } from './navigation/surroundings.js';
 import type { Goal, VehicleParts } from './parts.js';
 import { PoseEstimator } from './pose/estimator.js';
+import { Creep, STAND } from './safety/creep.js';
+import { Guard, type Trust } from './safety/guard.js';
 import { ramp } from './safety/ramp.js';
 import { Search } from './safety/search.js';
 import { Senses } from './senses.js';
+import { Supervisor } from './supervisor/supervisor.js';
 import { Wheels } from './wheels.js';
+
+/** Metres from its place, besides its uncertainty, within which a robot need get no nearer. */
+const THERE = 0.15;
 
 /**
  * All of a ground robot below its guidance: it finds its pose, and drives safely to a goal.
@@ -22,22 +29,41 @@ export class Vehicle {
   private readonly surroundings: Surroundings;
   private readonly senses: Senses;
   private readonly searcher: Search;
+  private readonly guard: Guard;
+  private readonly supervisor: Supervisor;
   /** The goal that it drove to in this tick, with the barriers in force. */
   private goal: Goal | undefined;
   private resets = 0;
+  private halted = false;
 
   constructor(private readonly parts: VehicleParts) {
     const { spec, clock } = parts;
     const pose = (this.pose = new PoseEstimator(spec));
     this.wheels = new Wheels(spec.robot);
     this.surroundings = new Surroundings(spec, pose, clock);
-    this.senses = new Senses(parts, pose, this.wheels, this.surroundings);
-    this.searcher = new Search(spec, pose, this.surroundings);
+    this.guard = new Guard(spec, this.wheels);
+    const walls = spec.room && Clearance.of(spec.room);
+    const room = (): number =>
+      walls && pose.located ? walls.at(pose.x, pose.y) - spec.robot.radius : Infinity;
+    const creep = new Creep(spec, this.wheels, this.guard, room);
+    this.supervisor = new Supervisor(parts, pose, this.wheels, creep);
+    this.senses = new Senses(
+      parts,
+      pose,
+      this.wheels,
+      this.surroundings,
+      this.guard,
+      this.supervisor.inputs,
+    );
+    this.searcher = new Search(spec, pose, creep, () => this.senses.inSight());
     this.motion = new Motion(parts, pose, this.wheels, this.surroundings);
   }
 
-  hear(message: Broadcast): void {
-    this.surroundings.hear(message);
+  /** Returns the broadcast as guidance should take it: a report that is known to be wrong is put right. */
+  hear(message: Broadcast): Broadcast {
+    const screened = this.supervisor.inputs.peers.screen(message);
+    this.surroundings.hear(screened);
+    return screened;
   }
 
   sense(reading: Reading): void {
@@ -47,17 +73,22 @@ export class Vehicle {
   /** Returns why it refuses the order, or undefined for one that is not about the vehicle. */
   obey(order: Order): string | undefined {
     if (order.kind !== 'resume') return undefined;
-    this.searcher.finish();
+    this.resume();
     return '';
   }
 
   /** Brings the pose up to now, fills in the status, and says why it must not move, if so. */
   estimate(): string {
-    const { pose } = this;
+    const { pose, supervisor } = this;
     const { spec, clock, reporter } = this.parts;
     const { status } = reporter;
-    const { sensorTimeout, maxUncertainty } = spec.safety;
+    const { maxUncertainty } = spec.safety;
+    // Lifting an emergency stop is a resume.
+    if (this.halted && status.mode !== 'halted') this.resume();
+    this.halted = status.mode === 'halted';
     pose.advance(clock.now);
+    this.guard.advance(clock.now);
+    supervisor.update();
     this.surroundings.update();
     if (pose.resets !== this.resets) {
       this.resets = pose.resets;
@@ -67,7 +98,8 @@ export class Vehicle {
     // Having become too unsure, it looks until it is well within the limit again.
     const allowed = this.confident ? maxUncertainty : 0.7 * maxUncertainty;
     status.located = pose.located && pose.sigma <= allowed;
-    this.confident = status.located && pose.oriented;
+    this.confident = status.located && pose.oriented && !supervisor.testing && !supervisor.doubtful;
+    if (this.confident) this.searcher.finish();
     status.estimate[0] = pose.x;
     status.estimate[1] = pose.y;
     status.heading = pose.oriented ? pose.heading : NaN;
@@ -76,29 +108,35 @@ export class Vehicle {
     status.odometryAge = Math.max(0, clock.now - this.wheels.time);
 
     this.goal = undefined;
-    if (status.sensorAge > sensorTimeout) return `no sightings in the last ${sensorTimeout} s`;
-    // A base that has never given odometry has none; one that has, and stops, is in trouble.
-    if (status.odometryAge > sensorTimeout && status.odometryAge < Infinity) {
-      return `no odometry in the last ${sensorTimeout} s`;
-    }
-    return '';
+    const fault = supervisor.fault || this.searcher.failure;
+    if (fault) reporter.endStartUp();
+    return fault || this.senses.silence();
   }
 
   /** Looks for its pose while it is not `confident`. Fills in the command, and says what it is doing. */
   search(command: Float64Array): string {
-    const { clock, spec } = this.parts;
-    const seeing = clock.now - this.senses.guidedAt <= spec.safety.sensorTimeout;
-    const doing = this.searcher.steer(command, seeing);
-    this.restrain(command);
-    return doing;
+    const { supervisor, searcher } = this;
+    if (searcher.worthMoving && !supervisor.doubtful) supervisor.requireTest();
+    const { testing, doubtful } = supervisor;
+    [command[0], command[2]] = testing ? supervisor.nextMove() : doubtful ? STAND : searcher.next();
+    this.restrain(command, 'searching');
+    return testing || (doubtful ? 'it seems to have been moved; finding itself' : searcher.doing);
   }
 
   /** Fills in the command, which starts at zero, that takes it towards the goal. */
   drive(goal: Goal, command: Float64Array): void {
-    this.searcher.finish();
+    const { motion, supervisor, pose } = this;
     this.goal = goal;
-    this.motion.steer(goal, command);
-    this.restrain(command);
+    motion.steer(goal, command);
+    this.restrain(command, supervisor.proven ? 'proven' : 'unproven');
+    const remaining = length(goal.errand[0], goal.errand[1]);
+    supervisor.follow({
+      remaining,
+      placeSpeed: length(goal.feedforward[0], goal.feedforward[1]),
+      asked: length(command[0], command[1]) / this.parts.spec.rate,
+      hindered: motion.diverted || this.guard.blocked,
+      arrived: remaining < THERE + 2 * pose.sigma || goal.probe !== undefined,
+    });
   }
 
   /** Notes the command that went out, and fills in the body's part of the broadcast. */
@@ -110,14 +148,21 @@ export class Vehicle {
     message.outputRate[1] = pose.vy;
     message.sigma = pose.located ? pose.sigma : 0;
     message.lag = wheels.lag;
+    message.doubtful = this.supervisor.doubtful;
     message.avoiding = goal !== undefined;
     if (goal) copy(message.errand, goal.errand);
     else clear(message.errand);
   }
 
+  private resume(): void {
+    this.supervisor.resume();
+    this.searcher.finish();
+  }
+
   /** The last word on every command that moves it. */
-  private restrain(command: Float64Array): void {
+  private restrain(command: Float64Array, trust: Trust): void {
     const { robot, rate } = this.parts.spec;
     ramp(command, this.wheels.command, robot, 1 / rate);
+    this.guard.limit(command, trust);
   }
 }

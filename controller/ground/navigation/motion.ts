@@ -21,6 +21,7 @@ const JOURNEY = 0.6;
 export class Motion {
   /** Whether the wish was within the limits, with nothing in its way. */
   free = false;
+  diverted = false;
   private resting = false;
   private readonly barriers: Barriers;
   private readonly traffic: Traffic;
@@ -66,6 +67,7 @@ export class Motion {
     this.traffic.steer(u, errand);
     limitSpeed(u, robot);
     const diverted = this.traffic.busy || length(u[0] - wish[0], u[1] - wish[1]) > 0.005;
+    this.diverted = diverted;
     this.free &&= !diverted;
     if (this.gaze && (robot.drive === 'omni' || !diverted) && this.gaze.looking()) {
       command[2] = this.gaze.turnRate;

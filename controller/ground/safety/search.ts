@@ -1,81 +1,81 @@
 import { seesAllRound, type VehicleSpec } from '../../spec.js';
-import { clamp } from '../../tick/vectors.js';
 import type { PoseEstimator } from '../pose/estimator.js';
-import type { Surroundings } from '../navigation/surroundings.js';
+import { STAND, type Creep, type Manoeuvre } from './creep.js';
 
 /** Seconds that sightings alone are given to find the pose. */
 const LISTENING_TIME = 2;
-/** The speed of a creep, in m/s, and the length of one leg, in metres. */
-const CREEP = 0.08;
-const LEG = 0.5;
-/** The gap, in metres, inside which a leg ends as soon as it brings the robot nearer to anyone. */
-const WARY = 0.2;
-const TURN_RATE = 0.6;
-const LEG_TURN = 1;
-/** After this many legs without finding its pose, a robot stays where it is. */
-const MAX_LEGS = 12;
+const LEG = 0.4;
+const LOOKING_RATE = 0.6;
+/** The leash: metres to find a position, with and without bearings, and a heading; and legs and whole turns. */
+const LEASH = { bearings: 0.4, ranges: 0.8, heading: 2, legs: 12, turns: 3 };
 
 /**
  * What a robot does while it does not know its pose. It turns on the spot to look round, and it
- * creeps to and fro, as a heading shows in ranges only through motion. Only measured ranges guard
- * it meanwhile.
+ * creeps round a small square, as a heading shows in ranges only through motion.
  */
 export class Search {
-  private waited = 0;
-  private travelled = 0;
-  private turning = 0;
-  private direction = 1;
-  private legs = 0;
-  private widest = -Infinity;
+  /** What it is doing, and why it has given up, if it has. */
+  doing = '';
+  failure = '';
+  private manoeuvre: Manoeuvre<string> | undefined;
 
+  /** `inSight` counts the neighbours that it sees, and that know where they are. */
   constructor(
     private readonly spec: VehicleSpec,
     private readonly pose: PoseEstimator,
-    private readonly surroundings: Surroundings,
+    private readonly creep: Creep,
+    private readonly inSight: () => number,
   ) {}
 
+  /** The next search starts afresh, with its whole leash. */
   finish(): void {
-    this.waited = this.travelled = this.turning = this.legs = 0;
-    this.widest = -Infinity;
+    this.manoeuvre = undefined;
+    this.failure = '';
   }
 
-  /** Fills in the command, and says what it is doing. */
-  steer(command: Float64Array, seeing: boolean): string {
-    const { spec, pose } = this;
-    const { robot } = spec;
-    const period = 1 / spec.rate;
-    const turnRate = Math.min(TURN_RATE, robot.maxTurnRate);
-    const narrow = !seesAllRound(spec.sensor);
-    this.waited += period;
-    if (narrow && (!seeing || this.waited < (2 * Math.PI) / turnRate)) {
-      command[2] = turnRate;
-      return 'turning to look for its neighbours';
-    }
-    if (!seeing) return 'no live neighbour is in sight';
-    if (this.legs >= MAX_LEGS) return 'its sightings do not fix its pose; it needs more neighbours';
-    const headingOnly = pose.located && !pose.oriented;
-    if (!headingOnly && this.waited < LISTENING_TIME) return 'finding its position';
-
-    if (this.turning > 0) {
-      this.turning -= turnRate * period;
-      command[2] = turnRate;
-    } else this.creep(command, period);
-    return headingOnly ? 'creeping to find its heading' : 'creeping to find its position';
+  /** Whether it sees enough for motion to help. */
+  get worthMoving(): boolean {
+    return this.pose.located || this.inSight() >= (this.spec.sensor.kind === 'range' ? 3 : 1);
   }
 
-  private creep(command: Float64Array, period: number): void {
-    const gap = this.surroundings.nearestGap();
-    const speed = Math.min(clamp(0.4 * gap, 0.03, CREEP), this.spec.robot.maxSpeed);
-    this.widest = Math.max(this.widest, Math.min(gap, WARY));
-    this.travelled += speed * period;
-    const closing = gap < this.widest - 0.05;
-    if (closing || this.travelled > LEG) {
-      if (!closing) this.turning = LEG_TURN;
-      this.direction = -this.direction;
-      this.travelled = 0;
-      this.widest = -Infinity;
-      this.legs++;
+  next(): readonly [number, number] {
+    const step = (this.manoeuvre ??= this.run()).next();
+    if (!step.done) return step.value;
+    this.failure ||= step.value;
+    return STAND;
+  }
+
+  private *run(): Manoeuvre<string> {
+    const { spec, pose, creep } = this;
+    const start = creep.distance;
+    let turns = 0;
+    for (let legs = 0; legs < LEASH.legs; legs++) {
+      while (!seesAllRound(spec.sensor) && (turns === 0 || !this.worthMoving)) {
+        if (turns++ === LEASH.turns)
+          return `it has looked round ${LEASH.turns} times, and sees no live neighbour`;
+        this.doing = 'turning to look for its neighbours';
+        yield* creep.turn(2 * Math.PI, LOOKING_RATE);
+      }
+      while (!this.worthMoving) {
+        const seen = this.inSight();
+        this.doing = seen
+          ? `only ${seen} of its neighbours are in sight; ranges alone need 3`
+          : 'no live neighbour is in sight';
+        yield STAND;
+      }
+      this.doing = 'finding its position';
+      for (let t = 0; legs === 0 && t < LISTENING_TIME && !pose.located; t += 1 / spec.rate)
+        yield STAND;
+
+      const blind = spec.sensor.kind === 'range' ? LEASH.ranges : LEASH.bearings;
+      if (creep.distance - start >= (pose.located ? LEASH.heading : blind)) break;
+      this.doing = `creeping to find its ${pose.located ? 'heading' : 'position'}`;
+      if (legs > 0) yield* creep.turn(Math.PI / 2);
+      yield* creep.leg(LEG);
     }
-    command[0] = this.direction * speed;
+    const distance = `${(creep.distance - start).toFixed(1)} m of searching`;
+    return pose.located
+      ? `${distance} did not show its heading; check its wheels, and that it is not hemmed in`
+      : `${distance} did not fix its pose; it needs more neighbours, or they stand in line`;
   }
 }

@@ -1,0 +1,73 @@
+import type { VehicleSpec } from '../../spec.js';
+import { length } from '../../tick/vectors.js';
+import type { Wheels } from '../wheels.js';
+import type { Guard } from './guard.js';
+
+/** Slow, but above any base's deadband: m/s and rad/s. */
+const SPEED = 0.1;
+const TURN_RATE = 1.2;
+/** A leg that the guard keeps slowing ends after so many seconds. */
+const LONGEST_LEG = 15;
+
+/** A leg ends within the first of these metres of a wall, once it has closed on it by the second. */
+const WALL = { gap: 0.15, closing: 0.025 };
+
+/** Yields a speed and a turn rate for each tick. */
+export type Manoeuvre<Result = void> = Generator<readonly [number, number], Result>;
+
+export const STAND = [0, 0] as const;
+
+/** Small moves that need no pose. They go by the commands alone, as any sensor may be what is wrong. */
+export class Creep {
+  /** Metres that it has asked for so far. */
+  distance = 0;
+  /** The end of the robot that leads: 1 for the nose. */
+  direction = 1;
+  private readonly period: number;
+
+  /** `room` gives the gap to the map's walls and the fence, as far as the position is known. */
+  constructor(
+    private readonly spec: VehicleSpec,
+    private readonly wheels: Wheels,
+    private readonly guard: Guard,
+    private readonly room: () => number,
+  ) {
+    this.period = 1 / spec.rate;
+  }
+
+  *stand(seconds: number): Manoeuvre {
+    for (let left = seconds; left > 0; left -= this.period) yield STAND;
+  }
+
+  *turn(angle: number, rate = TURN_RATE): Manoeuvre {
+    const turnRate = Math.min(rate, this.spec.robot.maxTurnRate);
+    const command = [0, Math.sign(angle) * turnRate] as const;
+    for (let turned = 0; turned < Math.abs(angle);) {
+      yield command;
+      turned += this.period * Math.abs(this.wheels.command[2]);
+    }
+  }
+
+  /** Drives straight, and the other way if the guard bars this one. */
+  *leg(metres: number): Manoeuvre {
+    for (let way = 0; way < 2; way++) {
+      if (yield* this.straight(metres)) return;
+      this.direction = -this.direction;
+    }
+  }
+
+  /** False if it was barred. */
+  private *straight(metres: number): Manoeuvre<boolean> {
+    const command = [this.direction * Math.min(SPEED, this.spec.robot.maxSpeed), 0] as const;
+    const end = this.distance + metres;
+    let widest = this.room();
+    for (let time = 0; this.distance < end && time < LONGEST_LEG; time += this.period) {
+      yield command;
+      const room = this.room();
+      widest = widest < Infinity ? Math.max(widest, room) : room;
+      if (this.guard.blocked || room < Math.min(WALL.gap, widest - WALL.closing)) return false;
+      this.distance += this.period * length(this.wheels.command[0], this.wheels.command[1]);
+    }
+    return true;
+  }
+}

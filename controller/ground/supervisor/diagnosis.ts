@@ -1,0 +1,140 @@
+/** Weighs every cause against the same evidence, and says which of them it leaves standing. */
+import type { VehicleSpec } from '../../spec.js';
+import { fit, type Fit, type Seed } from './fit.js';
+import type { Sample, Step } from './history.js';
+import { faults, miswired, SOUND, SOUND_PRIOR, STUCK, without } from './hypotheses.js';
+import type { Hypothesis } from './hypotheses.js';
+import { SCALE, TURN_GAIN, YAW, type Evidence } from './model.js';
+import { roughPoses } from './seeds.js';
+import { STALLED, SWAPPED, wiringShown, type Wiring } from './wiring.js';
+
+/** What a robot did and saw. */
+export interface Trial {
+  readonly steps: readonly Step[];
+  readonly samples: readonly Sample[];
+  /** Whether the steps hold odometry, not commands alone. */
+  readonly measured: boolean;
+  readonly rangeNoise: number;
+}
+
+export type Verdict =
+  /** It may go on, leaving out the peer that is named. Not `sure` while a fault fits as well. */
+  | { readonly kind: 'sound'; readonly fit: Fit; readonly sure: boolean; readonly without?: string }
+  /** The causes that fit, the likeliest first. `stuck` may pass; `placed` leaves the pose standing. */
+  | {
+      readonly kind: 'fault';
+      readonly causes: readonly string[];
+      readonly stuck: boolean;
+      readonly placed: boolean;
+    }
+  | { readonly kind: 'unexplained' };
+
+/** The cost by which one account must beat another: odds of about 400 to 1. */
+const MARGIN = 12;
+/** What is charged for supposing a fault, and for each reading that is left out. */
+const CHARGE = { fault: 16, reading: 1.1 };
+/** The most that a prior may charge an account that stands: about five standard deviations. */
+const MAX_SURPRISE = 24;
+/** Under this misfit and surprise, there is nothing left for a fault to explain. */
+const CLEAN = { misfit: 0.75, surprise: 9 };
+/** The share of their travel by which odometry, and commands alone, may be off. */
+const SLACK = { measured: 0.04, commanded: 0.2 };
+const ITERATIONS = { cold: 9, warm: 4 };
+
+/** Fits one hypothesis, from a known pose or else from scratch. */
+export function weigh(spec: VehicleSpec, trial: Trial, hypothesis: Hypothesis, from?: Seed): Fit {
+  const { motion, samples, frees = [] } = hypothesis;
+  const evidence: Evidence = {
+    moves: trial.steps.map((step) => {
+      const { forward, left, turn } = motion?.(step) ?? step.wheels;
+      return { start: step.start, span: step.span, forward, left, turn: motion ? turn : step.gyro };
+    }),
+    samples: samples?.(trial.samples) ?? trial.samples,
+    mount: spec.sensor.mount,
+    rangeNoise: trial.rangeNoise,
+    bearingNoise: spec.sensor.bearingNoise,
+    slack: trial.measured ? SLACK.measured : SLACK.commanded,
+  };
+  const prior = { ...SOUND_PRIOR, mean: [...SOUND_PRIOR.mean], sigma: [...SOUND_PRIOR.sigma] };
+  if (!trial.measured) prior.sigma[SCALE] = prior.sigma[TURN_GAIN] = 0.25;
+  for (const [k, mean, sigma] of frees) [prior.mean[k], prior.sigma[k]] = [mean, sigma];
+  if (from) return fit(evidence, prior, [from], ITERATIONS.warm);
+  const anyYaw = frees.some(([k]) => k === YAW);
+  return fit(evidence, prior, roughPoses(evidence, anyYaw), ITERATIONS.cold);
+}
+
+/** Whether a fit explains every peer, with a calibration that is plausible. */
+export function stands({ dissenters, surprise }: Fit): boolean {
+  return dissenters.length === 0 && surprise < MAX_SURPRISE;
+}
+
+/** The peers that it has seen, and those of them that it could do without. */
+export function peersOf({ samples }: Trial): { all: string[]; spare: string[] } {
+  const all = [
+    ...new Set(samples.filter(({ range }) => !Number.isNaN(range)).map(({ peer }) => peer)),
+  ];
+  const needed = samples.some(({ bearing }) => !Number.isNaN(bearing)) ? 2 : 3;
+  return { all, spare: all.length > needed ? all : [] };
+}
+
+/** Judges a self-test. It yields after each fit, so that no tick takes long. */
+export function* diagnose(
+  spec: VehicleSpec,
+  trial: Trial,
+  suspected: boolean,
+): Generator<void, Verdict> {
+  const shown = trial.measured ? wiringShown(trial.steps, spec.robot) : undefined;
+  if (shown) return yield* blameWheels(spec, trial, shown);
+
+  const sound = weigh(spec, trial, SOUND);
+  yield;
+  // A mirror image of the world fits every range, so it has to be ruled out by a turn.
+  const sure = weigh(spec, trial, miswired(SWAPPED)).cost > sound.cost + MARGIN;
+  const clean = stands(sound) && sound.misfit < CLEAN.misfit && sound.surprise < CLEAN.surprise;
+  if (sure && clean && !suspected) {
+    return { kind: 'sound', fit: sound, sure };
+  }
+
+  const peers = peersOf(trial);
+  const hasGyro = trial.steps.some(({ gyro, wheels }) => Math.abs(gyro - wheels.turn) > 1e-9);
+  const ranked = [{ hypothesis: SOUND, fit: sound, score: sound.cost }];
+  for (const hypothesis of [...faults(spec, peers.all, hasGyro), ...peers.spare.map(without)]) {
+    yield;
+    const fit = weigh(spec, trial, hypothesis);
+    const omitted = trial.samples.filter(({ peer }) => peer === hypothesis.without);
+    const readings = omitted.reduce((n, { bearing }) => n + (Number.isNaN(bearing) ? 1 : 2), 0);
+    const left = CHARGE.reading * Math.max(fit.misfit, CLEAN.misfit) * readings;
+    ranked.push({ hypothesis, fit, score: fit.cost + CHARGE.fault + left });
+  }
+  const standing = ranked.filter(({ fit }) => stands(fit)).sort((a, b) => a.score - b.score);
+  if (standing.length === 0) return { kind: 'unexplained' };
+  const [best] = standing;
+  const tied = standing.filter(({ score }) => score < best.score + MARGIN);
+  const harmless = tied.find(({ hypothesis }) => hypothesis === SOUND) ?? best;
+  const { fit, hypothesis } = harmless;
+  if (hypothesis === SOUND) return { kind: 'sound', fit, sure: sure && best === harmless };
+  if (hypothesis.without && tied.length === 1)
+    return { kind: 'sound', fit, sure: true, without: hypothesis.without };
+  return {
+    kind: 'fault',
+    causes: tied.map(({ hypothesis, fit }) => hypothesis.cause(fit)),
+    stuck: tied.some(({ hypothesis }) => hypothesis === STUCK),
+    placed: false,
+  };
+}
+
+/** The odometry disagrees with the commands. The sightings say which of the two the body followed. */
+function* blameWheels(spec: VehicleSpec, trial: Trial, wiring: Wiring): Generator<void, Verdict> {
+  const rough = { ...trial, measured: false };
+  const { cause } = SOUND;
+  const byWheels = weigh(spec, rough, { cause, motion: ({ wheels }) => wheels });
+  yield;
+  const byCommands = weigh(spec, rough, { cause, motion: ({ commanded }) => commanded });
+  const lead = byCommands.cost - byWheels.cost;
+  const causes = [
+    ...(lead > -MARGIN ? [wiring.motors] : []),
+    ...(lead < MARGIN ? [wiring.encoders] : []),
+  ];
+  const motors = lead > -MARGIN;
+  return { kind: 'fault', causes, stuck: motors && wiring === STALLED, placed: lead >= MARGIN };
+}

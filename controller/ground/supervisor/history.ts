@@ -1,0 +1,112 @@
+import type { Wheels } from '../wheels.js';
+
+/** Seconds that a step covers. */
+const STEP = 0.2;
+
+/** A displacement in the body's frame. */
+export interface Travel {
+  forward: number;
+  left: number;
+  turn: number;
+}
+
+/** A short stretch of time, with each account of how the body moved in it. */
+export interface Step {
+  readonly start: number;
+  span: number;
+  /** By the odometry or, where there is none, by the commands. */
+  readonly wheels: Travel;
+  /** By the commands, seen through the motors' lag. */
+  readonly commanded: Travel;
+  /** The turn by the gyro or, where there is none, by the wheels. */
+  gyro: number;
+}
+
+/** One reading of a peer that was at (x, y). With no range, (x, y) is the robot's own position. */
+export interface Sample {
+  readonly time: number;
+  readonly peer: string;
+  readonly x: number;
+  readonly y: number;
+  /** The standard deviation of (x, y). */
+  readonly sigma: number;
+  readonly range: number;
+  /** NaN if the sensor gives none. */
+  readonly bearing: number;
+}
+
+/** The last few seconds of commands, odometry and sightings, as they came. */
+export class History {
+  readonly steps: Step[] = [];
+  readonly samples: Sample[] = [];
+  /** Metres driven and radians turned since the start, by the wheels. */
+  distance = 0;
+  rotation = 0;
+  /** Whether there is odometry. */
+  measured = false;
+  private time = NaN;
+  private readonly lagged = new Float64Array(3);
+  private readonly sampledAt = new Map<string, number>();
+
+  /** It keeps `length` seconds, and of each peer a sample every `spacing` seconds. */
+  constructor(
+    public length: number,
+    public spacing: number,
+  ) {}
+
+  advance(now: number, wheels: Wheels): void {
+    const span = now - this.time;
+    const start = this.time;
+    this.time = now;
+    if (!(span > 0)) return;
+    const { lagged } = this;
+    const share = span / (wheels.lag + span / 2);
+    for (let i = 0; i < 3; i++) lagged[i] += Math.min(1, share) * (wheels.command[i] - lagged[i]);
+    const measured = (this.measured = wheels.time > -Infinity);
+    const speed = measured ? wheels.speed : lagged[0];
+    const lateral = measured ? wheels.lateral : lagged[1];
+    const turnRate = measured ? wheels.turnRate : lagged[2];
+
+    const step = this.openStep(start);
+    step.span += span;
+    add(step.wheels, speed, lateral, turnRate, span);
+    add(step.commanded, lagged[0], lagged[1], lagged[2], span);
+    step.gyro += span * (measured ? wheels.bestTurnRate(now) : turnRate);
+    this.distance += span * (Math.abs(speed) + Math.abs(lateral));
+    this.rotation += span * Math.abs(turnRate);
+  }
+
+  /** Whether a reading of this peer would be kept. */
+  wants(peer: string, time: number): boolean {
+    if (!(time >= this.steps[0]?.start)) return false;
+    return time - (this.sampledAt.get(peer) ?? -Infinity) >= this.spacing;
+  }
+
+  add(sample: Sample): void {
+    this.sampledAt.set(sample.peer, sample.time);
+    this.samples.push(sample);
+  }
+
+  clear(): void {
+    this.steps.length = this.samples.length = 0;
+  }
+
+  private openStep(start: number): Step {
+    const { steps, samples } = this;
+    const last = steps[steps.length - 1] as Step | undefined;
+    if (last && last.span < STEP - 1e-6) return last;
+    const step = { start, span: 0, wheels: still(), commanded: still(), gyro: 0 };
+    steps.push(step);
+    while (steps[0].start < start - this.length) steps.shift();
+    while (samples.length > 0 && samples[0].time < steps[0].start) samples.shift();
+    return step;
+  }
+}
+
+const still = (): Travel => ({ forward: 0, left: 0, turn: 0 });
+
+function add(travel: Travel, speed: number, lateral: number, turnRate: number, span: number): void {
+  travel.forward += span * speed;
+  travel.left += span * lateral;
+  travel.turn += span * turnRate;
+}

@@ -1,0 +1,126 @@
+/** Each cause that the supervisor can name, as the change to the evidence that would undo it. */
+import type { VehicleSpec } from '../../spec.js';
+import { wrap } from '../../tick/vectors.js';
+import type { Fit, Prior } from './fit.js';
+import type { Sample, Step, Travel } from './history.js';
+import { HEIGHT, SCALE, TURN_GAIN, VEER, YAW } from './model.js';
+import { BACKWARDS, halfTrack, miswirings, STALLED, type Wiring } from './wiring.js';
+
+export interface Hypothesis {
+  /** How the body moved in a step; by the odometry and the gyro unless given. */
+  readonly motion?: (step: Step) => Travel;
+  /** What the readings should have been. */
+  readonly samples?: (samples: readonly Sample[]) => readonly Sample[];
+  /** The parameters that it frees, each with its mean and standard deviation. */
+  readonly frees?: readonly (readonly [parameter: number, mean: number, sigma: number])[];
+  /** A peer whose readings it leaves out. */
+  readonly without?: string;
+  cause(fit: Fit): string;
+}
+
+/** A sound robot, in the order of the model's parameters. The pose has no prior. */
+export const SOUND_PRIOR: Prior = {
+  mean: [0, 0, 0, 1, 1, 0, 0, 0, 0, 0.1, 0],
+  sigma: [0, 0, 0, 0.12, 0.15, 0.15, 0.015, 0.1, 0.05, 0.5, 1e-3],
+  peerSigma: 0.2,
+};
+
+/** The ids of at most so many peers are tried for a swap. */
+const MAX_SWAPPED = 6;
+
+export const SOUND: Hypothesis = { cause: () => 'nothing is wrong' };
+
+export function miswired(wiring: Wiring): Hypothesis {
+  return { motion: ({ wheels }) => wiring.apply(wheels), cause: () => wiring.both };
+}
+
+export const STUCK = miswired(STALLED);
+
+export function without(peer: string): Hypothesis {
+  return {
+    without: peer,
+    samples: (samples) => samples.filter((sample) => sample.peer !== peer),
+    cause: () => `the sightings of ${peer} contradict its reported position`,
+  };
+}
+
+export function swapped(a: string, b: string): Hypothesis {
+  const nearest = (samples: readonly Sample[], peer: string, time: number): Sample =>
+    samples
+      .filter((sample) => sample.peer === peer)
+      .reduce((p, q) => (Math.abs(q.time - time) < Math.abs(p.time - time) ? q : p));
+  return {
+    samples: (samples) =>
+      samples.map((sample) => {
+        if (sample.peer !== a && sample.peer !== b) return sample;
+        const { x, y, sigma } = nearest(samples, sample.peer === a ? b : a, sample.time);
+        return { ...sample, x, y, sigma };
+      }),
+    cause: () => `the ids of ${a} and ${b} are swapped`,
+  };
+}
+
+export function describeMounting(spec: VehicleSpec, extraYaw: number): string {
+  const yaw = wrap(spec.sensor.mount[2] + extraYaw).toFixed(2);
+  const how = Math.abs(wrap(extraYaw)) > 2.8 ? 'backwards' : 'turned';
+  return `its sensor is mounted ${how}: the yaw of sensor.mount seems to be ${yaw} rad`;
+}
+
+export function describeWheels(spec: VehicleSpec, p: ArrayLike<number>): string {
+  const percent = (ratio: number): string => `${Math.round(100 * ratio)}%`;
+  const imbalance = 2 * halfTrack(spec.robot) * p[VEER];
+  const larger = `the ${imbalance > 0 ? 'right' : 'left'} wheel seems ${percent(Math.abs(imbalance))} larger`;
+  const found = [
+    `it travels ${percent(p[SCALE])} and turns ${percent(p[TURN_GAIN])} of what its odometry says`,
+    ...(Math.abs(imbalance) > 0.015 ? [larger] : []),
+  ];
+  return `its wheel size or track is wrong, or its wheels slip: ${found.join(', and ')}`;
+}
+
+/** Every fault that could show between sound odometry and the sightings of these peers. */
+export function faults(
+  spec: VehicleSpec,
+  peers: readonly string[],
+  hasGyro: boolean,
+): Hypothesis[] {
+  const angular = spec.sensor.kind === 'range-bearing' && peers.length > 0;
+  const ranging = spec.sensor.kind !== 'relative' && peers.length > 0;
+  // Without bearings, a robot that drives backwards is only one whose nose is at the other end.
+  const wirings = miswirings(spec.robot).filter((wiring) => angular || wiring !== BACKWARDS);
+  const anyYaw = [[YAW, 0, 10]] as const;
+  const all: (Hypothesis | false)[] = [
+    angular && {
+      frees: anyYaw,
+      cause: ({ parameters }) => describeMounting(spec, parameters[YAW]),
+    },
+    angular && {
+      samples: (samples) => samples.map((sample) => ({ ...sample, bearing: -sample.bearing })),
+      frees: anyYaw,
+      cause: () =>
+        'its bearings are mirrored: their sign is wrong, or the sensor is mounted upside down',
+    },
+    ...wirings.map(miswired),
+    STUCK,
+    {
+      frees: [
+        [SCALE, 1, 0.35],
+        [TURN_GAIN, 1, 0.35],
+        [VEER, 0, 1.5],
+      ],
+      cause: ({ parameters }) => describeWheels(spec, parameters),
+    },
+    hasGyro && {
+      motion: ({ wheels }) => wheels,
+      cause: () => 'its gyro disagrees with its wheels and sightings: its sign or axis is wrong',
+    },
+    ranging && {
+      frees: [[HEIGHT, 2, 3]],
+      cause: ({ parameters }) =>
+        `its peers seem to be ${Math.sqrt(Math.max(0, parameters[HEIGHT])).toFixed(1)} m above or below its sensor: give each its height`,
+    },
+    ...peers
+      .slice(0, MAX_SWAPPED)
+      .flatMap((a, i) => peers.slice(i + 1, MAX_SWAPPED).map((b) => swapped(a, b))),
+  ];
+  return all.filter((hypothesis) => hypothesis !== false);
+}

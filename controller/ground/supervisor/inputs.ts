@@ -1,0 +1,160 @@
+import type { Contact, Position, RelativeOutput, Scan, Sighting } from '../../../hal/ports.js';
+import type { VehicleParts } from '../parts.js';
+import type { PoseEstimator } from '../pose/estimator.js';
+import type { PeerPosition } from '../pose/observation.js';
+import type { Trial } from './diagnosis.js';
+import { History, type Sample } from './history.js';
+import { PeerCheck } from './peer-check.js';
+import { Repeats } from './repeats.js';
+import { Scatter } from './scatter.js';
+
+/** The record is so many seconds long, or readings of a slow sensor, and takes a sample so often. */
+const WATCHING = { seconds: 5, readings: 12, spacing: 0.28 };
+const TESTING = { seconds: 90, spacing: 0.18 };
+
+/** Vets each reading before the pose filter gets it, and keeps the record that the supervisor judges. */
+export class Inputs {
+  readonly history = new History(0, 0);
+  readonly peers: PeerCheck;
+  /** A fault that a single input has shown by itself. */
+  fault = '';
+  /** Whether that fault leaves the pose without sightings. */
+  frozen = false;
+  /** Sightings that the pose filter has rejected since the supervisor last looked. */
+  rejections = 0;
+  private readonly repeats = new Repeats();
+  private readonly scans = new Repeats();
+  private readonly scatter: Scatter;
+  private readonly frozenPeers = new Set<string>();
+
+  constructor(
+    private readonly parts: VehicleParts,
+    private readonly pose: PoseEstimator,
+  ) {
+    this.peers = new PeerCheck(parts);
+    this.scatter = new Scatter(parts.spec.sensor.rangeNoise);
+    this.record('watching');
+  }
+
+  /** Starts a new record. */
+  record(purpose: 'watching' | 'testing'): void {
+    const { history } = this;
+    const { seconds, spacing } = purpose === 'testing' ? TESTING : WATCHING;
+    history.clear();
+    history.length = Math.max(seconds, WATCHING.readings / this.parts.spec.sensor.rate);
+    history.spacing = spacing;
+  }
+
+  trial(): Trial {
+    const { steps, samples, measured } = this.history;
+    const usable = samples.filter(({ peer }) => !this.peers.excludes(peer));
+    usable.sort((a, b) => a.time - b.time);
+    return { steps: [...steps], samples: usable, measured, rangeNoise: this.scatter.sigma };
+  }
+
+  /** False for a named reading that only repeats an old one. `peer` is where that body says it is, if known. */
+  fresh(reading: Sighting | RelativeOutput, peer: PeerPosition | undefined): boolean {
+    const { repeats, frozenPeers } = this;
+    const { reporter, spec } = this.parts;
+    const { time, peer: id } = reading;
+    const value =
+      reading.kind === 'sighting'
+        ? reading.range + (reading.bearing || 0)
+        : reading.values[0] + reading.values[1];
+    if (!repeats.note(id, value, time, this.travel(), peer?.x ?? 0, peer?.y ?? 0)) {
+      if (frozenPeers.size > 0 && frozenPeers.delete(id)) reporter.clear(`sightings of ${id}`);
+      return true;
+    }
+    if (repeats.allFrozen(time - 1.5 / spec.sensor.rate)) {
+      this.frozen = true;
+      this.fault ||=
+        'its sensor is frozen: every reading is stale, and repeats the last while it moves';
+    } else if (repeats.frozen(id)) {
+      frozenPeers.add(id);
+      const trouble = `the reading of ${id} is frozen, and repeats a stale value; going on by the others`;
+      reporter.warn(`sightings of ${id}`, 'neighbor', trouble);
+    }
+    return false;
+  }
+
+  /** Records a sighting of a neighbour. False if it must be kept from the pose. */
+  sighting({ time, range, bearing }: Sighting, id: string, { x, y, sigma }: PeerPosition): boolean {
+    const { history, peers, pose } = this;
+    const { sensor } = this.parts.spec;
+    this.scatter.add(id, range);
+    if (history.wants(id, time)) {
+      const sample: Sample = {
+        time,
+        peer: id,
+        x,
+        y,
+        sigma,
+        range: range - (sensor.rangeBias.get(id) ?? 0),
+        bearing: sensor.kind === 'range' ? NaN : bearing,
+      };
+      history.add(sample);
+      if (pose.oriented) {
+        const from = {
+          x: pose.x,
+          y: pose.y,
+          direction: pose.heading + sensor.mount[2] + sample.bearing,
+        };
+        peers.witness({ ...sample, range: pose.horizontalRange(id, range) }, from);
+      }
+    }
+    return !peers.excludes(id);
+  }
+
+  /** The same for a relative output. */
+  offset({ time, peer: id, values }: RelativeOutput, peer: PeerPosition): boolean {
+    const { history, peers, pose } = this;
+    if (history.wants(id, time)) {
+      const sigma = Math.hypot(peer.sigma, this.parts.spec.sensor.noise);
+      const sample = { time, peer: id, x: peer.x, y: peer.y, sigma, range: NaN, bearing: NaN };
+      history.add({ ...sample, x: peer.x - values[0], y: peer.y - values[1] });
+      const from = { x: pose.x, y: pose.y, direction: Math.atan2(values[1], values[0]) };
+      if (pose.located) peers.witness({ ...sample, range: Math.hypot(values[0], values[1]) }, from);
+    }
+    return !peers.excludes(id);
+  }
+
+  position({ time, x, y, sigma = 0 }: Position): void {
+    if (!this.history.wants('', time) || !Number.isFinite(x + y + sigma)) return;
+    this.history.add({ time, peer: '', x, y, sigma, range: NaN, bearing: NaN });
+  }
+
+  /** False for a scan that shows nothing because every ray is bad, or that only repeats an old one. */
+  scan({ time, ranges }: Scan): boolean {
+    let [sum, good] = [0, 0];
+    for (let ray = 0; ray < ranges.length; ray++) {
+      if (ranges[ray] >= 0) good++;
+      if (ranges[ray] < Infinity) sum += ranges[ray];
+    }
+    if (sum === 0) return good > 0;
+    const stale = this.scans.note('', sum, time, this.travel(), 0, 0);
+    if (stale)
+      this.fault ||= 'its lidar is frozen: each scan is stale, and repeats the last while it moves';
+    return !stale;
+  }
+
+  contact({ bumper, cliff }: Contact): void {
+    if (cliff) this.fault ||= 'a cliff sensor sees no floor: it is at an edge, or was lifted';
+    if (bumper) this.fault ||= 'its bumper was pressed';
+  }
+
+  /** Forgets what it had found. */
+  resume(): void {
+    this.fault = '';
+    this.frozen = false;
+    this.repeats.clear();
+    this.scans.clear();
+    this.peers.clear();
+  }
+
+  /** How far any part of the body that a reading depends on has moved. */
+  private travel(): number {
+    const { robot, sensor } = this.parts.spec;
+    const { distance, rotation } = this.history;
+    return sensor.kind === 'range-bearing' ? distance + robot.radius * rotation : distance;
+  }
+}

@@ -1,0 +1,157 @@
+import type { VehicleParts } from '../parts.js';
+import type { PoseEstimator } from '../pose/estimator.js';
+import { STAND, type Creep, type Manoeuvre } from '../safety/creep.js';
+import type { Wheels } from '../wheels.js';
+import type { Verdict } from './diagnosis.js';
+import { Inputs } from './inputs.js';
+import { Progress, type Journey } from './progress.js';
+import { selfTest } from './self-test.js';
+import { Watch } from './watch.js';
+import { WheelCheck } from './wheel-check.js';
+
+/** Metres that a robot drives without an alarm before its directions are trusted. */
+const PROVING = 0.3;
+/** It stops at so many alarms on one journey, though it passes each self-test. */
+const MAX_ALARMS = 3;
+/** A self-test that is held up for so many seconds starts again. */
+const INTERRUPTED = 2;
+/** Metres by which the filter may differ from a self-test that was passed, and the doubt of the latter. */
+const DISAGREEMENT = 0.5;
+const TESTED_SIGMA = 0.3;
+
+/**
+ * Compares what was commanded, what the wheels report and what the sightings show. When they
+ * disagree the robot stands, then tests itself on a small pattern, which parts a push from a fault
+ * and one fault from another. A fault stops it until `resume`.
+ */
+export class Supervisor {
+  readonly inputs: Inputs;
+  /** Why it is testing itself; empty while it is not. */
+  testing = '';
+  /** Whether it has cause to think that the pose is wrong. */
+  doubtful = false;
+  private failure = '';
+  private readonly watch: Watch;
+  private readonly wheelCheck: WheelCheck;
+  private readonly progress = new Progress();
+  private test: Manoeuvre<Verdict> | undefined;
+  private testedAt = -Infinity;
+  private tested = false;
+  private provenAt = PROVING;
+  private alarms = 0;
+
+  constructor(
+    private readonly parts: VehicleParts,
+    private readonly pose: PoseEstimator,
+    private readonly wheels: Wheels,
+    private readonly creep: Creep,
+  ) {
+    this.inputs = new Inputs(parts, pose);
+    this.watch = new Watch(parts, pose, this.inputs);
+    this.wheelCheck = new WheelCheck(parts.spec.robot);
+  }
+
+  /** What has stopped it; empty if nothing has. */
+  get fault(): string {
+    return this.failure || this.inputs.fault;
+  }
+
+  /** Whether its motion has borne out the directions of its sensor and its base. */
+  get proven(): boolean {
+    return this.inputs.history.distance >= this.provenAt;
+  }
+
+  /** Call it once a tick, after that tick's readings. */
+  update(): void {
+    const { now } = this.parts.clock;
+    this.inputs.history.advance(now, this.wheels);
+    if (this.fault) this.doubtful ||= !this.failure && this.inputs.frozen;
+    if (this.fault || this.testing) return;
+    if (this.wheelCheck.failing(this.wheels, now))
+      return this.raise('its wheels do not follow their commands');
+    const state = this.watch.update(this.proven);
+    this.doubtful = state !== 'sound';
+    if (state === 'alarm') this.raise('its sightings and its odometry disagree');
+  }
+
+  /** By range alone, a robot that has had to search must show that it does not live in a mirror image. */
+  requireTest(): void {
+    if (!this.tested && this.parts.spec.sensor.kind === 'range')
+      this.testing ||= 'creeping to find its heading';
+  }
+
+  /** The next speed and turn rate of the self-test. */
+  nextMove(): readonly [number, number] {
+    const { inputs } = this;
+    const { spec, clock } = this.parts;
+    if (!this.test || clock.now - this.testedAt > INTERRUPTED) {
+      const recorder = { clear: () => inputs.record('testing'), trial: () => inputs.trial() };
+      recorder.clear();
+      this.test = selfTest(spec, this.creep, recorder, this.doubtful);
+    }
+    this.testedAt = clock.now;
+    const step = this.test.next();
+    if (!step.done) return step.value;
+    this.conclude(step.value);
+    return STAND;
+  }
+
+  /** Call it in each tick in which the robot drives to a goal. */
+  follow(journey: Journey): void {
+    const { rate, robot } = this.parts.spec;
+    if (journey.arrived) this.alarms = 0;
+    const trouble = this.progress.update(journey, 1 / rate, robot.maxSpeed / rate);
+    if (!trouble) return;
+    this.progress.reset();
+    this.raise(trouble);
+  }
+
+  resume(): void {
+    if (!this.fault) return;
+    // What stopped it may still be there, so it proves itself before it drives.
+    if (this.failure || this.doubtful) this.begin('it was resumed after a fault');
+    this.failure = '';
+    this.alarms = 0;
+    this.inputs.resume();
+  }
+
+  private raise(cause: string): void {
+    if (++this.alarms > MAX_ALARMS) {
+      const likely = 'it may be stuck on something that it cannot see, or its wheels slip';
+      this.failure = `${cause}, though it has backed off and passed ${MAX_ALARMS} self-tests: ${likely}`;
+    } else this.begin(cause);
+  }
+
+  private begin(cause: string): void {
+    this.testing = `testing itself, as ${cause}`;
+    this.doubtful = true;
+    this.test = undefined;
+    this.creep.direction = this.wheels.command[0] > 0 ? -1 : 1;
+  }
+
+  private conclude(verdict: Verdict): void {
+    const { inputs, pose } = this;
+    this.testing = '';
+    this.test = undefined;
+    this.tested = true;
+    inputs.record('watching');
+    if (verdict.kind === 'unexplained') {
+      this.doubtful = true;
+      this.failure =
+        'its sightings contradict each other or its motion, and no single fault explains that; run corral calibrate';
+    } else if (verdict.kind === 'fault') {
+      const [likeliest, ...others] = verdict.causes;
+      const ambiguity = `; or ${others.join('; or ')} (its test cannot tell these apart)`;
+      this.failure = likeliest + (others.length > 0 ? ambiguity : '');
+      this.doubtful = !verdict.placed;
+    } else {
+      this.doubtful = false;
+      this.provenAt = 0;
+      this.watch.accept(verdict);
+      const [x, y, heading] = verdict.fit.parameters;
+      const apart = Math.hypot(x - pose.x, y - pose.y);
+      if (verdict.sure && (!pose.oriented || apart > DISAGREEMENT))
+        pose.place(x, y, heading, TESTED_SIGMA);
+    }
+  }
+}

@@ -1,0 +1,131 @@
+import type { VehicleSpec } from '../../spec.js';
+import type { VehicleParts } from '../parts.js';
+import type { PoseEstimator } from '../pose/estimator.js';
+import { peersOf, stands, weigh, type Trial } from './diagnosis.js';
+import type { Fit, Seed } from './fit.js';
+import { describeMounting, describeWheels, SOUND, swapped, without } from './hypotheses.js';
+import type { Inputs } from './inputs.js';
+import { SCALE, VEER, YAW } from './model.js';
+
+/** It looks again after so many metres, radians or seconds; and sooner while it has cause to. */
+const INTERVAL = {
+  calm: { metres: 0.25, radians: 2, seconds: 3 },
+  uneasy: { metres: 0.08, radians: 0.7, seconds: 0.6 },
+};
+const MIN_SAMPLES = 8;
+/** The cost by which leaving one peer out must beat leaving out any other. */
+const MARGIN = 8;
+/** A robot that stood still may only have been moved. It starts a new record so often before an alarm. */
+const DISTURBANCES = 3;
+/** A calibration this far out, over so many metres, is worth a warning. */
+const NOTABLE = { scale: 0.17, veer: 0.12, yaw: 0.15, metres: 1 };
+
+interface Finding {
+  readonly fit: Fit;
+  /** The one peer that does not fit. */
+  readonly without?: string;
+}
+
+/** Checks, as the robot goes, that its last few seconds are those of a sound one. */
+export class Watch {
+  private readonly last = { time: -Infinity, distance: 0, rotation: 0 };
+  private uneasy = true;
+  private disturbances = 0;
+  private suspect: string | undefined;
+  /** Fading means of the fitted parameters. */
+  private usual: Float64Array | undefined;
+
+  constructor(
+    private readonly parts: VehicleParts,
+    private readonly pose: PoseEstimator,
+    private readonly inputs: Inputs,
+  ) {}
+
+  update(proven: boolean): 'sound' | 'disturbed' | 'alarm' {
+    const { inputs, last, pose } = this;
+    const { history } = inputs;
+    const { spec, clock } = this.parts;
+    const { metres, radians, seconds } =
+      INTERVAL[this.uneasy || !proven || inputs.rejections > 2 ? 'uneasy' : 'calm'];
+    const driven = history.distance - last.distance;
+    const due =
+      driven >= metres ||
+      history.rotation - last.rotation >= radians ||
+      clock.now - last.time >= seconds;
+    if (
+      due &&
+      history.samples.length >= MIN_SAMPLES &&
+      clock.now - last.time >= 2 * history.spacing
+    ) {
+      Object.assign(last, {
+        time: clock.now,
+        distance: history.distance,
+        rotation: history.rotation,
+      });
+      inputs.rejections = 0;
+      const trial = inputs.trial();
+      const finding = review(
+        spec,
+        trial,
+        pose.oriented ? [pose.x, pose.y, pose.heading, 0] : undefined,
+      );
+      this.uneasy = !finding || finding.without !== undefined || finding.fit.misfit > 1;
+      if (finding) {
+        this.disturbances = 0;
+        // One look may be a burst of bad readings.
+        if (finding.without === this.suspect) this.accept(finding, driven);
+        this.suspect = finding.without;
+      } else if (hasMoved(trial) || ++this.disturbances > DISTURBANCES) {
+        this.disturbances = 0;
+        return 'alarm';
+      } else history.clear();
+    }
+    return this.disturbances > 0 ? 'disturbed' : 'sound';
+  }
+
+  /** Drops the peer that does not fit, and warns of a calibration that the robot can still drive by. */
+  accept({ fit, without }: Finding, metres = NOTABLE.metres): void {
+    const { spec, reporter } = this.parts;
+    if (without !== undefined) this.inputs.peers.accuse(without);
+    if (!this.inputs.history.measured) return;
+    const usual = (this.usual ??= Float64Array.from({ length: YAW + 1 }, (_, k) =>
+      k === SCALE ? 1 : 0,
+    ));
+    const share = 1 - Math.exp(-metres / NOTABLE.metres);
+    for (let k = SCALE; k <= YAW; k++) usual[k] += share * (fit.parameters[k] - usual[k]);
+    if (Math.abs(usual[SCALE] - 1) > NOTABLE.scale || Math.abs(usual[VEER]) > NOTABLE.veer) {
+      reporter.warn('wheels', 'device', describeWheels(spec, usual));
+    }
+    if (Math.abs(usual[YAW]) > NOTABLE.yaw)
+      reporter.warn('mounting', 'device', describeMounting(spec, usual[YAW]));
+  }
+}
+
+/** Whether it was told to move, by more than the wheels' noise. */
+function hasMoved({ steps }: Trial): boolean {
+  const sum = steps.reduce(
+    (all, { commanded: c }) => all + Math.hypot(c.forward, c.left, 0.1 * c.turn),
+    0,
+  );
+  return sum > 0.03;
+}
+
+/** The fit of a sound robot, perhaps but for one peer. `pose` is the filter's, if it has one. */
+function review(spec: VehicleSpec, trial: Trial, pose: Seed | undefined): Finding | undefined {
+  for (const from of pose ? [pose, undefined] : [undefined]) {
+    const fit = weigh(spec, trial, SOUND, from);
+    if (stands(fit)) return { fit };
+  }
+  const peers = peersOf(trial);
+  const ranked = peers.spare
+    .map((peer) => ({ without: peer, fit: weigh(spec, trial, without(peer), pose) }))
+    .filter(({ fit }) => stands(fit))
+    .sort((a, b) => a.fit.cost - b.fit.cost);
+  const [best, rival] = [ranked.at(0), ranked.at(1)];
+  if (!best || (rival && rival.fit.cost < best.fit.cost + MARGIN)) return undefined;
+  // Of three peers, two with swapped ids agree on a false pose, and put the blame on the third.
+  const others = peers.all.filter((peer) => peer !== best.without);
+  return others.length === 2 && stands(weigh(spec, trial, swapped(others[0], others[1])))
+    ? undefined
+    : best;
+}
