@@ -2,6 +2,8 @@ import type { Wheels } from '../wheels.js';
 
 /** Seconds that a step covers. */
 const STEP = 0.2;
+/** Seconds for which a reading of the odometry stands. */
+const FRESH = 0.5;
 
 /** A displacement in the body's frame. */
 export interface Travel {
@@ -42,8 +44,8 @@ export class History {
   /** Metres driven and radians turned since the start, by the wheels. */
   distance = 0;
   rotation = 0;
-  /** Whether there is odometry. */
-  measured = false;
+  /** When the commands last had to stand in for the odometry. */
+  private guessedAt = -Infinity;
   private time = NaN;
   private readonly lagged = new Float64Array(3);
   private readonly sampledAt = new Map<string, number>();
@@ -54,6 +56,11 @@ export class History {
     public spacing: number,
   ) {}
 
+  /** Whether there was odometry throughout. */
+  get measured(): boolean {
+    return this.guessedAt < this.steps[0]?.start;
+  }
+
   advance(now: number, wheels: Wheels): void {
     const span = now - this.time;
     const start = this.time;
@@ -62,7 +69,8 @@ export class History {
     const { lagged } = this;
     const share = span / (wheels.lag + span / 2);
     for (let i = 0; i < 3; i++) lagged[i] += Math.min(1, share) * (wheels.command[i] - lagged[i]);
-    const measured = (this.measured = wheels.time > -Infinity);
+    const measured = now - wheels.time < FRESH;
+    if (!measured && wheels.command.some((value) => value !== 0)) this.guessedAt = now;
     const speed = measured ? wheels.speed : lagged[0];
     const lateral = measured ? wheels.lateral : lagged[1];
     const turnRate = measured ? wheels.turnRate : lagged[2];
