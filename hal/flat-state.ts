@@ -1,6 +1,6 @@
 /** A node's status as dashboards and recordings want it: one level, fixed types, no nulls. */
 import { z } from 'zod';
-import { LEARNING_STATUSES, MODES, type NodeStatus } from './ports.js';
+import { LEARNING_STATUSES, MISSION_STATES, MODES, type NodeStatus } from './ports.js';
 
 /** What the process around a node knows about it. Times are in seconds. */
 export interface Health {
@@ -26,7 +26,8 @@ const NEVER = -1;
 /**
  * Beside these are numbered keys, from 1: `y` and `target` for each of `outputs`; `u` for each of
  * `inputs`; and `neighbor` (its id), `weight`, `heardAge`, `seenAge` and `live` for each of
- * `neighbors`.
+ * `neighbors`, with `bias` and `biasSigma` where one has been learnt. Keys that are optional are
+ * absent from agents that they do not concern, and from those of the first release.
  */
 export const flatStateSchema = z
   .object({
@@ -63,6 +64,20 @@ export const flatStateSchema = z
     loopLateness: z.number(),
     loopDuration: z.number(),
     missedTicks: z.number(),
+    /** How many troubles it is coping with, and all of them in one text. */
+    warnings: z.number().optional(),
+    warning: z.string().optional(),
+    rangeScale: z.number().optional(),
+    rangeScaleSigma: z.number().optional(),
+    rangeBias: z.number().optional(),
+    rangeBiasSigma: z.number().optional(),
+    mission: z.enum(MISSION_STATES).optional(),
+    missionCode: z.number().optional(),
+    missionReason: z.string().optional(),
+    missionLength: z.number().optional(),
+    missionRemaining: z.number().optional(),
+    goalX: z.number().optional(),
+    goalY: z.number().optional(),
   })
   .catchall(z.union([z.number(), z.string(), z.boolean()]));
 export type FlatState = z.infer<typeof flatStateSchema>;
@@ -77,7 +92,7 @@ export function flatState(
   timestamp: number,
   health: Readonly<Health> = PERFECT_HEALTH,
 ): FlatState {
-  const { learning, neighbors } = status;
+  const { learning, neighbors, warnings = [] } = status;
   const state: FlatState = {
     id: status.id,
     seq,
@@ -111,6 +126,8 @@ export function flatState(
     loopLateness: health.loopLateness,
     loopDuration: health.loopDuration,
     missedTicks: health.missedTicks,
+    warnings: warnings.length,
+    warning: warnings.join('; '),
   };
   status.estimate.forEach((value, i) => (state[`y${i + 1}`] = finite(value)));
   status.target.forEach((value, i) => (state[`target${i + 1}`] = finite(value)));
@@ -122,7 +139,37 @@ export function flatState(
     state[`seenAge${i + 1}`] = age(neighbor.seenAge);
     state[`live${i + 1}`] = neighbor.live;
   });
-  return state;
+  return Object.assign(state, calibrationKeys(status), missionKeys(status));
+}
+
+function calibrationKeys({ calibration, neighbors }: NodeStatus): Record<string, number> {
+  if (!calibration) return {};
+  const { scale, bias, peers } = calibration;
+  const keys: Record<string, number> = {
+    rangeScale: finite(scale.value, 1),
+    rangeScaleSigma: finite(scale.sigma, -1),
+    rangeBias: finite(bias.value),
+    rangeBiasSigma: finite(bias.sigma, -1),
+  };
+  neighbors.forEach(({ id }, i) => {
+    if (!Object.hasOwn(peers, id)) return;
+    keys[`bias${i + 1}`] = finite(peers[id].value);
+    keys[`biasSigma${i + 1}`] = finite(peers[id].sigma, -1);
+  });
+  return keys;
+}
+
+function missionKeys({ mission }: NodeStatus): Partial<FlatState> {
+  if (!mission) return {};
+  return {
+    mission: mission.state,
+    missionCode: MISSION_STATES.indexOf(mission.state),
+    missionReason: mission.reason,
+    missionLength: finite(mission.length),
+    missionRemaining: finite(mission.remaining),
+    goalX: finite(mission.goal[0]),
+    goalY: finite(mission.goal[1]),
+  };
 }
 
 /** A peer that runs ahead stamps its broadcasts in the future, which is as fresh as can be. */

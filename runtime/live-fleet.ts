@@ -14,7 +14,7 @@ import { OrderReceiver } from '../hal/orders/receiver.js';
 import type { PeerLink, Ports, Telemetry } from '../hal/ports.js';
 import { StopLatch } from '../hal/store/stop-latch.js';
 import { systemClock } from '../hal/time/system-clock.js';
-import type { SimulationControls } from '../monitor/dashboard/server.js';
+import type { SimulationControls } from '../monitor/dashboard/commands.js';
 import { FAULTS, type Fault } from '../sim/scenario.js';
 import { Simulation } from '../sim/simulation.js';
 

@@ -5,12 +5,10 @@ import type { Command } from 'commander';
 import type { Fleet } from '../../config/fleet.js';
 import { InputError } from '../../config/input-error.js';
 import type { Connection } from '../../hal/mqtt/connect.js';
+import type { SimulationControls } from '../../monitor/dashboard/commands.js';
 import { isLoopback } from '../../monitor/dashboard/guard.js';
-import {
-  startDashboard,
-  type Dashboard,
-  type SimulationControls,
-} from '../../monitor/dashboard/server.js';
+import { startDashboard, type Dashboard } from '../../monitor/dashboard/server.js';
+import { pictureOf } from '../../monitor/room-picture.js';
 import { wholeNumber } from '../arguments.js';
 
 const DEFAULT_PORT = 8470;
@@ -44,8 +42,12 @@ export async function serve(
     name: fleet.name,
     leaders: fleet.leaders.map(({ id }) => id),
     followers: fleet.followers.map(({ id }) => id),
+    steered: fleet.leaders.filter(({ vehicle }) => vehicle).map(({ id }) => id),
   };
-  const options = { connection, roster, host, port, token: given ?? made, simulation };
+  const truth = simulation && fleet?.scenario.room;
+  const shown = (truth ?? fleet?.room) && { ...fleet?.room, ...truth };
+  const room = shown && pictureOf(shown, 'dark');
+  const options = { connection, roster, room, host, port, token: given ?? made, simulation };
   const dashboard = await startDashboard(options).catch((error: NodeJS.ErrnoException) => {
     if (error.syscall !== 'listen' && error.syscall !== 'getaddrinfo') throw error;
     const cause = error.code === 'EADDRINUSE' ? 'another program is using it' : error.message;

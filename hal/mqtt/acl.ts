@@ -7,7 +7,7 @@ export interface AclAgent {
   readonly deviceRoots: readonly string[];
 }
 
-const REPORTS = ['state', 'event', 'connection', 'gains', 'ack', 'mission'] as const;
+const REPORTS = ['state', 'event', 'connection', 'gains', 'view', 'ack', 'mission'] as const;
 
 export interface AclUsers {
   readonly operators: readonly string[];

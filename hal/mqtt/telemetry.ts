@@ -3,9 +3,12 @@ import type { LearningStatus, NodeEvent, NodeStatus, Rows, Telemetry } from '../
 import type { SystemClock } from '../time/system-clock.js';
 import type { ConnectOptions, Connection } from './connect.js';
 import { agentTopic, CONNECTION_STATES, EVENT_LEVELS, type Payload } from './topics.js';
+import { viewOf } from './view.js';
 
 /** Events that are kept for a broker that is away. */
 const MAX_HELD_EVENTS = 32;
+/** Seconds between `view` messages, at the least: a scan takes five times the bytes of a state. */
+const VIEW_PERIOD = 0.35;
 
 export interface TelemetryOptions {
   readonly fleet: string;
@@ -40,13 +43,14 @@ export function lastWill(options: TelemetryOptions): ConnectOptions['will'] {
   };
 }
 
-/** Publishes an agent's `state`, `event`, `connection` and `gains`. Never waits for the broker. */
+/** Publishes an agent's `state`, `event`, `connection`, `gains` and `view`. Never waits for the broker. */
 export class MqttTelemetry implements Telemetry {
   private readonly held: string[] = [];
   private readonly stopListening: () => void;
   private states = 0;
   private events = 0;
   private due = -Infinity;
+  private viewedAt = -Infinity;
   private mode = '';
   private published: LearningStatus | undefined;
 
@@ -71,6 +75,7 @@ export class MqttTelemetry implements Telemetry {
     if (status.learning.status !== this.published) this.sendGains(status);
     const state = flatState(status, this.states++, clock.unix(), this.options.health?.());
     this.connection.publish(agentTopic(fleet, id, 'state'), JSON.stringify(state));
+    if (now - this.viewedAt >= VIEW_PERIOD) this.sendView(status, now);
     this.sendHeld();
   }
 
@@ -98,6 +103,15 @@ export class MqttTelemetry implements Telemetry {
     if (this.held.length === 0) return;
     const topic = agentTopic(this.options.fleet, this.options.id, 'event');
     while (this.held.length > 0 && this.connection.publish(topic, this.held[0])) this.held.shift();
+  }
+
+  private sendView(status: NodeStatus, now: number): void {
+    const view = viewOf(status);
+    if (!view) return;
+    this.viewedAt = now;
+    const { fleet, id, clock } = this.options;
+    const message: Payload<'view'> = { id, timestamp: clock.unix(), ...view };
+    this.connection.publish(agentTopic(fleet, id, 'view'), JSON.stringify(message));
   }
 
   private sendGains({ id, learning: { status, reason, steps } }: NodeStatus): void {

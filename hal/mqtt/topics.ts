@@ -5,6 +5,7 @@ import { decodeJson } from '../json.js';
 import { AGENT_MESSAGES, type FleetKind } from '../orders/messages.js';
 import { nameOfLevel, pathLevel } from '../path-level.js';
 import { LEARNING_STATUSES } from '../ports.js';
+import { viewSchema } from './view.js';
 
 /** A level's place in this list is its numeric code. */
 export const EVENT_LEVELS = ['info', 'warn', 'error'] as const;
@@ -14,7 +15,7 @@ export const CONNECTION_STATES = ['online', 'offline', 'lost'] as const;
 const stamped = { id: z.string(), timestamp: z.number() };
 const rows = z.array(z.array(z.number()));
 
-/** corral/v1/FLEET/ID/NAME, from the agent but for `release`; `gains` is corral/gains/v1/FLEET/ID. */
+/** corral/v1/FLEET/ID/NAME, from the agent but for `release`; and see NOT_FLAT. */
 const AGENT_TOPICS = {
   state: flatStateSchema,
   event: z.object({
@@ -43,8 +44,12 @@ const AGENT_TOPICS = {
     K1: rows,
     K2: rows,
   }),
+  /** From robots that have something to draw, a few times a second. */
+  view: viewSchema.extend(stamped),
   ...AGENT_MESSAGES,
 };
+/** These are corral/NAME/v1/FLEET/ID, out of the way of tools that take all of corral/v1/#. */
+const NOT_FLAT = new Set(['gains', 'view']);
 
 export type AgentTopic = keyof typeof AGENT_TOPICS;
 export type Payload<T extends AgentTopic> = z.infer<(typeof AGENT_TOPICS)[T]>;
@@ -63,7 +68,7 @@ export function fleetTopic(fleet: Name, name: FleetKind): string {
 
 export function agentTopic(fleet: Name, id: Name, name: AgentTopic): string {
   const agent = `${topicLevel(fleet)}/${topicLevel(id)}`;
-  return name === 'gains' ? `corral/gains/v1/${agent}` : `corral/v1/${agent}/${name}`;
+  return NOT_FLAT.has(name) ? `corral/${name}/v1/${agent}` : `corral/v1/${agent}/${name}`;
 }
 
 /** The root of all that an agent says to its peers. */
@@ -84,7 +89,7 @@ export function decodeAgentMessage<T extends AgentTopic>(
 ): { fleet: string; message: Payload<T> } | undefined {
   const schema: z.ZodType<{ id: string }> = AGENT_TOPICS[name];
   const message = decodeJson(schema, payload);
-  const fleet = nameOfLevel(topic.split('/')[name === 'gains' ? 3 : 2]);
+  const fleet = nameOfLevel(topic.split('/')[NOT_FLAT.has(name) ? 3 : 2]);
   if (!message || fleet === undefined) return undefined;
   if (topic !== agentTopic(fleet, message.id, name)) return undefined;
   return { fleet, message: message as Payload<T> };

@@ -3,12 +3,14 @@ import type { Payload } from '../../hal/mqtt/topics.js';
 import type { Stop } from '../../hal/store/stop-latch.js';
 import type { EventView, FleetSnapshot, Level, OrderView } from './snapshot.js';
 import { clip, MAX_NAME, stateView } from './state-view.js';
-import { conditionOf, triage, type Robot } from './triage.js';
+import { conditionOf, missionOf, triage, type Robot } from './triage.js';
 
 /** Robots that the fleet file does not name. Those that it names always have room. */
 export const MAX_UNLISTED = 2000;
 export const MAX_EVENTS = 1000;
 const MAX_STEPS = 100;
+/** When more robots than this have scans, a snapshot holds only that of the one that is picked. */
+const MAX_SCANS = 12;
 /** Seconds of silence after which an unlisted robot may be forgotten to make room. */
 const FORGETTABLE = 30;
 
@@ -16,6 +18,8 @@ export interface Roster {
   readonly name: string;
   readonly leaders: readonly string[];
   readonly followers: readonly string[];
+  /** Those of the leaders that Corral steers. */
+  readonly steered?: readonly string[];
 }
 
 interface StandingOrder extends Omit<OrderView, 'acknowledged' | 'missing'> {
@@ -29,6 +33,8 @@ export class FleetView {
   readonly events: EventView[] = [];
   /** When a state last came, from any robot. */
   heardAt = -Infinity;
+  refusal = '';
+  private readonly listedSteered: ReadonlySet<string>;
   private readonly robots = new Map<string, Robot>();
   private readonly capacity: number;
   private order?: StandingOrder;
@@ -38,11 +44,12 @@ export class FleetView {
 
   /** `now` gives seconds on a monotonic clock. `overflowed` is told of each message turned away. */
   constructor(
-    { name, leaders, followers }: Roster,
+    { name, leaders, followers, steered }: Roster,
     private readonly now: () => number,
     private readonly overflowed: () => void,
   ) {
     this.name = name;
+    this.listedSteered = new Set(steered);
     const list = (id: string, role: Robot['role']): unknown =>
       this.robots.set(id, { id, role, listed: true, period: 0, steps: [] });
     for (const id of leaders) list(id, 'leader');
@@ -52,6 +59,17 @@ export class FleetView {
 
   get ids(): string[] {
     return [...this.robots.keys()];
+  }
+
+  get steered(): string[] {
+    return this.ids.filter(
+      (id) => this.listedSteered.has(id) || this.robots.get(id)!.state?.mission,
+    );
+  }
+
+  view({ id, scan, plan, way }: Payload<'view'>): void {
+    const robot = this.admit(id);
+    if (robot) Object.assign(robot, { view: { scan, plan, way }, viewedAt: this.now() });
   }
 
   state(message: Payload<'state'>): void {
@@ -120,11 +138,18 @@ export class FleetView {
     if (this.events.push({ ...event, message: clip(message) }) > MAX_EVENTS) this.events.shift();
   }
 
-  snapshot(afterSerial = 0): FleetSnapshot {
+  snapshot(afterSerial = 0, picked?: string): FleetSnapshot {
     const robots = triage([...this.robots.values()], this.now());
     const fresh = robots.filter((robot) => robot.fresh);
+    if (robots.filter(({ view }) => view?.scan.length).length > MAX_SCANS) {
+      for (const robot of robots) {
+        if (robot.id !== picked) robot.view &&= { ...robot.view, scan: [] };
+      }
+    }
     return {
       name: this.name,
+      refusal: this.refusal,
+      mission: missionOf(robots),
       robots,
       events: this.events.filter(({ serial }) => serial > afterSerial),
       order: this.order && {

@@ -1,5 +1,7 @@
 /** What the dashboard's server tells its page. The two ship together. */
-import type { LearningStatus, Mode } from '../../hal/ports.js';
+import type { View } from '../../hal/mqtt/view.js';
+import type { Calibration, LearningStatus, MissionStatus, Mode } from '../../hal/ports.js';
+import type { Scenery } from '../drawing/room.js';
 
 /** A robot's mode while its data are fresh; otherwise what is known about the silence. */
 export type Condition = Mode | 'stale' | 'lost' | 'offline' | 'absent';
@@ -12,6 +14,8 @@ export interface NeighborView {
   heardAge: number;
   seenAge: number;
 }
+
+export type MissionView = Pick<MissionStatus, 'state' | 'reason' | 'goal' | 'length' | 'remaining'>;
 
 /** A robot's last `state` message. */
 export interface StateView {
@@ -36,6 +40,10 @@ export interface StateView {
   loopLateness: number;
   loopDuration: number;
   missedTicks: number;
+  /** The troubles that it is coping with, in one text. */
+  warning: string;
+  calibration?: Calibration;
+  mission?: MissionView;
 }
 
 export interface RobotView {
@@ -53,6 +61,8 @@ export interface RobotView {
   inside?: boolean;
   /** The relative change of the gain at each iteration of learning. */
   steps: number[];
+  /** Its scan and its plan, while they are fresh. */
+  view?: View;
 }
 
 export interface EventView {
@@ -81,6 +91,10 @@ export interface FleetSnapshot {
   /** Those after the serial that was asked for, oldest first. */
   events: EventView[];
   order?: OrderView;
+  /** What went wrong with the last order that was not a stop or a resume; empty if nothing did. */
+  refusal: string;
+  /** As the steered leader that is worst off tells it. Absent if no such leader is heard. */
+  mission?: MissionView;
   /** The longest that a fresh robot leaves between its states, in seconds. */
   period: number;
 }
@@ -96,6 +110,8 @@ export interface Snapshot {
   /** Messages passed over as malformed, and for want of room. */
   malformed: number;
   overflow: number;
+  /** Whether /api/room has anything to show. */
+  hasRoom?: boolean;
   /** Present when the fleet is simulated. */
-  simulation?: { faults: readonly string[]; steerable: readonly string[] };
+  simulation?: { faults: readonly string[]; steerable: readonly string[]; scenery?: Scenery };
 }

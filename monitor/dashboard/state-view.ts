@@ -1,8 +1,9 @@
 import type { FlatState } from '../../hal/flat-state.js';
+import type { Estimate } from '../../hal/ports.js';
 import type { StateView } from './snapshot.js';
 
 /** What is kept of one message, whatever its sender put in it. */
-const MAX_TEXT = 300;
+const MAX_TEXT = 600;
 const MAX_ENTRIES = 32;
 export const MAX_NAME = 200;
 
@@ -19,6 +20,12 @@ export function stateView(state: FlatState): StateView {
     const value = state[key];
     return typeof value === 'number' ? value : 0;
   };
+  const estimate = (key: string, n: number | '' = ''): Estimate => ({
+    value: number(`${key}${n}`),
+    sigma: number(`${key}Sigma${n}`),
+  });
+  const neighbor = (n: number): string => clip(String(state[`neighbor${n}`] ?? ''), MAX_NAME);
+  const biased = each(state.neighbors, (n) => n).filter((n) => `bias${n}` in state);
   return {
     mode: state.mode,
     reason: clip(state.reason),
@@ -33,7 +40,7 @@ export function stateView(state: FlatState): StateView {
     sensorAge: state.sensorAge,
     odometryAge: state.odometryAge,
     neighbors: each(state.neighbors, (n) => ({
-      id: clip(String(state[`neighbor${n}`] ?? ''), MAX_NAME),
+      id: neighbor(n),
       live: state[`live${n}`] === true,
       heardAge: number(`heardAge${n}`),
       seenAge: number(`seenAge${n}`),
@@ -46,5 +53,21 @@ export function stateView(state: FlatState): StateView {
     loopLateness: state.loopLateness,
     loopDuration: state.loopDuration,
     missedTicks: state.missedTicks,
+    warning: clip(state.warning ?? ''),
+    calibration:
+      state.rangeScale === undefined
+        ? undefined
+        : {
+            scale: estimate('rangeScale'),
+            bias: estimate('rangeBias'),
+            peers: Object.fromEntries(biased.map((n) => [neighbor(n), estimate('bias', n)])),
+          },
+    mission: state.mission && {
+      state: state.mission,
+      reason: clip(state.missionReason ?? ''),
+      goal: [number('goalX'), number('goalY')],
+      length: number('missionLength'),
+      remaining: number('missionRemaining'),
+    },
   };
 }

@@ -1,7 +1,8 @@
 /** Judges each robot from what has been heard of it, and puts trouble first. */
+import type { View } from '../../hal/mqtt/view.js';
 import { nearHull } from '../drawing/hull.js';
 import { byName } from '../drawing/names.js';
-import type { Condition, Level, RobotView, StateView } from './snapshot.js';
+import type { Condition, Level, MissionView, RobotView, StateView } from './snapshot.js';
 
 /** All that has been heard of one robot. Times are on the monitor's monotonic clock. */
 export interface Robot {
@@ -15,6 +16,8 @@ export interface Robot {
   heardAt?: number;
   state?: StateView;
   steps: number[];
+  view?: View;
+  viewedAt?: number;
 }
 
 /** Data are stale after this many periods, and at least this many seconds. */
@@ -36,6 +39,16 @@ const CONDITIONS: Record<Condition, { level: Level; note?: string }> = {
   running: { level: 'info' },
 };
 const RANKS = Object.keys(CONDITIONS);
+/** Likewise. */
+const MISSION_RANKS: MissionView['state'][] = [
+  'failed',
+  'holding',
+  'planning',
+  'moving',
+  'paused',
+  'arrived',
+  'idle',
+];
 
 export function conditionOf({ connection, state, heardAt, period }: Robot, now: number): Condition {
   if (connection === 'lost' || connection === 'offline') return connection;
@@ -67,8 +80,11 @@ export function triage(robots: readonly Robot[], now: number): RobotView[] {
     const inside = fresh && role === 'follower' && state.located ? isInside(state) : undefined;
     const concern = fresh && condition === 'running' ? concernOf(state, inside) : '';
     const level = concern ? 'warn' : CONDITIONS[condition].level;
-    const note = concern || (CONDITIONS[condition].note ?? state?.reason ?? '');
-    return { id, role, condition, fresh, level, note, heardAt, state, inside, steps };
+    const told = [state?.reason, state?.warning].filter(Boolean).join('; ');
+    const note = concern || (CONDITIONS[condition].note ?? told);
+    const viewed = fresh && now - (robot.viewedAt ?? -Infinity) < STALE_SECONDS + robot.period;
+    const view = viewed ? robot.view : undefined;
+    return { id, role, condition, fresh, level, note, heardAt, state, inside, steps, view };
   });
   return views.sort(
     (a, b) =>
@@ -79,10 +95,18 @@ export function triage(robots: readonly Robot[], now: number): RobotView[] {
   );
 }
 
+export function missionOf(robots: readonly RobotView[]): MissionView | undefined {
+  const rank = ({ state }: MissionView): number => MISSION_RANKS.indexOf(state);
+  return robots
+    .flatMap(({ fresh, state }) => (fresh && state?.mission) || [])
+    .sort((a, b) => rank(a) - rank(b) || b.remaining - a.remaining)[0];
+}
+
 /** What an operator should know about a robot that is running all the same. */
 function concernOf(state: StateView, inside: boolean | undefined): string {
   const dropped = state.neighbors.filter(({ live }) => !live).map(({ id }) => id);
   const concerns = [
+    state.warning,
     inside === false && 'outside the hull',
     dropped.length > 0 && `not hearing ${dropped.join(', ')}`,
     state.learning === 'rejected' && `learning rejected: ${state.learningReason}`,

@@ -10,12 +10,13 @@ import {
   type AgentTopic,
   type Payload,
 } from '../../hal/mqtt/topics.js';
-import { decodeMessage, UNSIGNED } from '../../hal/orders/messages.js';
+import { decodeMessage, UNSIGNED, type Instruction } from '../../hal/orders/messages.js';
 import { Operator } from '../../hal/orders/operator.js';
 import { nameOfLevel } from '../../hal/path-level.js';
 import { FleetView, type Roster } from './fleet-view.js';
+import { describe, troubleWith } from './instructions.js';
 import type { Snapshot } from './snapshot.js';
-import { MAX_NAME } from './state-view.js';
+import { clip, MAX_NAME } from './state-view.js';
 
 const MAX_FLEETS = 8;
 /** Seconds without a state after which a fleet may be forgotten to make room for a live one. */
@@ -44,7 +45,7 @@ export class FleetWatch {
     ): unknown =>
       connection.subscribe(agentTopic(fleet, ANY, name), (topic, payload, retained) => {
         // A state that the broker kept says nothing about the present.
-        if (payload.length === 0 || (retained && name === 'state')) return;
+        if (payload.length === 0 || (retained && (name === 'state' || name === 'view'))) return;
         const decoded = decodeAgentMessage(name, topic, payload);
         if (!decoded) this.malformed++;
         const view = decoded && this.admit(decoded.fleet, name === 'state');
@@ -54,6 +55,7 @@ export class FleetWatch {
     listen('connection', (view, message) => view.connection(message));
     listen('event', (view, message) => view.event(message));
     listen('gains', (view, message) => view.gains(message));
+    listen('view', (view, message) => view.view(message));
     listen('ack', (view, message) => view.ack(message));
 
     for (const action of ['stop', 'resume'] as const) {
@@ -72,20 +74,25 @@ export class FleetWatch {
     });
   }
 
+  /** Why the broker cannot be reached; empty if it can. */
+  get fault(): string {
+    return this.connection.fault;
+  }
+
   /** The fleet of that name; with none given, the one that was heard from last. */
   find(name?: string): FleetView | undefined {
     if (name !== undefined) return this.fleets.get(name);
     return [...this.fleets.values()].sort((a, b) => b.heardAt - a.heardAt)[0];
   }
 
-  snapshot(name?: string, afterSerial = 0): Snapshot {
+  snapshot(name?: string, afterSerial = 0, picked?: string): Snapshot {
     const { address, fault } = this.connection;
     return {
       instance: this.instance,
       now: now(),
       broker: { address, fault },
       fleets: [...this.fleets.keys()].sort(),
-      fleet: this.find(name)?.snapshot(afterSerial),
+      fleet: this.find(name)?.snapshot(afterSerial, picked),
       malformed: this.malformed,
       overflow: this.overflow,
     };
@@ -110,6 +117,22 @@ export class FleetWatch {
       if (delivered || signal.aborted || action === 'resume') break;
     }
     if (!signal.aborted) this.orders.delete(view.name);
+  }
+
+  /** Gives an order once, and leaves in the view who did not take it, and why. */
+  async instruct(
+    view: FleetView,
+    instruction: Instruction,
+    expected: readonly string[],
+    by: string,
+  ): Promise<void> {
+    view.refusal = '';
+    const what = describe(instruction, expected);
+    view.note('', 'info', `${what}, by ${by}`);
+    const trouble = troubleWith(await this.operator(view).give(instruction, { expected, by }));
+    if (!trouble) return;
+    view.refusal = clip(`${what}: ${trouble}`);
+    view.note('', 'warn', view.refusal);
   }
 
   close(): void {

@@ -19,7 +19,13 @@ function published(filter: string) {
     publish: (topic, payload) => !pattern.test(topic) || messages.push(JSON.parse(payload)),
   };
   const options = { fleet: 'ground', id: 'f1', rate: 5, clock: systemClock() };
-  const telemetry = new MqttTelemetry(connection as never, options);
+  const reporter = new MqttTelemetry(connection as never, options);
+  // So that the keys of a steered leader are among them.
+  const mission = { state: 'idle', reason: '', goal: [0, 0], length: 0, remaining: 0, path: [] };
+  const telemetry = {
+    state: (status) => reporter.state({ ...status, mission }),
+    event: (event) => reporter.event(event),
+  };
   new Simulation(loadFleet(example('ground')), {
     duration: 1,
     wrapPorts: ({ id }, ports) => (id === 'f1' ? { ...ports, telemetry } : ports),

@@ -1,7 +1,5 @@
 import type { Point } from '../../drawing/hull.js';
 
-/** The share of the view that the fleet fills when it is fitted. */
-const FILL = 0.78;
 /** The time constant with which it follows, whatever the rate of frames. */
 const EASE_MS = 350;
 
@@ -31,8 +29,8 @@ export class Camera {
     ];
   }
 
-  /** Moves a little way towards the view that holds all the points. */
-  follow(points: readonly Point[]): void {
+  /** Moves a little way towards the view that holds all the points, in the share `fill` of it. */
+  follow(points: readonly Point[], fill: number): void {
     if (!this.following || points.length === 0) return;
     let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
     for (const [x, y] of points) {
@@ -40,7 +38,7 @@ export class Camera {
       [bottom, top] = [Math.min(bottom, y), Math.max(top, y)];
     }
     const unitsPerPixel = Math.max((right - left) / this.width, (top - bottom) / this.height);
-    const scale = FILL / (unitsPerPixel > 1e-9 ? unitsPerPixel : 2 / this.height);
+    const scale = fill / (unitsPerPixel > 1e-9 ? unitsPerPixel : 2 / this.height);
     // After a great change, creeping there would take too long.
     const jump = Math.abs(Math.log(scale / this.scale)) > 1.5;
     const ease = jump ? 1 : 1 - Math.exp((this.followedAt - performance.now()) / EASE_MS);

@@ -1,17 +1,32 @@
 /** The card with all that is known of the selected robot. */
+import type { Estimate } from '../../../hal/ports.js';
 import { short } from '../../drawing/numbers.js';
-import type { RobotView, StateView } from '../snapshot.js';
+import type { StateView } from '../snapshot.js';
 import { find, make, setText } from './dom.js';
 import { ageText, learningText } from './robot-table.js';
+import type { Scene } from './scene.js';
 
 const FAULT_SECONDS = 8;
+
+export interface DetailsActions {
+  inject(id: string, fault: string, seconds: number): void;
+  place(id: string): void;
+  relearn(id: string): void;
+  leaveOut(id: string): void;
+  resume(): void;
+}
 
 export class Details {
   private id = '';
 
-  constructor(private readonly inject: (id: string, fault: string, seconds: number) => void) {}
+  constructor(private readonly actions: DetailsActions) {
+    for (const name of ['place', 'relearn', 'leaveOut', 'resume'] as const) {
+      find(`#details-${name}`).addEventListener('click', () => actions[name](this.id));
+    }
+  }
 
-  update(robot: RobotView | undefined, faults: readonly string[]): void {
+  update(scene: Scene, faults: readonly string[]): void {
+    const robot = scene.robots.find(({ id }) => id === scene.selected);
     find('#details').hidden = !robot;
     if (!robot) return;
     this.id = robot.id;
@@ -27,12 +42,22 @@ export class Details {
       ...facts.flatMap(([name, value]) => [make('dt', name), make('dd', value)]),
     );
 
+    const { fresh, state, role, condition } = robot;
+    const offered = {
+      place: fresh && scene.metric && state?.command.length !== 0,
+      relearn: fresh && role === 'follower' && state?.learning !== 'off',
+      leaveOut: scene.mission !== undefined && condition !== 'running' && condition !== 'halted',
+      // A resume also lifts the emergency stop, which is left to the banner that tells of it.
+      resume: condition === 'stopped' && scene.robots.every((one) => one.condition !== 'halted'),
+    };
+    for (const [name, shown] of Object.entries(offered)) find(`#details-${name}`).hidden = !shown;
+
     const buttons = find('#faults');
     if (buttons.childElementCount === faults.length) return;
     buttons.replaceChildren(
       ...faults.map((fault) => {
         const button = make('button', `${fault} ${FAULT_SECONDS} s`);
-        button.addEventListener('click', () => this.inject(this.id, fault, FAULT_SECONDS));
+        button.addEventListener('click', () => this.actions.inject(this.id, fault, FAULT_SECONDS));
         return button;
       }),
     );
@@ -45,11 +70,18 @@ function factsOf(state: StateView, follower: boolean): string[][] {
   const ago = (age: number): string => (age < 0 ? 'never' : `${ageText(age)} ago`);
   const spread = state.sigma > 0 ? ` ± ${short(state.sigma, 2)}` : '';
   const cost = state.costRatio === 1 ? '' : `cost × ${short(state.costRatio)}`;
+  const { calibration, mission } = state;
+  const within = ({ value, sigma }: Estimate): string =>
+    `${value.toFixed(3)} ± ${sigma.toFixed(3)}`;
   const facts = [
     ['Estimate', state.located ? list(state.estimate) + spread : 'not known'],
     state.heading !== undefined && ['Heading', `${state.heading.toFixed(2)} rad`],
     follower && ['Target', list(state.target)],
-    follower && ['Command', list(state.command)],
+    mission !== undefined && [
+      'Mission',
+      [mission.state, mission.reason].filter(Boolean).join(': '),
+    ],
+    state.command.length > 0 && ['Command', list(state.command)],
     follower && [
       'Learning',
       [learningText(state), cost, state.learningReason].filter(Boolean).join('; '),
@@ -60,6 +92,16 @@ function factsOf(state: StateView, follower: boolean): string[][] {
       `From ${id}`,
       `${live ? '' : 'dropped; '}heard ${ageText(heardAge)}, seen ${ageText(seenAge)}`,
     ]),
+    ...(calibration
+      ? [
+          ['Range scale', within(calibration.scale)],
+          ['Range bias', `${within(calibration.bias)} m`],
+          ...Object.entries(calibration.peers).map(([id, own]) => [
+            `Bias to ${id}`,
+            `${within(own)} m more`,
+          ]),
+        ]
+      : []),
     [
       'Loop',
       `${ms(state.loopDuration)}, ${ms(state.loopLateness)} late, ${state.missedTicks} missed`,

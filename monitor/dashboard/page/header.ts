@@ -49,7 +49,7 @@ export function showOrder(fleet: FleetSnapshot | undefined): void {
   setText(find('#order-missing'), names('No answer from', missing));
   const obeyed = names('Acknowledged by', acknowledged);
   const caveat =
-    order?.action === 'stop' ? 'Corral drives no leader, so those may still move.' : '';
+    order?.action === 'stop' ? 'Leaders that Corral does not steer may still move.' : '';
   setText(find('#order-acknowledged'), `${obeyed} ${caveat}`);
 }
 

@@ -1,4 +1,6 @@
 /** The dashboard's page: asks the monitor for snapshots, and hands them to the panels. */
+import type { Instruction } from '../../../hal/orders/messages.js';
+import type { RoomPicture } from '../../drawing/room.js';
 import type { Snapshot } from '../snapshot.js';
 import { request } from './api.js';
 import { Details } from './details.js';
@@ -6,8 +8,10 @@ import { find, make, setOptions, setText } from './dom.js';
 import { EventList } from './events.js';
 import { showOrder, showTiles } from './header.js';
 import { FleetMap } from './map.js';
+import { MissionBar } from './mission-bar.js';
 import { Plots } from './plots.js';
 import { RobotTable } from './robot-table.js';
+import { decodeFloor } from './room-painter.js';
 import { Scene } from './scene.js';
 
 const CALM = matchMedia('(prefers-reduced-motion: reduce)').matches;
@@ -21,8 +25,24 @@ const scene = new Scene();
 const plots = new Plots();
 const events = new EventList();
 const table = new RobotTable(select);
-const details = new Details((id, fault, seconds) => command('fault', { id, fault, seconds }));
-const map = new FleetMap(scene, { select, steer: (id, x, y) => command('steer', { id, x, y }) });
+const missionBar = new MissionBar((kind) => give({ kind }));
+const details = new Details({
+  inject: (id, fault, seconds) => command('fault', { id, fault, seconds }),
+  place: (id) => (scene.placing = id),
+  relearn: (id) => give({ kind: 'relearn' }, id),
+  leaveOut: (agent) => give({ kind: 'leave-out', agent }),
+  resume: () => command('resume'),
+});
+const map = new FleetMap(scene, {
+  select,
+  steer: (id, x, y) => command('steer', { id, x, y }),
+  armed: () => missionBar.armed,
+  send: (to) => give({ kind: 'go', to }),
+  place(id, [x, y], heading) {
+    scene.placing = undefined;
+    give({ kind: 'pose', x, y, heading }, id);
+  },
+});
 
 /**
  * The fleet on show, which the stop button is for. Once it has been chosen or seen alive, only the
@@ -37,6 +57,7 @@ const troubles = { command: '', snapshot: '' };
 
 function select(id: string | undefined): void {
   scene.selected = id;
+  scene.placing = undefined;
   showPanels();
 }
 
@@ -49,6 +70,10 @@ function command(name: string, body: object = {}): void {
     .finally(showAlert);
 }
 
+function give(instruction: Instruction, id?: string): void {
+  command('order', { instruction, id });
+}
+
 function showAlert(): void {
   const text = `${troubles.command} ${troubles.snapshot}`.trim();
   find('#alert').hidden = text === '';
@@ -58,13 +83,13 @@ function showAlert(): void {
 function showPanels(): void {
   showTiles(scene);
   table.update(scene);
-  const selected = scene.robots.find(({ id }) => id === scene.selected);
-  details.update(selected, latest?.simulation?.faults ?? []);
+  missionBar.update(scene);
+  details.update(scene, latest?.simulation?.faults ?? []);
 }
 
 function startAfresh(): void {
   scene.forget();
-  for (const panel of [map, plots, events]) panel.reset();
+  for (const panel of [map, plots, events, missionBar]) panel.reset();
 }
 
 function show(snapshot: Snapshot, interval: number): void {
@@ -94,6 +119,8 @@ function show(snapshot: Snapshot, interval: number): void {
   scene.update(snapshot, interval / 1000);
   events.add(snapshot.fleet?.events ?? []);
   showOrder(snapshot.fleet);
+  find('#refusal').hidden = !snapshot.fleet?.refusal;
+  setText(find('#refusal'), snapshot.fleet?.refusal ?? '');
   if (performance.now() - panelsAt < PANELS_MS) return;
   panelsAt = performance.now();
   showPanels();
@@ -106,9 +133,15 @@ async function poll(): Promise<void> {
   const interval = Math.min(1000, Math.max(POLL_MS, scene.robots.length));
   const asked = fleet;
   try {
-    const response = await request(`snapshot?after=${events.serial}${fleetQuery()}`);
+    const picked = encodeURIComponent(scene.selected ?? '');
+    const response = await request(
+      `snapshot?after=${events.serial}&picked=${picked}${fleetQuery()}`,
+    );
     const snapshot = (await response.json()) as Snapshot;
     if (asked === fleet) show(snapshot, interval);
+    if (snapshot.hasRoom && !scene.floor) {
+      scene.floor = await decodeFloor((await (await request('room')).json()) as RoomPicture);
+    }
     document.body.classList.remove('disconnected');
   } catch (error) {
     troubles.snapshot = `${(error as Error).message} What is shown is out of date, and the stop button will not work.`;
@@ -140,6 +173,7 @@ find('#stop').addEventListener('pointerdown', () => command('stop'));
 find('#stop').addEventListener('click', ({ detail }) => detail === 0 && command('stop'));
 find('#resume').addEventListener('click', () => command('resume'));
 find('#details-close').addEventListener('click', () => select(undefined));
+addEventListener('keydown', ({ key }) => key === 'Escape' && (scene.placing = undefined));
 find('#filter').addEventListener('input', showPanels);
 for (const name of ['robots', 'events']) {
   find(`#${name}-csv`).addEventListener('click', () => void download(name));

@@ -3,6 +3,8 @@ import type { Point } from '../../drawing/hull.js';
 import { Camera } from './camera.js';
 import { find, setOptions, setText, theme } from './dom.js';
 import { MapPainter, type Frame, type Marker } from './map-painter.js';
+import { Pen } from './pen.js';
+import { RoomPainter } from './room-painter.js';
 import type { Scene } from './scene.js';
 
 /** A trail is cut at this share of the view's width, or fast robots would fill the map. */
@@ -10,20 +12,27 @@ const TRAIL_LENGTH = 0.22;
 /** Pixels that a press may wander and still be a click. */
 const SLOP = 5;
 const STEER_MS = 100;
+/** The share of the view that a fitted fleet fills, and a fitted room. */
+const FILL = { fleet: 0.78, room: 0.9 };
 
 export interface MapActions {
   select(id: string | undefined): void;
   steer(id: string, x: number, y: number): void;
+  /** Whether a click on the floor is to send the convoy there. */
+  armed(): boolean;
+  send(to: Point): void;
+  place(id: string, at: Point, heading: number): void;
 }
 
 export class FleetMap {
   private readonly canvas = find<HTMLCanvasElement>('#map');
-  private readonly pen = this.canvas.getContext('2d')!;
+  private readonly pen = new Pen(this.canvas.getContext('2d')!);
   private readonly axes = ['#axis-across', '#axis-up'].map((id) => find<HTMLSelectElement>(id));
   private readonly camera = new Camera();
   private readonly painter = new MapPainter(this.pen, this.camera);
+  private readonly room = new RoomPainter(this.pen, this.camera);
   private markers: Marker[] = [];
-  private press?: { last: Point; id?: string; moved: boolean; steeredAt: number };
+  private press?: { first: Point; last: Point; id?: string; moved: boolean; steeredAt: number };
   private goal?: { id: string; world: Point };
 
   constructor(
@@ -35,7 +44,8 @@ export class FleetMap {
     canvas.addEventListener('pointerdown', (event) => {
       if (!event.isPrimary || event.button !== 0) return;
       canvas.setPointerCapture(event.pointerId);
-      this.press = { last: at(event), id: this.hit(at(event)), moved: false, steeredAt: 0 };
+      const first = at(event);
+      this.press = { first, last: first, id: this.hit(first), moved: false, steeredAt: 0 };
     });
     canvas.addEventListener('pointermove', (event) => event.isPrimary && this.move(at(event)));
     canvas.addEventListener('pointerup', (event) => event.isPrimary && this.release());
@@ -67,7 +77,7 @@ export class FleetMap {
       const state = scene.stateAt(robot.id, time);
       return state?.estimate.length === scene.outputs ? [{ robot, state }] : [];
     });
-    find('#map-empty').hidden = placed.length > 0;
+    find('#map-empty').hidden = placed.length > 0 || scene.floor !== undefined;
 
     if (!this.press) {
       const points = placed.flatMap(({ robot, state }) => [
@@ -77,7 +87,13 @@ export class FleetMap {
           ? []
           : scene.trail(robot.id).map((p) => p.estimate)),
       ]);
-      camera.follow([...points.map(project), ...(this.goal ? [this.goal.world] : [])]);
+      const floor = scene.floor?.extent ?? [];
+      const sentTo = scene.mission?.state === 'idle' ? undefined : scene.mission?.goal;
+      const goals = [this.goal?.world, sentTo].filter((goal) => goal !== undefined);
+      camera.follow(
+        [...points.map(project), ...floor, ...goals],
+        FILL[floor.length > 0 ? 'room' : 'fleet'],
+      );
     }
 
     const order = [...scene.robots.filter((r) => r.role !== 'follower'), ...scene.followers];
@@ -103,9 +119,18 @@ export class FleetMap {
         radius: Math.max(least, state.radius * camera.scale),
       };
     });
-    const unit = scene.metric ? ' m' : '';
-    const { markers } = this;
-    this.painter.paint({ markers, selected: scene.selected, lanes, unit, goal: this.shownGoal() });
+    this.paint(lanes);
+  }
+
+  private paint(lanes: boolean): void {
+    const { scene, camera, markers, press } = this;
+    this.pen.context.clearRect(0, 0, camera.width, camera.height);
+    if (markers.length === 0 && !scene.floor) return;
+    this.pen.context.lineJoin = 'round';
+    this.painter.grid(lanes, scene.metric ? ' m' : '');
+    if (scene.metric) this.room.paint(scene, markers);
+    const pose = press && scene.placing ? { at: press.first, towards: press.last } : undefined;
+    this.painter.paint({ markers, selected: scene.selected, lanes, goal: this.shownGoal(), pose });
   }
 
   private shownGoal(): Frame['goal'] {
@@ -125,11 +150,11 @@ export class FleetMap {
     );
     if (canvas.width !== width || canvas.height !== height)
       Object.assign(canvas, { width, height });
-    this.pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    this.pen.context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
   }
 
   private caption(): void {
-    const { outputs, steerable } = this.scene;
+    const { outputs, steerable, placing, selected, simulated } = this.scene;
     find('#axes').hidden = outputs <= 2;
     if (outputs > 2 && this.axes[0].length !== outputs) {
       this.axes.forEach((axis, i) => {
@@ -143,9 +168,14 @@ export class FleetMap {
     const notes = [
       outputs === 1 && 'one output, a lane for each agent',
       outputs > 2 && `two of ${outputs} outputs`,
-      steerable.length > 0 && 'drag a leader, or pick a robot to inject a fault',
+      selected === undefined && this.actions.armed() && 'click the floor to send the convoy',
+      steerable.length > 0 && 'drag a leader',
+      simulated && 'pick a robot to inject a fault',
     ];
-    setText(find('#map-note'), notes.filter(Boolean).join(' · '));
+    const asked =
+      placing && `press where ${placing} is, and drag the way that it faces; Esc to leave it`;
+    setText(find('#map-note'), asked ?? notes.filter(Boolean).join(' · '));
+    find('#map-note').classList.toggle('asking', asked !== undefined);
   }
 
   private hit([x, y]: Point): string | undefined {
@@ -161,11 +191,14 @@ export class FleetMap {
     const { press, scene } = this;
     const id = press ? press.id : this.hit(point);
     const steerable = id !== undefined && scene.steerable.includes(id);
-    this.canvas.style.cursor = steerable ? 'grab' : id === undefined ? '' : 'pointer';
+    const aiming = scene.placing !== undefined || (id === undefined && this.sends());
+    const idle = steerable ? 'grab' : id === undefined ? '' : 'pointer';
+    this.canvas.style.cursor = aiming ? 'crosshair' : idle;
     if (!press) return;
     const [dx, dy] = [point[0] - press.last[0], point[1] - press.last[1]];
     if (!press.moved && Math.hypot(dx, dy) < SLOP) return;
     Object.assign(press, { moved: true, last: point });
+    if (scene.placing) return;
     if (!steerable) return this.camera.pan(dx, dy);
     this.goal = { id, world: this.camera.toWorld(point) };
     if (performance.now() - press.steeredAt < STEER_MS) return;
@@ -173,11 +206,23 @@ export class FleetMap {
     this.actions.steer(id, ...this.goal.world);
   }
 
+  /** While a robot is picked, a click on the floor only lets go of it. */
+  private sends(): boolean {
+    return this.scene.selected === undefined && this.actions.armed();
+  }
+
   private release(): void {
-    const { press, goal } = this;
+    const { press, goal, scene, camera, actions } = this;
     this.press = undefined;
-    if (press && !press.moved) this.actions.select(press.id);
-    else if (goal && press?.id === goal.id) this.actions.steer(goal.id, ...goal.world);
+    if (!press) return;
+    const { first, last, moved, id } = press;
+    if (scene.placing) {
+      const heading = Math.atan2(first[1] - last[1], last[0] - first[0]);
+      if (moved) actions.place(scene.placing, camera.toWorld(first), heading);
+    } else if (moved) {
+      if (goal && id === goal.id) actions.steer(goal.id, ...goal.world);
+    } else if (id === undefined && this.sends()) actions.send(camera.toWorld(first));
+    else actions.select(id);
   }
 }
 

@@ -2,8 +2,10 @@
 import { byName } from '../../drawing/names.js';
 import { short } from '../../drawing/numbers.js';
 import { followerColor, NAMED_FOLLOWERS } from '../../drawing/palette.js';
-import type { RobotView, Snapshot, StateView } from '../snapshot.js';
+import type { Scenery } from '../../drawing/room.js';
+import type { MissionView, RobotView, Snapshot, StateView } from '../snapshot.js';
 import { theme } from './dom.js';
+import type { Floor } from './room-painter.js';
 
 const TRAIL_SECONDS = 30;
 /** Points in one trail, and in all of them. */
@@ -12,6 +14,7 @@ const ALL_TRAIL_POINTS = 8000;
 const RECENT_STATES = 8;
 /** The most that the map runs behind, in seconds, in order to move smoothly. */
 const MAX_DELAY = 0.6;
+const EMPTY: Scenery = { obstacles: [], people: [] };
 
 export interface Track {
   readonly recent: { time: number; state: StateView }[];
@@ -29,6 +32,12 @@ export class Scene {
   /** Whether outputs are metres on the ground. */
   metric = false;
   steerable: readonly string[] = [];
+  simulated = false;
+  floor?: Floor;
+  scenery: Scenery = EMPTY;
+  mission?: MissionView;
+  /** The robot whose pose the next drag on the map gives. */
+  placing?: string;
   private tracks = new Map<string, Track>();
   private colors = new Map<string, string>();
   private receivedAt = 0;
@@ -41,6 +50,9 @@ export class Scene {
     this.receivedAt = performance.now() / 1000;
     this.delay = Math.min(MAX_DELAY, (fleet?.period ?? 0) + 1.5 * interval);
     this.steerable = simulation?.steerable ?? [];
+    this.simulated = simulation !== undefined;
+    this.scenery = simulation?.scenery ?? EMPTY;
+    this.mission = fleet?.mission;
     this.followers = this.robots
       .filter(({ role }) => role === 'follower')
       .sort((a, b) => byName(a.id, b.id));
@@ -50,13 +62,13 @@ export class Scene {
     const states = this.robots.flatMap(({ state }) => state ?? []);
     const sizes = states.map(({ estimate }) => estimate.length).sort((a, b) => a - b);
     this.outputs = sizes[sizes.length >> 1] || 2;
-    this.metric = states.some(({ radius }) => radius > 0);
+    this.metric = this.floor !== undefined || states.some(({ radius }) => radius > 0);
     this.tracks = new Map(this.robots.map((robot) => [robot.id, this.extend(robot)]));
   }
 
   forget(): void {
     this.tracks.clear();
-    this.selected = undefined;
+    this.selected = this.placing = this.floor = undefined;
   }
 
   get crowded(): boolean {
