@@ -3,7 +3,9 @@ import type { Estimate } from '../../hal/ports.js';
 import type { StateView } from './snapshot.js';
 
 /** What is kept of one message, whatever its sender put in it. */
-const MAX_TEXT = 600;
+const MAX_TEXT = 300;
+/** A diagnosis may name several causes, each with its remedy. */
+const MAX_CAUSE = 800;
 const MAX_ENTRIES = 32;
 export const MAX_NAME = 200;
 
@@ -28,7 +30,7 @@ export function stateView(state: FlatState): StateView {
   const biased = each(state.neighbors, (n) => n).filter((n) => `bias${n}` in state);
   return {
     mode: state.mode,
-    reason: clip(state.reason),
+    reason: clip(state.reason, MAX_CAUSE),
     located: state.located,
     estimate: each(state.outputs, (n) => number(`y${n}`)),
     target: each(state.outputs, (n) => number(`target${n}`)),
@@ -53,7 +55,7 @@ export function stateView(state: FlatState): StateView {
     loopLateness: state.loopLateness,
     loopDuration: state.loopDuration,
     missedTicks: state.missedTicks,
-    warning: clip(state.warning ?? ''),
+    warning: clip(state.warning ?? '', MAX_CAUSE),
     calibration:
       state.rangeScale === undefined
         ? undefined
