@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import { InputError } from '../config/input-error.js';
 import { positiveNumber, wholeNumber } from './arguments.js';
 import { createLogger } from '../runtime/log.js';
 import { HilOutputs } from './monitor/hil-outputs.js';
@@ -41,6 +42,7 @@ export function register(program: Command): void {
       DEFAULT_PROCESSES,
     )
     .option('--duration <seconds>', "in place of the fleet's sim.duration", positiveNumber)
+    .option('--speed <times>', 'of real time, for a fleet with ros2.useSimTime', positiveNumber)
     .option('--seed <n>', "in place of the fleet's sim.seed", wholeNumber(0))
     .option('--clock-skew <seconds>', "set the nodes' clocks this far apart", secondsWithin(0, 1e9))
     // Longer than on a robot, as the whole fleet shares this machine.
@@ -58,6 +60,11 @@ export function register(program: Command): void {
 async function run(path: string, flags: Flags): Promise<void> {
   const fleet = openSimulable(path);
   if (flags.duration === undefined) requireJudgeable(fleet, path);
+  if (flags.speed !== undefined && !(flags.via === 'ros2' && fleet.deployment.ros2.useSimTime)) {
+    throw new InputError(
+      '--speed needs --via ros2 and ros2.useSimTime, so that nodes follow /clock.',
+    );
+  }
   const external = agentIds(fleet, flags.external ?? []);
   const outputs = new HilOutputs(fleet, flags, 'hil');
   const trace = flags.trace ? new TraceWriter(flags.trace, fleet.leaderModel.D.length) : undefined;

@@ -56,8 +56,20 @@ export function agentShape(fleet: Fleet, id: string): AgentShape {
     ...common,
     neighbors: spec.neighbors.map((neighbor) => neighbor.id),
     sensor: spec.sensor.kind,
+    anchors: anchorsAmong(fleet, spec.neighbors),
   };
   return spec.robot
     ? { ...follower, kind: 'robot', inputs: 3, drive: spec.robot.drive, lidar: spec.lidar }
     : { ...follower, kind: 'linear', inputs: spec.model.B[0].length };
+}
+
+function anchorsAmong(fleet: Fleet, agents: readonly { id: string }[]): AgentShape['anchors'] {
+  const anchors = new Map<string, number[]>();
+  for (const spec of agents.map(({ id }) => agentSpec(fleet, id))) {
+    if (spec.role !== 'leader' || spec.motion !== 'anchor') continue;
+    const output = (row: readonly number[]) =>
+      row.reduce((sum, d, i) => sum + d * spec.state[i], 0);
+    anchors.set(spec.id, fleet.leaderModel.D.map(output));
+  }
+  return anchors;
 }

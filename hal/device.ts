@@ -13,6 +13,8 @@ export interface AgentShape {
   readonly neighbors: readonly string[];
   /** Every agent of the fleet, with its body's radius (0 for none). A sensor may see any of them. */
   readonly radii: ReadonlyMap<string, number>;
+  /** Where the fleet file puts each fixed anchor. */
+  readonly anchors?: ReadonlyMap<string, readonly number[]>;
   readonly leaderStates: number;
   readonly outputs: number;
   /** The length of its command: 3 for a robot, 0 for a leader that is not steered. */

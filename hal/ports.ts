@@ -269,6 +269,7 @@ export interface NodeStatus {
   /** NaN for an agent that has no heading, or does not know it. */
   heading: number;
   sigma: number;
+  headingSigma?: number;
   readonly radius: number;
   /** The values of the last command; empty for a leader. */
   readonly command: Float64Array;

@@ -124,6 +124,7 @@ async function assemble(
   const loop = new Loop({
     rate,
     now: () => clock.now(),
+    pace: () => clock.pace ?? 1,
     lead: () => (hardware.schedules ? options.lead : 0),
     tick(lateness) {
       options.onTick?.(lateness);

@@ -1,10 +1,14 @@
-"""Runs a Corral node for each id: ros2 launch corral.launch.py fleet:=lab.yaml id:=f1"""
+"""Runs a Corral node for each id: ros2 launch corral corral.launch.py fleet:=lab.yaml id:=f1"""
 import os
 import shlex
 
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction
 from launch.substitutions import LaunchConfiguration
+
+# Where colcon puts the command, as seen from this file. Installed by npm, it is on the PATH.
+BUILT = os.path.normpath(os.path.join(os.path.dirname(__file__), '../../../lib/corral/corral'))
+COMMAND = shlex.quote(BUILT) if os.path.isfile(BUILT) else 'corral'
 
 ARGUMENTS = [
     ('fleet', None, 'The fleet file.'),
@@ -13,7 +17,7 @@ ARGUMENTS = [
     ('use_sim_time', 'false', 'Whether ROS time comes from /clock.'),
     ('broker', '', 'An MQTT broker, for the dashboard or the peer link.'),
     ('ros_args', '', 'More ROS arguments, such as "-r cmd_vel:=mux/input".'),
-    ('corral', 'corral', 'The command that runs Corral.'),
+    ('corral', COMMAND, 'The command that runs Corral.'),
 ]
 
 
@@ -31,8 +35,14 @@ def nodes(context):
     command = [*shlex.split(given['corral']), 'node', os.path.expanduser(given['fleet'])]
     command += ['--broker', given['broker']] if given['broker'] else []
     rest = ['--ros-args', *ros_args] if ros_args else []
+    readable = {'CORRAL_LOG_FORMAT': os.environ.get('CORRAL_LOG_FORMAT', 'text')}
     return [
-        ExecuteProcess(cmd=[*command, '--id', name, *rest], name=f'corral_{name}', output='screen')
+        ExecuteProcess(
+            cmd=[*command, '--id', name, *rest],
+            name=f'corral_{name}',
+            output='screen',
+            additional_env=readable,
+        )
         for name in ids
     ]
 

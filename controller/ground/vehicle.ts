@@ -104,6 +104,7 @@ export class Vehicle {
     status.estimate[1] = pose.y;
     status.heading = pose.oriented ? pose.heading : NaN;
     status.sigma = pose.sigma;
+    status.headingSigma = pose.headingSigma;
     status.sensorAge = Math.max(0, clock.now - this.senses.sweptAt);
     status.odometryAge = Math.max(0, clock.now - this.wheels.time);
 

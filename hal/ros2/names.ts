@@ -82,6 +82,7 @@ export function peerTopics(settings: PerPeer, agent: AgentShape): [peer: string,
 /** A device's settings with its topics as ROS names. Those of each peer are left to `peerTopics`. */
 export function withLegalTopics(settings: Ros2DeviceSettings, id: string): Ros2DeviceSettings {
   const legal = { ...settings };
+  if (legal.type === 'mocap') return legal;
   if (!['range', 'point', 'pose'].includes(legal.type)) legal.topic = fillName(legal.topic, { id });
   if ('staticTopic' in legal) legal.staticTopic = fillName(legal.staticTopic, { id });
   if ('odometry' in legal) legal.odometry = fillName(legal.odometry, { id });

@@ -57,6 +57,31 @@ const guard = z
   .default(true)
   .describe('Whether a second process sends zero when the node hangs or is killed.');
 
+const origin = z
+  .tuple([z.number(), z.number(), z.number()])
+  .default([0, 0, 0])
+  .describe("The [x, y, yaw] of the messages' frame in the frame that the fleet shares.");
+
+const capture = {
+  message: z
+    .enum(['PoseStamped', 'tf'])
+    .default('PoseStamped')
+    .describe('A topic of poses for each rigid body, or transforms from the world to each.'),
+  topic: name
+    .optional()
+    .describe(
+      "The topic, in which `{body}` stands for a rigid body's name; /vrpn_mocap/{body}/pose or /tf by default.",
+    ),
+  bodies: z
+    .record(name, name)
+    .optional()
+    .describe("A map of an agent's id to the name of its rigid body, where the two differ."),
+  up: z.enum(['z', 'y']).default('z').describe("The axis of the messages' frame that points up."),
+  origin,
+};
+
+const captureSchema = z.strictObject(capture);
+
 export const ros2DeviceSchema = z.discriminatedUnion('type', [
   z.strictObject({
     via,
@@ -88,7 +113,7 @@ export const ros2DeviceSchema = z.discriminatedUnion('type', [
   }),
   z.strictObject({
     via,
-    type: type('scan', 'Robots picked out of a sensor_msgs/LaserScan.'),
+    type: type('scan', 'A lidar, as sensor_msgs/LaserScan.'),
     topic: topic('scan'),
     baseFrame: optionalBaseFrame,
     staticTopic,
@@ -97,6 +122,16 @@ export const ros2DeviceSchema = z.discriminatedUnion('type', [
       .positive()
       .optional()
       .describe("The radius of a robot at the laser's height; by default, those of the bodies."),
+    stamp: z
+      .enum(['auto', 'start', 'end'])
+      .default('auto')
+      .describe('Which end of a sweep the driver stamps; `auto` tells by how soon scans arrive.'),
+    clockwise: z
+      .boolean()
+      .optional()
+      .describe(
+        'Whether the lidar turns clockwise; by default, if it stamps the end, as an LDS does.',
+      ),
   }),
   z.strictObject({
     via,
@@ -112,21 +147,46 @@ export const ros2DeviceSchema = z.discriminatedUnion('type', [
   }),
   z.strictObject({
     via,
-    type: type('position', 'Where a driven leader is.'),
+    type: type('position', 'Where a leader is.'),
     topic: topic('pose'),
     message: z
       .enum(['auto', 'PoseStamped', 'PoseWithCovarianceStamped', 'Odometry'])
       .default('auto')
       .describe("The message type; `auto` takes the publisher's."),
-    origin: z
-      .tuple([z.number(), z.number(), z.number()])
-      .default([0, 0, 0])
-      .describe("The [x, y, yaw] of the messages' frame in the frame that the fleet shares."),
+    origin,
+    heading: z
+      .boolean()
+      .optional()
+      .describe("Whether the yaw is the robot's heading; by default, if it has a variance."),
     odometry: name
       .default('odom')
       .describe(
         "The nav_msgs/Odometry topic that carries the position on between AMCL's poses, which stop at rest.",
       ),
+  }),
+  z.strictObject({
+    via,
+    type: type('mocap', "Motion capture: a leader's position, or a follower's relative outputs."),
+    ...capture,
+    heading: z
+      .boolean()
+      .default(false)
+      .describe("Whether the x axis of a leader's rigid body points along its nose."),
+  }),
+  z.strictObject({
+    via,
+    type: type('hazards', "A Create 3's bumpers and cliff sensors, as HazardDetectionVector."),
+    topic: topic('hazard_detection'),
+  }),
+  z.strictObject({
+    via,
+    type: type('bumper', 'A bumper, as a std_msgs/Bool that is true while it is pressed.'),
+    topic: topic('bumper'),
+  }),
+  z.strictObject({
+    via,
+    type: type('cliff', 'A cliff sensor, as a std_msgs/Bool that is true over an edge.'),
+    topic: topic('cliff'),
   }),
   z.strictObject({
     via,
@@ -179,6 +239,22 @@ export const ros2Schema = z.strictObject({
     .boolean()
     .default(true)
     .describe('Whether to offer the estimate as a pose, and the hull as markers, for RViz.'),
+  mapToOdom: name
+    .optional()
+    .describe("A topic, such as /tf, on which followers place their odometry's frame in `frame`."),
+  goalTopic: name
+    .optional()
+    .describe(
+      'Where steered leaders take a PoseStamped as their goal; /corral/v1/FLEET/goal_pose by default.',
+    ),
+  twistTopic: name
+    .optional()
+    .describe(
+      "Where steered leaders take a joystick's Twist; /corral/v1/FLEET/cmd_vel by default.",
+    ),
+  truth: captureSchema
+    .optional()
+    .describe('The motion capture by which `corral score` judges a real run. No node reads it.'),
 });
 
 export type Ros2DeviceSettings = z.infer<typeof ros2DeviceSchema>;
@@ -191,3 +267,4 @@ export type SettingsOf<T extends Ros2DeviceSettings['type']> = Extract<
 >;
 
 export type SensorSettings = Exclude<Ros2DeviceSettings, { type: 'twist' | 'input' }>;
+export type CaptureSettings = z.infer<typeof captureSchema>;

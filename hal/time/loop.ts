@@ -6,6 +6,8 @@ export interface LoopOptions {
   readonly rate: number;
   /** The monotonic clock, in seconds. */
   now(): number;
+  /** How many of that clock's seconds pass in a real one; 1 unless given. */
+  pace?(): number;
   /** Seconds by which ticks run before their time, for a base that schedules commands. */
   lead?(): number;
   /** `lateness` is the seconds since the tick should have begun. */
@@ -54,7 +56,8 @@ export class Loop implements Clock {
 
   private arm(): void {
     const due = (this.index + 1 - this.ahead()) / this.options.rate;
-    this.timer = setTimeout(this.woken, Math.ceil((due - this.options.now()) * 1000));
+    const wait = (due - this.options.now()) / (this.options.pace?.() ?? 1);
+    this.timer = setTimeout(this.woken, Math.ceil(wait * 1000));
   }
 
   /** Timers fire before sockets are read; waiting one turn lets the tick see all that has come. */

@@ -16,6 +16,8 @@ import type { DeviceConnections } from './connections.js';
 
 export interface RigOptions {
   readonly connections: DeviceConnections;
+  /** The world's, leaders first. */
+  readonly bodies: readonly Body[];
   readonly via: ViaName;
   readonly external: readonly string[];
   readonly defaultDevices?: boolean;
@@ -146,7 +148,14 @@ export class Rig {
       fleet,
       folder,
       local: options.external.length === 0,
-      context: { agent, log, now: () => options.clock.now(), drive: (one) => this.drive(one) },
+      context: {
+        agent,
+        log,
+        now: () => options.clock.now(),
+        drive: (one) => this.drive(one),
+        bodies: () =>
+          options.bodies.slice(0, this.origin < Infinity ? undefined : fleet.leaders.length),
+      },
       connect: () => (this.connection ??= options.connections.of(agent.id)),
     };
   }

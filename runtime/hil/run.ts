@@ -32,6 +32,8 @@ const BACKLOG = 0.25;
 export interface HilOptions extends BrokerFlags, CrewOptions {
   readonly duration?: number;
   readonly seed?: number;
+  /** Simulated seconds in a real one, for nodes that keep the time of /clock. */
+  readonly speed?: number;
   /** Seconds to wait for external nodes before starting without them. */
   readonly wait: number;
   readonly defaultDevices?: boolean;
@@ -76,6 +78,8 @@ export class HilRun {
     this.scorer = new Scorer(this.world.scenario, fleet.followers, fleet.expect);
     this.scheduled = fleet.followers.some(({ robot }) => !robot);
     this.phase = this.scheduled ? 0 : 0.5 / fleet.rate;
+    const { speed: pace = 1 } = options;
+    if (pace !== 1) this.clock.follow?.({ pace, elapsed: () => (pace * performance.now()) / 1000 });
     this.crew = new Crew(fleet, options);
     this.totalTicks = Math.floor(duration * fleet.rate + 1e-6) + 1;
   }
@@ -137,7 +141,13 @@ export class HilRun {
     opened.push(() => connections.close());
     opened.push(() => Promise.all(rigs.map((rig) => rig.close())));
     for (const body of world.bodies) {
-      const rig = new Rig(fleet, body, { ...options, connections, folder, clock });
+      const rig = new Rig(fleet, body, {
+        ...options,
+        connections,
+        folder,
+        clock,
+        bodies: world.bodies,
+      });
       rigs.push(rig);
       await rig.open();
     }
@@ -145,6 +155,7 @@ export class HilRun {
     const loop = new Loop({
       rate: fleet.rate,
       now: () => clock.now() + this.phase,
+      pace: () => clock.pace ?? 1,
       tick: () => this.tick(loop),
     });
     loop.start();
@@ -168,17 +179,18 @@ export class HilRun {
     const { clock, rigs, fleet } = this;
     const { log, wait, external, ending } = this.options;
     const until = async (seconds: number, met: () => boolean): Promise<void> => {
-      const deadline = clock.now() + seconds;
-      while (!met() && clock.now() < deadline && !ending.signal.aborted) await sleep(20);
+      const deadline = performance.now() + 1000 * seconds;
+      while (!met() && performance.now() < deadline && !ending.signal.aborted) await sleep(20);
     };
     const absent = (): string[] =>
       rigs.filter((rig) => !rig.driven && !states.has(rig.agent.id)).map((rig) => rig.agent.id);
     const working = ({ agent, driven }: Rig): boolean =>
       agent.inputs > 0 ? driven : states.get(agent.id)?.located === true;
 
-    const began = clock.now();
+    const began = performance.now();
+    const waited = (): number => (performance.now() - began) / 1000;
     const awaited = (): string[] =>
-      absent().filter((id) => clock.now() - began < (external.includes(id) ? wait : START_LIMIT));
+      absent().filter((id) => waited() < (external.includes(id) ? wait : START_LIMIT));
     for (;;) {
       await until(10, () => awaited().length === 0);
       if (ending.signal.aborted) return;

@@ -1,18 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Logger } from 'pino';
-import { z } from 'zod';
 import type { Fleet } from '../../config/fleet.js';
 import { InputError } from '../../config/input-error.js';
-import type { Telemetry } from '../../hal/ports.js';
 import { keepToThisMachine, RosSetupError } from '../../hal/ros2/client/load.js';
 import { RosNode } from '../../hal/ros2/client/node.js';
+import { declareDevice, withParameters } from '../../hal/ros2/devices/parameters.js';
 import { agentDomain, fleetDomain, fleetPrefix, rosName } from '../../hal/ros2/names.js';
 import { openAgentNode, openRos2Device } from '../../hal/ros2/open.js';
-import { Ros2Carrier, serveLatch } from '../../hal/ros2/orders.js';
-import { ros2DeviceSchema, type Ros2DeviceSettings } from '../../hal/ros2/settings.js';
-import { Diagnostics } from '../../hal/ros2/telemetry/diagnostics.js';
-import { Rviz } from '../../hal/ros2/telemetry/rviz.js';
+import { Ros2Carrier } from '../../hal/ros2/orders.js';
+import type { Ros2DeviceSettings } from '../../hal/ros2/settings.js';
 import { Ros2Transport } from '../../hal/ros2/transport.js';
+import { Presence } from './ros2-presence.js';
 import type { Attachment, Host, Roles, Via } from './via.js';
 
 /** How long a resume waits for DDS to find the fleet, so that its handshake goes through at once. */
@@ -23,32 +20,22 @@ function refuse(error: unknown, where = ''): never {
   throw error instanceof RosSetupError ? new InputError(where + error.message) : error;
 }
 
+/** The devices that do not say where an agent is. */
+const AIDS = ['odometry', 'imu', 'hazards', 'bumper', 'cliff'];
+
 function roles({ type }: Ros2DeviceSettings): Roles {
   const base = type === 'twist' || type === 'input';
-  return { base, sensor: !base && type !== 'odometry' && type !== 'imu' };
-}
-
-/** A parameter named DEVICE.KEY, such as `-p base.stamped:=true`, overrides the fleet file. */
-function withParameters(
-  node: RosNode,
-  name: string,
-  settings: Ros2DeviceSettings,
-): Ros2DeviceSettings {
-  const { data, error } = ros2DeviceSchema.safeParse({
-    ...settings,
-    ...node.parameters(`${name}.`),
-  });
-  if (error)
-    throw new RosSetupError(`its ROS parameters do not suit it:\n${z.prettifyError(error)}`);
-  return data;
+  return { base, sensor: !base && !AIDS.includes(type) };
 }
 
 /** ROS takes any parameter in silence, so a misspelt device would go unnoticed. */
-function warnOfStrays(node: RosNode, devices: readonly string[], log: Logger): void {
-  for (const name of Object.keys(node.parameters(''))) {
-    if (name === 'use_sim_time' || devices.some((one) => name.startsWith(`${one}.`))) continue;
-    log.warn(`the parameter ${name} is ignored: give DEVICE.KEY, for one of ${devices.join(', ')}`);
-  }
+function strayParameters(node: RosNode, devices: readonly string[]): string[] {
+  return Object.keys(node.parameters.given(''))
+    .filter((name) => name !== 'use_sim_time' && !devices.some((one) => name.startsWith(`${one}.`)))
+    .map(
+      (name) =>
+        `the parameter ${name} is ignored: give DEVICE.KEY, for one of ${devices.join(', ')}`,
+    );
 }
 
 function requireOneDomain({ leaders, followers, deployment: { ros2 } }: Fleet): void {
@@ -59,23 +46,11 @@ function requireOneDomain({ leaders, followers, deployment: { ros2 } }: Fleet): 
   );
 }
 
-function telemetryOf(host: Host, own: RosNode, shared: RosNode): Telemetry {
-  const { fleet, agent } = host;
-  const { frame, visualize } = fleet.deployment.ros2;
-  const leaders = agent.inputs === 0 ? fleet.leaders.map(({ id }) => id) : [];
-  const sinks: Telemetry[] = [new Diagnostics(own, () => host.devices?.() ?? [])];
-  if (visualize) sinks.push(new Rviz(own, shared, { fleet: fleet.name, frame, leaders }));
-  return {
-    state: (status) => sinks.forEach((sink) => sink.state(status)),
-    event: (event) => sinks.forEach((sink) => sink.event(event)),
-  };
-}
-
 async function attach(host: Host): Promise<Attachment<Ros2DeviceSettings>> {
   const { fleet, agent, passive, orders, clock, rosArgs: args } = host;
   const { ros2 } = fleet.deployment;
   const own = await openAgentNode(ros2, agent, passive ? 'corral_doctor' : 'corral', args);
-  if (own.simTime) own.simTime.onPace = (pace) => clock.setPace?.(pace);
+  if (own.simTime) clock.follow?.(own.simTime);
   // The fleet's topics are on a second node where they are in another domain than the robot.
   const domain = fleetDomain(ros2, agent.id);
   const name = `${own.options.name}_${rosName(agent.id)}`;
@@ -92,17 +67,31 @@ async function attach(host: Host): Promise<Attachment<Ros2DeviceSettings>> {
           await own.close();
           throw error;
         });
-  if (orders) serveLatch(own, orders);
+  const close = async (): Promise<void> => {
+    await shared.close();
+    await own.close();
+  };
+  let presence: Presence | undefined;
+  try {
+    presence = passive ? undefined : new Presence(host, own, shared);
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  const warn = (message: string): void => (presence ?? host.log).warn(message);
   let stopObeying: (() => void) | undefined;
   const opened: string[] = [];
 
   return {
-    open(settings, context) {
+    open(written, context) {
       // An agent's devices are all opened in one turn.
       if (opened.push(context.name) === 1)
-        queueMicrotask(() => warnOfStrays(own, opened, host.log));
+        queueMicrotask(() => strayParameters(own, opened).forEach(warn));
       try {
-        return openRos2Device(own, withParameters(own, context.name, settings), context);
+        const settings = withParameters(own.parameters, context.name, written);
+        declareDevice(own.parameters, context.name, settings);
+        presence?.notice(settings);
+        return openRos2Device(own, settings, context);
       } catch (error) {
         refuse(error, `The device ${context.name} of ${agent.id}: `);
       }
@@ -112,11 +101,10 @@ async function attach(host: Host): Promise<Attachment<Ros2DeviceSettings>> {
       stopObeying = orders?.attach(new Ros2Carrier(shared, fleet.name));
       return new Ros2Transport(shared, fleet.name);
     },
-    telemetry: passive ? undefined : telemetryOf(host, own, shared),
-    async close() {
+    telemetry: presence,
+    close() {
       stopObeying?.();
-      await shared.close();
-      await own.close();
+      return close();
     },
   };
 }

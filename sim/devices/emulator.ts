@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { AgentShape } from '../../hal/device.js';
 import type { Command, Reading } from '../../hal/ports.js';
+import type { Body } from '../body.js';
 
 /** What an emulated device has of the simulated world. Times are the world's. */
 export interface EmulatorContext {
@@ -8,6 +9,8 @@ export interface EmulatorContext {
   readonly log: Logger;
   /** This instant. It runs in real time, from before the bodies are let go, so it may be negative. */
   now(): number;
+  /** The true bodies, for a device that sees them from outside. Until they are let go, the leaders'. */
+  bodies?(): readonly Body[];
   /** Passes on a command that the node sent to its base. */
   drive(command: Command): void;
 }

@@ -11,6 +11,7 @@ import {
   createCommander,
   TWIST,
   TWIST_STAMPED,
+  usualTwist,
   type Commander,
   type CommandType,
 } from './command.js';
@@ -32,6 +33,8 @@ export class TopicBase implements Device {
   private readonly clock?: PlantClock;
   private readonly timer: NodeJS.Timeout;
   private commander?: Commander;
+  /** The type that the base has been seen to take. */
+  private chosen?: CommandType;
   private problem = '';
 
   constructor(
@@ -44,9 +47,10 @@ export class TopicBase implements Device {
     this.schedules = settings.type === 'input' && settings.timed;
     if (this.schedules) this.clock = PlantClock.of(node, context);
     if (settings.guard && !context.passive) this.guard = new Guard(node, context);
-    // With its type known, the topic is advertised at once, so that tools can find it.
     if (this.types.length === 1) this.advertise(this.types[0]);
     this.problem = this.match();
+    // A Discovery Server tells of a topic only those who are on it, so the first type is a guess.
+    if (!this.commander) this.advertise(usualTwist());
     this.timer = setInterval(() => (this.problem = this.match()), POLL_MS);
   }
 
@@ -77,13 +81,12 @@ export class TopicBase implements Device {
     if (bases.length === 0) return nobody('subscribes to', node, settings.topic);
     const taken = this.types.filter((type) => bases.some((base) => base.topic_type === type));
     if (taken.length === 0) return whyUnheard(bases[0], address, this.types.join(' or '));
-    const current = taken.find((type) => type === this.commander?.format.type);
-    if (!current && taken.length > 1) {
+    if (!taken.some((type) => type === this.chosen) && taken.length > 1) {
       const who = bases.map((base) => `${nodeName(base)} as ${base.topic_type}`).join(', ');
       return `${address} is subscribed to in two types (${who}); say which is the base's with \`stamped\``;
     }
-    const type = current ?? taken[0];
-    if (!current) this.advertise(type);
+    const type = (this.chosen = taken.find((one) => one === this.chosen) ?? taken[0]);
+    if (type !== this.commander?.format.type) this.advertise(type);
     const causes = bases
       .filter((b) => b.topic_type === type)
       .map((b) => whyUnheard(b, address, type));

@@ -7,6 +7,10 @@ export const TWIST_STAMPED = 'geometry_msgs/msg/TwistStamped';
 export const ARRAY = 'std_msgs/msg/Float64MultiArray';
 export type CommandType = typeof TWIST | typeof TWIST_STAMPED | typeof ARRAY;
 
+/** What bases take in the distribution that is sourced. Their names are in the alphabet's order. */
+export const usualTwist = (): CommandType =>
+  (process.env.ROS_DISTRO ?? '') >= 'jazzy' ? TWIST_STAMPED : TWIST;
+
 /** The time of a timed array that is to be applied on arrival. */
 export const AT_ONCE = 0;
 

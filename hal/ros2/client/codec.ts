@@ -3,6 +3,7 @@
  * bytes on untouched, which costs a small fraction of its own conversion.
  */
 import { MessageReader, MessageWriter } from '@foxglove/rosmsg2-serialization';
+import { RosSetupError } from './load.js';
 import type { Draft, Messages, MessageType } from './messages.js';
 import type { Rcl } from './rclnodejs.js';
 
@@ -30,8 +31,18 @@ function collect(rcl: Rcl, name: string, found: Map<string, Definition>): Map<st
   return found;
 }
 
+function definitionsOf(rcl: Rcl, type: MessageType): Definition[] {
+  try {
+    return [...collect(rcl, type, new Map()).values()];
+  } catch {
+    throw new RosSetupError(
+      `rclnodejs does not know ${type}. Install the ROS package ${type.split('/')[0]}, and then install rclnodejs again.`,
+    );
+  }
+}
+
 export function createCodec<T extends MessageType>(rcl: Rcl, type: T): Codec<T> {
-  const definitions = [...collect(rcl, type, new Map()).values()];
+  const definitions = definitionsOf(rcl, type);
   const reader = new MessageReader(definitions);
   const writer = new MessageWriter(definitions);
   return {

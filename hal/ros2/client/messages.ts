@@ -25,6 +25,12 @@ export interface Pose {
   orientation: Quaternion;
 }
 
+export interface PoseWithCovariance {
+  pose: Pose;
+  /** Of x, y, z, roll, pitch and yaw, row by row. */
+  covariance: ArrayLike<number>;
+}
+
 export interface Twist {
   linear: Vector;
   angular: Vector;
@@ -47,6 +53,7 @@ export interface LaserScan {
   angle_max: number;
   angle_increment: number;
   time_increment: number;
+  scan_time: number;
   range_min: number;
   range_max: number;
   ranges: ArrayLike<number>;
@@ -77,16 +84,21 @@ export interface Messages {
   'diagnostic_msgs/msg/DiagnosticArray': { header: Header; status: DiagnosticStatus[] };
   'geometry_msgs/msg/PointStamped': { header: Header; point: Vector };
   'geometry_msgs/msg/PoseStamped': { header: Header; pose: Pose };
-  'geometry_msgs/msg/PoseWithCovarianceStamped': { header: Header; pose: { pose: Pose } };
+  'geometry_msgs/msg/PoseWithCovarianceStamped': { header: Header; pose: PoseWithCovariance };
   'geometry_msgs/msg/TransformStamped': TransformStamped;
   'geometry_msgs/msg/Twist': Twist;
   'geometry_msgs/msg/TwistStamped': { header: Header; twist: Twist };
+  'irobot_create_msgs/msg/HazardDetectionVector': {
+    header: Header;
+    detections: { header: Header; type: number }[];
+  };
   'nav_msgs/msg/Odometry': {
     header: Header;
     child_frame_id: string;
-    pose: { pose: Pose };
+    pose: PoseWithCovariance;
     twist: { twist: Twist };
   };
+  'rcl_interfaces/msg/Log': { stamp: Time; level: number; name: string; msg: string };
   'rosgraph_msgs/msg/Clock': { clock: Time };
   'sensor_msgs/msg/Imu': {
     header: Header;
@@ -95,6 +107,7 @@ export interface Messages {
   };
   'sensor_msgs/msg/LaserScan': LaserScan;
   'sensor_msgs/msg/Range': { header: Header; min_range: number; max_range: number; range: number };
+  'std_msgs/msg/Bool': { data: boolean };
   'std_msgs/msg/Float64MultiArray': { data: ArrayLike<number> };
   'std_msgs/msg/String': { data: string };
   'tf2_msgs/msg/TFMessage': { transforms: TransformStamped[] };
@@ -104,7 +117,7 @@ export interface Messages {
 export type MessageType = keyof Messages;
 
 /** A message to send. What is left out goes as zero, or empty. */
-export type Draft<T> = T extends string | number | ArrayLike<number>
+export type Draft<T> = T extends string | number | boolean | ArrayLike<number>
   ? T
   : { [K in keyof T]?: Draft<T[K]> };
 

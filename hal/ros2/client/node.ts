@@ -6,10 +6,12 @@ import { toSeconds, type Messages, type MessageType } from './messages.js';
 import {
   KEEP_LAST,
   type Rcl,
+  type RclClient,
   type RclContext,
   type RclEndpoint,
   type RclNode,
 } from './rclnodejs.js';
+import { Parameters } from './parameters.js';
 import { SimTime } from './sim-time.js';
 import { PROFILES, type Outlet, type Profile, type Subscription, type Topics } from './topics.js';
 
@@ -26,6 +28,8 @@ export interface RosNodeOptions {
   readonly helper?: boolean;
 }
 
+const EMPTY = 'std_srvs/srv/Empty';
+
 interface SharedContext {
   readonly context: RclContext;
   readonly ready: Promise<void>;
@@ -38,16 +42,21 @@ const contexts = new Map<string, SharedContext>();
 export class RosNode implements Topics {
   /** Present under use_sim_time. */
   readonly simTime?: SimTime;
+  readonly parameters: Parameters;
+  private readonly clients = new Map<string, RclClient>();
   private closed = false;
 
-  static async open(options: RosNodeOptions): Promise<RosNode> {
+  /** A simulator gives its own `clock`, which is then the node's ROS time. */
+  static async open(options: RosNodeOptions, clock?: { now(): number }): Promise<RosNode> {
     const rcl = loadRcl();
     const { domain, args = [], helper = false } = options;
     const key = JSON.stringify([domain, args]);
     let shared = contexts.get(key);
     if (!shared) {
       const context = new rcl.Context(domain === undefined ? undefined : BigInt(domain));
-      shared = { context, ready: rcl.init(context, ['corral', '--ros-args', ...args]), users: 0 };
+      // rcl would otherwise keep a log file, and refuse to start where it cannot write one.
+      const argv = ['corral', '--ros-args', '--disable-external-lib-logs', ...args];
+      shared = { context, ready: rcl.init(context, argv), users: 0 };
       contexts.set(key, shared);
     }
     const held = shared;
@@ -70,7 +79,7 @@ export class RosNode implements Topics {
         `create the node ${options.name} in ${options.namespace}`,
         () => new rcl.Node(options.name, options.namespace, held.context, nodeOptions, [], !helper),
       );
-      return new RosNode(rcl, node, options, release);
+      return new RosNode(rcl, node, options, release, clock);
     } catch (error) {
       release();
       throw error;
@@ -82,6 +91,7 @@ export class RosNode implements Topics {
     private readonly node: RclNode,
     readonly options: RosNodeOptions,
     private readonly release: () => void,
+    private readonly clock?: { now(): number },
   ) {
     if (options.useSimTime || node.getParameter('use_sim_time').value === true) {
       const simTime = (this.simTime = new SimTime());
@@ -90,6 +100,7 @@ export class RosNode implements Topics {
         simTime.hear(toSeconds(clock));
       });
     }
+    this.parameters = new Parameters(rcl, node);
     node.spin();
   }
 
@@ -104,20 +115,7 @@ export class RosNode implements Topics {
 
   /** ROS time in seconds: the system's, or that of /clock, which is 0 until it first speaks. */
   now(): number {
-    return this.simTime?.now ?? Date.now() / 1000;
-  }
-
-  /** The parameters from `--ros-args` whose names start with `prefix`, by the rest of their names. */
-  parameters(prefix: string): Record<string, unknown> {
-    // Integers come as bigints, and lists as typed arrays.
-    const plain = (value: unknown): unknown => {
-      if (typeof value === 'object') return Array.from(value as Iterable<unknown>, plain);
-      return typeof value === 'bigint' ? Number(value) : value;
-    };
-    const given = this.node.getParameterOverrides().filter(({ name }) => name.startsWith(prefix));
-    return Object.fromEntries(
-      given.map(({ name, value }) => [name.slice(prefix.length), plain(value)]),
-    );
+    return this.clock?.now() ?? this.simTime?.now ?? Date.now() / 1000;
   }
 
   /** A topic's full name, after remapping. */
@@ -184,6 +182,20 @@ export class RosNode implements Topics {
   serve(name: string, act: () => Promise<{ success: boolean; message: string }>): void {
     this.node.createService('std_srvs/srv/Trigger', name, {}, (_, response) => {
       void act().then((result) => this.closed || response.send(result));
+    });
+  }
+
+  request(service: string): void {
+    if (this.closed) return;
+    const client = this.clients.get(service) ?? this.node.createClient(EMPTY, service);
+    this.clients.set(service, client);
+    if (client.isServiceServerAvailable()) client.sendRequest({}, () => undefined);
+  }
+
+  respond(service: string, act: () => void): void {
+    this.node.createService(EMPTY, service, {}, (_, response) => {
+      act();
+      response.send(response.template);
     });
   }
 

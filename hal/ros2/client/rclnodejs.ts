@@ -31,6 +31,11 @@ export interface RclPublisher {
   waitForAllAcked(nanoseconds: bigint): boolean;
 }
 
+export interface RclClient {
+  isServiceServerAvailable(): boolean;
+  sendRequest(request: object, answered: () => void): void;
+}
+
 export interface RclContext {
   shutdown(): void;
 }
@@ -49,12 +54,15 @@ export interface RclNode {
     type: string,
     name: string,
     options: object,
-    answer: (request: object, response: { send(response: object): void }) => void,
+    answer: (request: object, response: { template: object; send(response: object): void }) => void,
   ): object;
+  createClient(type: string, name: string): RclClient;
   getPublishersInfoByTopic(topic: string): RclEndpoint[];
   getSubscriptionsInfoByTopic(topic: string): RclEndpoint[];
   getParameter(name: string): { readonly value: unknown };
   getParameterOverrides(): { readonly name: string; readonly value: unknown }[];
+  declareParameter(parameter: object, descriptor: object, ignoreOverride: boolean): void;
+  addOnSetParametersCallback(judge: () => { successful: boolean; reason: string }): void;
   resolveTopicName(topic: string): string;
   name(): string;
   namespace(): string;
@@ -86,7 +94,15 @@ export interface Rcl {
     durability: number,
   ) => object;
   readonly Parameter: new (name: string, type: number, value: unknown) => object;
-  readonly ParameterType: { readonly PARAMETER_BOOL: number };
+  readonly ParameterDescriptor: new (
+    name: string,
+    type: number,
+    description: string,
+    readOnly: boolean,
+  ) => object;
+  readonly ParameterType: Readonly<
+    Record<`PARAMETER_${'BOOL' | 'DOUBLE' | 'STRING' | 'DOUBLE_ARRAY' | 'STRING_ARRAY'}`, number>
+  >;
   init(context: RclContext, argv: readonly string[]): Promise<void>;
   require(type: string): { readonly ROSMessageDef: { readonly fields: readonly RclField[] } };
   removeSignalHandlers(): void;

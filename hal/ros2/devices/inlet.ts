@@ -33,7 +33,7 @@ export class Inlet<T extends MessageType> implements Source {
 
   constructor(
     private readonly node: Topics,
-    private readonly context: DeviceContext,
+    private readonly context: Pick<DeviceContext, 'now' | 'passive'>,
     private readonly type: T,
     private readonly topic: string,
     receive: Receiver<T>,
@@ -58,18 +58,23 @@ export class Inlet<T extends MessageType> implements Source {
     );
   }
 
-  get fault(): string {
+  /** Why no message could arrive, as the graph shows it; empty if one could. */
+  get deafness(): string {
     const now = this.context.now();
-    const silence = now - this.heardAt;
-    if (silence < QUIET) return this.complaint;
+    if (now - this.heardAt < QUIET) return '';
     if (now - this.checkedAt >= RECHECK) {
       this.checkedAt = now;
       this.diagnosis = whyDeaf(this.node, this.topic, [this.type], this.profile);
     }
+    return this.diagnosis;
+  }
+
+  get fault(): string {
+    const silence = this.context.now() - this.heardAt;
     const watched = this.context.passive && this.profile === 'sensor';
     const silent = silence === Infinity || (watched && silence > SILENT);
     return (
-      this.diagnosis ||
+      this.deafness ||
       this.complaint ||
       (silent ? `${this.address} is silent: it has a publisher, but no message arrives` : '')
     );

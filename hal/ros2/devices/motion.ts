@@ -2,26 +2,31 @@
 import type { Device, DeviceContext } from '../../device.js';
 import type { Topics } from '../client/topics.js';
 import type { SettingsOf } from '../settings.js';
-import { framesIfAsked } from './frames.js';
+import { framesIfAsked, yawOf } from './frames.js';
 import { Inlet, sensor } from './inlet.js';
+import { wrapAngle } from './planar.js';
+
+/** Radians a second that no base reaches. */
+const IMPOSSIBLE_TURN = 20;
 
 export function openOdometry(
   node: Topics,
   { topic }: SettingsOf<'odometry'>,
   context: DeviceContext,
 ): Device {
+  let before = { time: NaN, yaw: NaN };
   const inlet = new Inlet(node, context, 'nav_msgs/msg/Odometry', topic, (message, timeOf) => {
     const { linear, angular } = message.twist.twist;
+    const [time, yaw] = [timeOf(message.header), yawOf(message.pose.pose.orientation)];
+    // Before 2.3.7, a TurtleBot3 counts a whole turn into its rate as its IMU's yaw passes pi.
+    const turnRate =
+      Math.abs(angular.z) > IMPOSSIBLE_TURN
+        ? wrapAngle(yaw - before.yaw) / (time - before.time)
+        : angular.z;
+    before = { time, yaw };
     // One bad message is skipped; a run of them leaves the odometry stale, which stops the robot.
-    if (!Number.isFinite(linear.x + linear.y + angular.z)) return;
-    const time = timeOf(message.header);
-    context.emit({
-      kind: 'odometry',
-      time,
-      speed: linear.x,
-      lateral: linear.y,
-      turnRate: angular.z,
-    });
+    if (!Number.isFinite(linear.x + linear.y) || !(Math.abs(turnRate) <= IMPOSSIBLE_TURN)) return;
+    context.emit({ kind: 'odometry', time, speed: linear.x, lateral: linear.y, turnRate });
   });
   return sensor(context, [inlet]);
 }

@@ -2,6 +2,8 @@ import type { Device, DeviceContext } from '../../device.js';
 import type { Topics } from '../client/topics.js';
 import type { SensorSettings } from '../settings.js';
 import { openArray } from './arrays.js';
+import { openContact } from './contact.js';
+import { openMocap } from './mocap.js';
 import { openImu, openOdometry } from './motion.js';
 import { PositionDevice } from './position.js';
 import { openMarkers, openRange, openScan, openTags } from './sightings.js';
@@ -24,6 +26,12 @@ export function openSensor(node: Topics, settings: SensorSettings, context: Devi
       return openImu(node, settings, context);
     case 'position':
       return new PositionDevice(node, settings, context);
+    case 'mocap':
+      return openMocap(node, settings, context);
+    case 'hazards':
+    case 'bumper':
+    case 'cliff':
+      return openContact(node, settings, context);
     case 'relative':
     case 'state':
       return openArray(node, settings, context);

@@ -1,12 +1,14 @@
-/** Where a driven leader is, from motion capture, AMCL or its own odometry. */
+/** Where a leader is, from motion capture, AMCL or its own odometry. */
 import type { Device, DeviceContext } from '../../device.js';
 import type { Pose } from '../client/messages.js';
 import { whyDeaf } from '../client/mismatch.js';
+import { TRANSIENT_LOCAL } from '../client/rclnodejs.js';
 import type { Topics } from '../client/topics.js';
-import { TRANSIENT_LOCAL, type RclEndpoint } from '../client/rclnodejs.js';
 import type { SettingsOf } from '../settings.js';
-import { yawOf } from './frames.js';
+import { doubtOf, positionOf, type Doubt } from './fix.js';
 import { Inlet, type Source } from './inlet.js';
+import { Localiser } from './localiser.js';
+import { planar } from './planar.js';
 
 export const POSITION_TYPES = {
   PoseStamped: 'geometry_msgs/msg/PoseStamped',
@@ -14,41 +16,15 @@ export const POSITION_TYPES = {
   Odometry: 'nav_msgs/msg/Odometry',
 } as const;
 
-/** Seconds of odometry kept, to find where the robot was when a late pose was measured. */
-const HISTORY = 2;
-/** Seconds for which odometry counts as running. */
-const FRESH = 0.5;
 const POLL_MS = 200;
-
-interface Fix {
-  readonly time: number;
-  readonly x: number;
-  readonly y: number;
-  readonly yaw: number;
-}
-
-function fixOf(time: number, { position: { x, y }, orientation }: Pose): Fix | undefined {
-  const yaw = yawOf(orientation);
-  return Number.isFinite(x + y + yaw) ? { time, x, y, yaw } : undefined;
-}
-
-/** The point (x, y) of a frame that is turned by `yaw` and has its origin at (x0, y0). */
-export function place([x0, y0, yaw]: readonly number[], x: number, y: number): [number, number] {
-  const [cos, sin] = [Math.cos(yaw), Math.sin(yaw)];
-  return [x0 + cos * x - sin * y, y0 + sin * x + cos * y];
-}
 
 export class PositionDevice implements Device {
   readonly address: string;
   private readonly types: readonly string[];
   private readonly timer: NodeJS.Timeout;
-  private sources: Source[] = [];
+  private source?: Source;
   private chosen = '';
   private problem = '';
-  private track: Fix[] = [];
-  /** The last pose, and the odometry of the same instant once that is known. */
-  private pose?: Fix;
-  private anchor?: Fix;
 
   constructor(
     private readonly node: Topics,
@@ -63,17 +39,12 @@ export class PositionDevice implements Device {
   }
 
   get fault(): string {
-    if (this.problem) return this.problem;
-    const [poses, odometry] = this.sources;
-    if (!odometry || !this.pose) return poses.fault;
-    if (this.carried()) return '';
-    const resting = this.context.now() - this.pose.time > HISTORY && odometry.fault;
-    return poses.fault || (resting ? `${this.address} has gone quiet, and ${resting}` : '');
+    return this.problem || (this.source?.fault ?? '');
   }
 
   close(): Promise<void> {
     clearInterval(this.timer);
-    for (const source of this.sources) source.close();
+    this.source?.close();
     return Promise.resolve();
   }
 
@@ -84,75 +55,34 @@ export class PositionDevice implements Device {
     this.problem = publisher
       ? ''
       : whyDeaf(this.node, topic, this.types, 'sensor') || `looking for ${this.address}`;
-    const kind = publisher && `${publisher.topic_type} ${publisher.qos_profile.durability}`;
-    if (!kind || kind === this.chosen) return;
-    this.chosen = kind;
-    for (const source of this.sources) source.close();
-    this.sources = this.subscribe(publisher);
+    if (!publisher && this.source) return;
+    // A Discovery Server tells of a topic only those who are on it, so the first type is a guess.
+    const type = publisher?.topic_type ?? this.types[0];
+    const latched = publisher?.qos_profile.durability === TRANSIENT_LOCAL;
+    if (this.chosen === `${type} ${latched}`) return;
+    this.chosen = `${type} ${latched}`;
+    this.source?.close();
+    this.source = this.subscribe(type, latched);
   }
 
-  private subscribe({ topic_type: type, qos_profile: qos }: RclEndpoint): Source[] {
+  private subscribe(type: string, latched: boolean): Source {
     const { node, context, settings } = this;
     if (type === POSITION_TYPES.PoseStamped) {
-      return [
-        new Inlet(node, context, type, settings.topic, (m, at) =>
-          this.emit(fixOf(at(m.header), m.pose)),
-        ),
-      ];
+      return new Inlet(node, context, type, settings.topic, ({ header, pose }, timeOf) =>
+        this.emit(timeOf(header), pose, {}),
+      );
     }
     if (type === POSITION_TYPES.Odometry) {
-      return [
-        new Inlet(node, context, type, settings.topic, (m, at) =>
-          this.emit(fixOf(at(m.header), m.pose.pose)),
-        ),
-      ];
+      return new Inlet(node, context, type, settings.topic, ({ header, pose }, timeOf) =>
+        this.emit(timeOf(header), pose.pose, doubtOf(pose.covariance)),
+      );
     }
-    // AMCL latches its last pose, and publishes no other until the robot has moved.
-    const profile = qos.durability === TRANSIENT_LOCAL ? 'latched' : 'sensor';
-    return [
-      new Inlet(
-        node,
-        context,
-        POSITION_TYPES.PoseWithCovarianceStamped,
-        settings.topic,
-        (m, at) => this.correct(fixOf(at(m.header), m.pose.pose)),
-        profile,
-      ),
-      new Inlet(node, context, POSITION_TYPES.Odometry, settings.odometry, (m, at) =>
-        this.carry(fixOf(at(m.header), m.pose.pose)),
-      ),
-    ];
+    return new Localiser(node, settings, context, latched ? 'latched' : 'sensor');
   }
 
-  private carried(): boolean {
-    return this.context.now() - (this.track.at(-1)?.time ?? -Infinity) < FRESH;
-  }
-
-  private correct(pose: Fix | undefined): void {
-    if (!pose) return;
-    this.pose = pose;
-    this.anchor = undefined;
-    if (!this.carried()) this.emit(pose);
-  }
-
-  private carry(now: Fix | undefined): void {
-    if (!now) return;
-    this.track = [
-      ...this.track.filter(({ time }) => now.time - time < HISTORY && time < now.time),
-      now,
-    ];
-    const { pose } = this;
-    if (!pose) return;
-    const nearer = (a: Fix, b: Fix): Fix =>
-      Math.abs(a.time - pose.time) <= Math.abs(b.time - pose.time) ? a : b;
-    const then = (this.anchor ??= this.track.reduce(nearer));
-    const [x, y] = place([pose.x, pose.y, pose.yaw - then.yaw], now.x - then.x, now.y - then.y);
-    this.emit({ ...now, x, y });
-  }
-
-  private emit(fix: Fix | undefined): void {
-    if (!fix) return;
-    const [x, y] = place(this.settings.origin, fix.x, fix.y);
-    this.context.emit({ kind: 'position', time: fix.time, x, y });
+  private emit(time: number, { position, orientation }: Pose, doubt: Doubt): void {
+    this.problem = '';
+    const pose = planar(position, orientation);
+    if (pose) this.context.emit(positionOf(time, pose, doubt, this.settings));
   }
 }

@@ -7,6 +7,7 @@ import { peerTopics } from '../names.js';
 import type { SettingsOf } from '../settings.js';
 import { frameName, framesIfAsked, StaticFrames, type Carrier } from './frames.js';
 import { Inlet, sensor } from './inlet.js';
+import { carryScan, LaserReader } from './laser.js';
 import { findDiscs } from './scan-clusters.js';
 
 const unmoved: Carrier = (point) => point;
@@ -134,6 +135,7 @@ export function openScan(
     throw new RosSetupError('No other agent has a radius to look for. Give `targetRadius`.');
   }
   const frames = framesIfAsked(node, context, settings);
+  const reader = new LaserReader(settings);
   const inlet = new Inlet(
     node,
     context,
@@ -142,12 +144,14 @@ export function openScan(
     (scan, timeOf) => {
       const carry = frames ? frames.carrier(scan.header.frame_id) : unmoved;
       if (!carry) return frames?.explain(scan.header.frame_id);
-      // The stamp is that of the first ray, though some drivers give the last one's.
-      const [start, now] = [timeOf(scan.header), context.now()];
-      const pace = scan.time_increment > 0 ? scan.time_increment : 0;
-      context.emit({ kind: 'sweep', time: start });
+      if (scan.ranges.length === 0 || !Number.isFinite(scan.angle_min + 1 / scan.angle_increment)) {
+        return 'a scan has no rays, or no angles';
+      }
+      const read = reader.read(scan, timeOf(scan.header), context.now());
+      context.emit(frames ? carryScan(read, carry) : read);
+      context.emit({ kind: 'sweep', time: read.time });
       for (const { x, y, ray } of findDiscs(scan, radii)) {
-        const time = Math.min(start + ray * pace, now);
+        const time = read.time + ray * (read.timeStep ?? 0);
         sight(context, { time, peer: '', point: { x, y, z: 0 } }, carry);
       }
     },

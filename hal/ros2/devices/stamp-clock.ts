@@ -17,7 +17,8 @@ export class StampClock {
 
   /** `rosNow` and `now` are the instant of arrival on the two clocks. */
   toLocal(stamp: number, rosNow: number, now: number): number {
-    if (stamp === 0) return now;
+    // Under use_sim_time, ROS time is 0 until /clock speaks, and says nothing of a stamp's age.
+    if (stamp === 0 || rosNow === 0) return now;
     // A driver that repeats its last message must not look fresh.
     if (stamp === this.lastStamp) return this.lastTime;
     const steppedBack = stamp < this.lastStamp - 1;

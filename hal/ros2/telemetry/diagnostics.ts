@@ -1,7 +1,7 @@
 /** An agent's state and devices on /diagnostics, for rqt_robot_monitor and the aggregator. */
 import type { Device } from '../../device.js';
 import { flatState, PERFECT_HEALTH } from '../../flat-state.js';
-import type { Mode, NodeStatus, Telemetry } from '../../ports.js';
+import type { MissionStatus, Mode, NodeStatus, Telemetry } from '../../ports.js';
 import { ascii } from '../client/codec.js';
 import { toTime, type DiagnosticStatus } from '../client/messages.js';
 import type { Outlet, RosNode } from '../client/node.js';
@@ -13,6 +13,10 @@ const LEVELS: Record<Mode, number> = {
   searching: WARN,
   halted: WARN,
   stopped: ERROR,
+};
+const MISSION_LEVELS: Partial<Record<MissionStatus['state'], number>> = {
+  holding: WARN,
+  failed: ERROR,
 };
 const PERIOD_MS = 1000;
 
@@ -53,13 +57,22 @@ export class Diagnostics implements Telemetry {
     // The loop's health is not known here, and must not be shown as perfect.
     const state = flatState(status, this.seq++, this.node.now());
     for (const key of Object.keys(PERFECT_HEALTH)) delete state[key];
-    const summary = status.reason ? `${status.mode}: ${status.reason}` : status.mode;
+    const { mode, reason, warnings = [] } = status;
+    const summary = [reason ? `${mode}: ${reason}` : mode, ...warnings].join('; ');
+    const level = Math.max(LEVELS[mode], warnings.length > 0 ? WARN : OK);
     const devices = [...this.devices()].map(([name, { address, fault }]) =>
       entry(`device ${name}`, fault ? ERROR : OK, fault || 'working', { address }),
     );
+    const mission = (status.mission ? [status.mission] : []).map(
+      ({ state, reason, goal, remaining }) =>
+        entry('mission', MISSION_LEVELS[state] ?? OK, reason ? `${state}: ${reason}` : state, {
+          goal,
+          remaining,
+        }),
+    );
     this.outlet.send({
       header: { stamp: toTime(this.node.now()) },
-      status: [entry('controller', LEVELS[status.mode], summary, state), ...devices],
+      status: [entry('controller', level, summary, state), ...mission, ...devices],
     });
   }
 

@@ -1,16 +1,28 @@
-/** What RViz draws: an agent's estimate as a pose, and the fleet and its hull as markers. */
+/** What RViz draws: the fleet, its hull, its scans and plans, and the room. */
 import type { NodeStatus, Telemetry } from '../../ports.js';
 import { ascii } from '../client/codec.js';
-import { toTime, type Draft, type Header, type Marker, type Vector } from '../client/messages.js';
-import type { Outlet, RosNode } from '../client/node.js';
+import { toTime, type Draft, type Marker, type Vector } from '../client/messages.js';
+import type { Outlet, Topics } from '../client/topics.js';
 import { fromYaw } from '../devices/frames.js';
 import { fleetPrefix, rosName } from '../names.js';
+import {
+  CYLINDER,
+  LINE_STRIP,
+  onFloor,
+  POINTS,
+  roomMarkers,
+  SPHERE,
+  TEXT,
+  type DrawnRoom,
+} from './room-markers.js';
 
-const [CYLINDER, LINE_STRIP, TEXT] = [3, 4, 9];
 const PERIOD_MS = 100;
 /** Seconds after which what a silent agent drew is gone. */
 const LIFETIME = 1;
+/** Seconds between two drawings of the room, which is large and does not change. */
+const ROOM_PERIOD = 3;
 const COLORS = {
+  scan: { r: 0.3, g: 0.9, b: 0.4, a: 1 },
   leader: { r: 0.95, g: 0.6, b: 0.1, a: 1 },
   follower: { r: 0.2, g: 0.55, b: 0.95, a: 1 },
   idle: { r: 0.9, g: 0.2, b: 0.2, a: 1 },
@@ -42,23 +54,26 @@ export interface RvizOptions {
   readonly frame: string;
   /** The fleet's leaders, if this agent is one of them. It then draws their hull. */
   readonly leaders: readonly string[];
+  /** For the one agent that draws it. */
+  readonly room?: DrawnRoom;
+  /** The ROS time of the stamps. */
+  readonly clock: Pick<Topics, 'now'>;
 }
 
 /** Publishes nothing while nobody is looking. */
 export class Rviz implements Telemetry {
-  private readonly pose: Outlet<'geometry_msgs/msg/PoseStamped'>;
   private readonly markers: Outlet<'visualization_msgs/msg/MarkerArray'>;
   private readonly corner?: Outlet<'geometry_msgs/msg/TransformStamped'>;
   private readonly corners = new Map<string, { at: number; point: Vector }>();
   private sentAt = -Infinity;
+  private room?: Draft<Marker>[];
+  private roomAt = -Infinity;
 
   constructor(
-    private readonly own: RosNode,
-    shared: RosNode,
+    shared: Topics,
     private readonly options: RvizOptions,
   ) {
     const prefix = fleetPrefix(options.fleet);
-    this.pose = own.advertise('geometry_msgs/msg/PoseStamped', '~/estimate', 'reliable');
     this.markers = shared.advertise(
       'visualization_msgs/msg/MarkerArray',
       `${prefix}/markers`,
@@ -77,52 +92,81 @@ export class Rviz implements Telemetry {
 
   state(status: NodeStatus): void {
     const now = performance.now();
-    if (now - this.sentAt < PERIOD_MS || !status.located) return;
+    if (now - this.sentAt < PERIOD_MS) return;
     this.sentAt = now;
-    const header = { stamp: toTime(this.own.now()), frame_id: ascii(this.options.frame) };
-    const position = spatial(status.estimate);
-    if (this.pose.listeners > 0) {
-      this.pose.send({ header, pose: { position, orientation: fromYaw(status.heading || 0) } });
-    }
     if (this.markers.listeners === 0) return;
+    const { clock, frame, room } = this.options;
+    const header = { stamp: toTime(clock.now()), frame_id: ascii(frame) };
+    const named = (ns: string, drafts: Draft<Marker>[], lifetime = LIFETIME): Draft<Marker>[] =>
+      drafts.map((draft, id) => ({
+        header,
+        ns,
+        id,
+        lifetime: toTime(lifetime),
+        pose: at(),
+        ...draft,
+      }));
+    if (room && now - this.roomAt > 1000 * ROOM_PERIOD) {
+      this.roomAt = now;
+      this.room ??= roomMarkers(room);
+      // Its lifetime of 0 is for ever.
+      if (this.room.length > 0) this.markers.send({ markers: named('_room', this.room, 0) });
+    }
+    if (!status.located) return;
     const name = rosName(status.id);
-    this.corner?.send({ header, child_frame_id: name, transform: { translation: position } });
-    this.markers.send({ markers: this.draw(status, header, now) });
+    const translation = spatial(status.estimate);
+    this.corner?.send({ header, child_frame_id: name, transform: { translation } });
+    this.markers.send({
+      markers: [
+        ...named(name, drawBody(status)),
+        ...named(`${name}/scan`, drawScan(status)),
+        ...named(`${name}/plan`, drawPlan(status)),
+        ...named('_mission', drawMission(status)),
+        ...named('_hull', this.drawHull(now)),
+      ],
+    });
   }
 
   event(): void {}
 
-  private draw(status: NodeStatus, header: Header, now: number): Draft<Marker>[] {
-    const marker = (
-      ns: string,
-      id: number,
-      rest: Draft<Marker>,
-      position?: Vector,
-    ): Draft<Marker> => ({
-      header,
-      ns,
-      id,
-      lifetime: toTime(LIFETIME),
-      pose: { position, orientation: fromYaw(0) },
-      ...rest,
-    });
-    const [name, at] = [rosName(status.id), spatial(status.estimate)];
-    const color = COLORS[status.mode === 'running' ? status.role : 'idle'];
-    const width = Math.max(2 * status.radius, 0.1);
-    const label = { type: TEXT, text: ascii(status.id), scale: { z: 0.15 }, color: COLORS.label };
-    const markers = [
-      marker(name, 0, { type: CYLINDER, scale: { x: width, y: width, z: 0.1 }, color }, at),
-      marker(name, 1, label, { ...at, z: at.z + 0.25 }),
-    ];
-    const line = { type: LINE_STRIP, scale: { x: 0.02 }, color };
-    if (status.role === 'follower') {
-      markers.push(marker(name, 2, { ...line, points: [at, spatial(status.target)] }));
-    }
+  private drawHull(now: number): Draft<Marker>[] {
     const corners = [...this.corners.values()].filter(({ at }) => now - at < LIFETIME * 1000);
-    if (corners.length >= 2) {
-      const points = outline(corners.map(({ point }) => point));
-      markers.push(marker('_hull', 0, { ...line, color: COLORS.leader, points }));
-    }
-    return markers;
+    return line(outline(corners.map(({ point }) => point)), COLORS.leader);
   }
+}
+
+const at = (position?: Vector) => ({ position, orientation: fromYaw(0) });
+
+function line(points: Vector[], color: Marker['color']): Draft<Marker>[] {
+  return points.length < 2 ? [] : [{ type: LINE_STRIP, scale: { x: 0.02 }, color, points }];
+}
+
+function drawBody({ id, role, mode, estimate, target, radius }: NodeStatus): Draft<Marker>[] {
+  const centre = spatial(estimate);
+  const color = COLORS[mode === 'running' ? role : 'idle'];
+  const width = Math.max(2 * radius, 0.1);
+  const above = at({ ...centre, z: centre.z + 0.25 });
+  return [
+    { type: CYLINDER, pose: at(centre), scale: { x: width, y: width, z: 0.1 }, color },
+    { type: TEXT, pose: above, text: ascii(id), scale: { z: 0.15 }, color: COLORS.label },
+    ...(role === 'follower' ? line([centre, spatial(target)], color) : []),
+  ];
+}
+
+function drawScan({ scan = new Float64Array(0) }: NodeStatus): Draft<Marker>[] {
+  const length = scan.length / 2;
+  const points = Array.from({ length }, (_, k) => onFloor([scan[2 * k], scan[2 * k + 1]]));
+  const scale = { x: 0.03, y: 0.03 };
+  return length > 0 ? [{ type: POINTS, scale, color: COLORS.scan, points }] : [];
+}
+
+function drawPlan({ role, estimate, plan = [] }: NodeStatus): Draft<Marker>[] {
+  return line([spatial(estimate), ...plan.map(onFloor)], COLORS[role]);
+}
+
+function drawMission({ mission }: NodeStatus): Draft<Marker>[] {
+  if (!mission || mission.path.length < 2) return [];
+  const [color, scale] = [COLORS.leader, { x: 0.2, y: 0.2, z: 0.2 }];
+  const goal = { type: SPHERE, pose: at(onFloor(mission.goal)), scale, color };
+  return [goal, ...line(mission.path.map(onFloor), color)];
 }

@@ -4,6 +4,7 @@ import type { AgentShape } from '../../../hal/device.js';
 import { toTime } from '../../../hal/ros2/client/messages.js';
 import { nodeName } from '../../../hal/ros2/client/mismatch.js';
 import { RosNode } from '../../../hal/ros2/client/node.js';
+import { captureTopic } from '../../../hal/ros2/devices/capture.js';
 import { agentDomain, agentNamespace, rosName, withLegalTopics } from '../../../hal/ros2/names.js';
 import {
   ros2DeviceSchema,
@@ -11,13 +12,14 @@ import {
   type Ros2Settings,
 } from '../../../hal/ros2/settings.js';
 import type { Emulator, EmulatorContext } from '../emulator.js';
+import { playCapture } from './capture.js';
 import type { Part } from './part.js';
-import { answerPings, playArray, playInput } from './plant.js';
-import { playBase, playImu, playOdometry, playPosition } from './robot.js';
-import { playMarkers, playRange, playScan, playTags } from './sightings.js';
+import { playDevices } from './play.js';
 
 const CLOCK_MS = 10;
 const RIVALS_MS = 500;
+/** The devices whose topics no other publisher has any business on. */
+const ALONE = ['odometry', 'position', 'relative', 'state'];
 
 type Devices = Readonly<Record<string, Ros2DeviceSettings>>;
 type Written = z.input<typeof ros2DeviceSchema>;
@@ -55,46 +57,13 @@ export function defaultDevices(agent: AgentShape): Devices {
   return Object.fromEntries(written.map(([name, one]) => [name, ros2DeviceSchema.parse(one)]));
 }
 
-function play(node: RosNode, settings: Ros2DeviceSettings, context: EmulatorContext): Part {
-  switch (settings.type) {
-    case 'range':
-      return playRange(node, settings, context);
-    case 'point':
-    case 'pose':
-      return playMarkers(node, settings, context);
-    case 'tf':
-      return playTags(node, settings, context);
-    case 'scan':
-      return playScan(node, settings, context);
-    case 'odometry':
-      return playOdometry(node, settings, context);
-    case 'imu':
-      return playImu(node, settings, context);
-    case 'position':
-      return playPosition(node, settings, context);
-    case 'twist':
-      return playBase(node, settings, context);
-    case 'relative':
-    case 'state':
-      return playArray(node, settings, context);
-    case 'input':
-      return playInput(node, settings, context);
-  }
-}
-
-/** The domains in which /clock is being played. */
-const clocked = new Set<number | undefined>();
+/** What belongs to the room, such as /clock, is played once in a domain, by the first who needs it. */
+const played = new Set<string>();
 
 function playClock(node: RosNode, context: EmulatorContext): () => void {
-  const { domain } = node.options;
-  if (clocked.has(domain)) return () => undefined;
-  clocked.add(domain);
   const outlet = node.advertise('rosgraph_msgs/msg/Clock', '/clock', 'sensor');
   const timer = setInterval(() => outlet.send({ clock: toTime(context.now()) }), CLOCK_MS);
-  return () => {
-    clearInterval(timer);
-    clocked.delete(domain);
-  };
+  return () => clearInterval(timer);
 }
 
 /** Looks out for a real robot, or another run, on the topics that are being played. */
@@ -103,11 +72,9 @@ function watchForRivals(
   devices: readonly Ros2DeviceSettings[],
   onRival: (message: string) => void,
 ): () => void {
-  const own = devices.filter(({ type }) =>
-    ['odometry', 'position', 'relative', 'state'].includes(type),
-  );
+  const own = devices.flatMap((one) => (ALONE.includes(one.type) && one.topic) || []);
   const timer = setInterval(() => {
-    for (const { topic } of own) {
+    for (const topic of own) {
       const publishers = node.publishers(topic);
       if (publishers.length < 2) continue;
       clearInterval(timer);
@@ -126,29 +93,44 @@ export async function emulateRos2(
   onRival: (message: string) => void,
 ): Promise<Emulator<Ros2DeviceSettings>> {
   const { fleet, id } = context.agent;
-  const node = await RosNode.open({
+  const options = {
     name: `corral_hil_${rosName(id)}`,
     namespace: agentNamespace(settings, fleet, id),
     domain: agentDomain(settings, id),
-    useSimTime: settings.useSimTime,
     helper: true,
-  });
+  };
+  const node = await RosNode.open(options, settings.useSimTime ? context : undefined);
+  const claims: string[] = [];
+  const claim = (topic: string): boolean => {
+    const key = `${node.domain} ${node.resolve(topic)}`;
+    if (played.has(key)) return false;
+    claims.push(key);
+    played.add(key);
+    return true;
+  };
+  const close = (): Promise<void> => {
+    claims.forEach((key) => played.delete(key));
+    return node.close();
+  };
   try {
     const all = Object.values(devices).map((device) => withLegalTopics(device, id));
-    const parts = all.map((device) => play(node, device, context));
-    if (all.some((device) => 'timed' in device && device.timed)) answerPings(node, context);
+    const parts: Part[] = [playDevices(node, all, context)];
+    for (const capture of [...all.filter((one) => one.type === 'mocap'), settings.truth]) {
+      if (!capture || !claim(captureTopic(capture, [...context.agent.radii.keys()][0]))) continue;
+      parts.push(playCapture(node, capture, context));
+    }
     const endings = [watchForRivals(node, all, onRival)];
-    if (settings.useSimTime) endings.push(playClock(node, context));
+    if (settings.useSimTime && claim('/clock')) endings.push(playClock(node, context));
     return {
       devices,
       feed: (readings) => parts.forEach((part) => part(readings)),
       close() {
         endings.forEach((end) => end());
-        return node.close();
+        return close();
       },
     };
   } catch (error) {
-    await node.close();
+    await close();
     throw error;
   }
 }

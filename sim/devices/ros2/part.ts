@@ -16,6 +16,15 @@ export function headerAt(
   return { stamp: toTime(Math.max(0, node.now() - (context.now() - time))), frame_id: frame };
 }
 
+/** A frame's name as a driver gives it in a namespace. */
+export function frameIn(node: Topics, name: string): string {
+  return `${node.namespace}/${name}`.replace(/^\/+/, '');
+}
+
+export function readingsOf<K extends Reading['kind']>(readings: readonly Reading[], kind: K) {
+  return readings.filter((one): one is Extract<Reading, { kind: K }> => one.kind === kind);
+}
+
 /** The readings of a kind, by instant. A sweep that saw nothing gives an empty group. */
 export function byInstant<K extends Reading['kind']>(
   readings: readonly Reading[],

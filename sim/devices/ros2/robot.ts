@@ -1,12 +1,12 @@
-/** A ground robot's base, odometry and IMU, and a driven leader's position. */
-import { TWIST, TWIST_STAMPED } from '../../../hal/ros2/base/command.js';
+/** A ground robot's base, odometry, IMU and bumpers. */
+import { TWIST, TWIST_STAMPED, usualTwist } from '../../../hal/ros2/base/command.js';
 import { toSeconds, type Twist } from '../../../hal/ros2/client/messages.js';
 import type { Topics } from '../../../hal/ros2/client/topics.js';
-import { fromYaw } from '../../../hal/ros2/devices/frames.js';
-import { place, POSITION_TYPES } from '../../../hal/ros2/devices/position.js';
+import { BUMP, CLIFF, HAZARDS, SWITCH } from '../../../hal/ros2/devices/contact.js';
 import type { SettingsOf } from '../../../hal/ros2/settings.js';
 import type { EmulatorContext } from '../emulator.js';
-import { headerAt, type Part } from './part.js';
+import type { Odometer } from './odometer.js';
+import { headerAt, readingsOf, type Part } from './part.js';
 import { mountSensor } from './sightings.js';
 
 /** diff_drive_controller ignores a command whose stamp is older than this, in seconds. */
@@ -22,7 +22,7 @@ export function playBase(
 ): Part {
   const drive = ({ linear, angular }: Twist): void =>
     context.drive({ time: context.now(), values: Float64Array.of(linear.x, linear.y, angular.z) });
-  if (settings.stamped ?? (process.env.ROS_DISTRO ?? '') >= 'jazzy') {
+  if (settings.stamped ?? usualTwist() === TWIST_STAMPED) {
     node.subscribe(TWIST_STAMPED, settings.topic, 'reliable', ({ header, twist }) => {
       const stamp = toSeconds(header.stamp);
       if (stamp === 0 || node.now() - stamp <= OLDEST_COMMAND) drive(twist);
@@ -33,28 +33,8 @@ export function playBase(
   return () => undefined;
 }
 
-export function playOdometry(
-  node: Topics,
-  { topic }: SettingsOf<'odometry'>,
-  context: EmulatorContext,
-): Part {
-  const outlet = node.advertise('nav_msgs/msg/Odometry', topic, 'sensor');
-  const pose = { time: NaN, x: 0, y: 0, yaw: 0 };
-  return (readings) => {
-    for (const reading of readings) {
-      if (reading.kind !== 'odometry') continue;
-      const { time, speed, lateral, turnRate } = reading;
-      const dt = time - pose.time || 0;
-      const [x, y] = place([pose.x, pose.y, pose.yaw], speed * dt, lateral * dt);
-      Object.assign(pose, { time, x, y, yaw: pose.yaw + turnRate * dt });
-      outlet.send({
-        header: headerAt(node, context, time, 'odom'),
-        child_frame_id: 'base_link',
-        pose: { pose: { position: { x, y }, orientation: fromYaw(pose.yaw) } },
-        twist: { twist: { linear: { x: speed, y: lateral }, angular: { z: turnRate } } },
-      });
-    }
-  };
+export function playOdometry(odometer: Odometer): Part {
+  return (readings) => readingsOf(readings, 'odometry').forEach((one) => odometer.advance(one));
 }
 
 /** The world has no gyroscope of its own, so this reports the odometry's turn rate. */
@@ -70,23 +50,28 @@ export function playImu(node: Topics, settings: SettingsOf<'imu'>, context: Emul
   };
 }
 
-export function playPosition(
+/** A Create 3 lists its hazards all the time, mostly as none. A switch speaks only as it changes. */
+export function playContact(
   node: Topics,
-  settings: SettingsOf<'position'>,
+  { type, topic }: SettingsOf<'hazards' | 'bumper' | 'cliff'>,
   context: EmulatorContext,
 ): Part {
-  const type = POSITION_TYPES[settings.message === 'auto' ? 'PoseStamped' : settings.message];
-  const outlet = node.advertise(type, settings.topic, 'sensor');
-  const [x0, y0, yaw] = settings.origin;
+  if (type !== 'hazards') {
+    const outlet = node.advertise(SWITCH, topic, 'reliable');
+    let data = false;
+    return (readings) => {
+      for (const contact of readingsOf(readings, 'contact')) {
+        if (contact[type] !== data) outlet.send({ data: (data = contact[type]) });
+      }
+    };
+  }
+  const outlet = node.advertise(HAZARDS, topic, 'sensor');
+  let kinds: number[] = [];
   return (readings) => {
-    for (const reading of readings) {
-      if (reading.kind !== 'position') continue;
-      const [x, y] = place([0, 0, -yaw], reading.x - x0, reading.y - y0);
-      const header = headerAt(node, context, reading.time, 'map');
-      const pose = { position: { x, y }, orientation: fromYaw(0) };
-      outlet.send(
-        type === POSITION_TYPES.PoseStamped ? { header, pose } : { header, pose: { pose } },
-      );
+    for (const { bumper, cliff } of readingsOf(readings, 'contact')) {
+      kinds = [...(bumper ? [BUMP] : []), ...(cliff ? [CLIFF] : [])];
     }
+    const header = headerAt(node, context, context.now(), 'base_link');
+    outlet.send({ header, detections: kinds.map((kind) => ({ header, type: kind })) });
   };
 }

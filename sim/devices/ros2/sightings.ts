@@ -6,7 +6,7 @@ import { fromYaw } from '../../../hal/ros2/devices/frames.js';
 import { peerTopics } from '../../../hal/ros2/names.js';
 import type { SettingsOf } from '../../../hal/ros2/settings.js';
 import type { EmulatorContext } from '../emulator.js';
-import { byInstant, headerAt, type Part } from './part.js';
+import { byInstant, frameIn, headerAt, type Part } from './part.js';
 
 /** A camera's optical frame within a body's, by REP 103. */
 const OPTICAL = { x: -0.5, y: 0.5, z: -0.5, w: 0.5 };
@@ -26,7 +26,7 @@ export function mountSensor(
   name: string,
   optical = false,
 ): string {
-  const frame = `${node.namespace}/${name}${optical ? '_optical' : ''}`.replace(/^\/+/, '');
+  const frame = frameIn(node, optical ? `${name}_optical` : name);
   if (baseFrame === undefined) return frame;
   const transform = { rotation: optical ? OPTICAL : fromYaw(0) };
   node

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import type { NodeStatus } from '../../../hal/ports.js';
 import { fleetPrefix } from '../../../hal/ros2/names.js';
 import { Diagnostics } from '../../../hal/ros2/telemetry/diagnostics.js';
+import { EstimatedPose } from '../../../hal/ros2/telemetry/estimate.js';
 import { Rviz } from '../../../hal/ros2/telemetry/rviz.js';
 import { Ros2Transport } from '../../../hal/ros2/transport.js';
 import { backend, farEnd, rig, unique, until } from './ros.js';
@@ -86,13 +87,16 @@ describe(`telemetry, on ${backend}`, () => {
     const places = { a: [0, 0], b: [4, 0], c: [0, 4], inside: [1, 1] };
     const leaders = Object.keys(places);
     const rigs = await Promise.all(leaders.map(() => rig()));
-    const views = rigs.map(({ node }) => new Rviz(node, node, { fleet, frame: 'lab', leaders }));
+    const views = rigs.map(({ node }) => [
+      new EstimatedPose(node, 'lab'),
+      new Rviz(node, { fleet, frame: 'lab', leaders, clock: node }),
+    ]);
     const far = await farEnd(rigs[1].node.namespace);
     const poses = far.record('geometry_msgs/msg/PoseStamped', 'corral/estimate');
     const drawn = far.record('visualization_msgs/msg/MarkerArray', `${fleetPrefix(fleet)}/markers`);
     await until(() => {
       Object.entries(places).forEach(([id, [x, y]], i) =>
-        views[i].state(status(id, x, y, { heading: Math.PI })),
+        views[i].forEach((view) => view.state(status(id, x, y, { heading: Math.PI }))),
       );
       expect(poses.at(-1)).toMatchObject({
         header: { frame_id: 'lab' },

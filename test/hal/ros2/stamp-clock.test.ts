@@ -58,3 +58,9 @@ it('does not take a repeated stamp for a fresh reading', () => {
   const clock = new StampClock();
   expect([0, 1, 30].map((now) => clock.toLocal(EPOCH, EPOCH + now, now))).toEqual([0, 0, 0]);
 });
+
+it('learns nothing from the messages that come before /clock has spoken', () => {
+  const clock = new StampClock();
+  expect(clock.toLocal(500, 0, 7)).toBe(7);
+  expect(clock.toLocal(500.1, 500.15, 7.1)).toBeCloseTo(7.05, 9);
+});

@@ -74,6 +74,7 @@ module.exports = {
   everyone,
   matches,
   deliver,
+  isOn: (topic, { id }) => everyone().some((end) => end.topic === topic && end.participant === id),
   /** Live processes only: one that was killed leaves its socket's name behind. */
   processes: () => graphs.size + 1,
   add(endpoint) {

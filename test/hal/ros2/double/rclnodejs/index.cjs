@@ -2,7 +2,8 @@
 /**
  * A double of rclnodejs 2.2 on Humble, with the habits of the real one that do harm: it must not be
  * loaded without ROS, it takes over SIGINT, it validates nothing, mismatched ends stay silent,
- * global arguments rename every node, and loopback has room for nine processes.
+ * global arguments rename every node, loopback has room for nine processes, and under a Discovery
+ * Server a participant sees only the topics that it is on.
  */
 if (!process.env.ROS_DISTRO) throw new Error('Loaded without ROS: the real one deletes its addon');
 
@@ -14,8 +15,9 @@ const contexts = new Set();
 const onSigint = () => contexts.forEach((context) => context.shutdown());
 process.on('SIGINT', onSigint);
 
-const definition = (type) => ros2humble[type.replace('/msg/', '/')];
-const definitions = (type) => [definition(type), ...Object.values(ros2humble)];
+const known = { ...ros2humble, ...require('./create3.cjs') };
+const definition = (type) => known[type.replace('/msg/', '/')];
+const definitions = (type) => [definition(type), ...Object.values(known)];
 
 class QoS {
   constructor(history, depth, reliability, durability) {
@@ -26,6 +28,7 @@ const DEFAULT_QOS = new QoS(1, 10, 1, 2);
 
 class Context {
   nodes = new Set();
+  id = Math.random();
   constructor(domain = BigInt(process.env.ROS_DOMAIN_ID ?? 0)) {
     if (typeof domain !== 'bigint') throw new TypeError('A domain is a bigint');
     this.domain = Number(domain);
@@ -40,6 +43,8 @@ class Node {
   #endpoints = new Set();
   #rules;
   #spinning;
+  #declared = new Map();
+  #judges = [];
 
   constructor(name, namespace, context, options = {}, _args, useGlobalArguments = true) {
     if (bus.processes() > 9 && !/MaxAutoParticipantIndex/.test(process.env.CYCLONEDDS_URI)) {
@@ -64,7 +69,17 @@ class Node {
     return given.map(([name, text]) => ({ name, value: typed(text) }));
   }
 
+  declareParameter(parameter, descriptor) {
+    if (this.#declared.has(parameter.name)) throw new Error('Parameter already declared.');
+    const veto = this.#judges.map((judge) => judge([parameter])).find((one) => !one.successful);
+    if (veto) throw new Error(veto.reason);
+    this.#declared.set(parameter.name, descriptor);
+  }
+
+  addOnSetParametersCallback = (judge) => void this.#judges.unshift(judge);
+
   #expand(topic) {
+    if (topic === '~') return this.#expand(this.name());
     if (!/^(~\/|\/)?[A-Za-z_]\w*(\/[A-Za-z_]\w*)*$/.test(topic))
       throw new Error(`Invalid name ${topic}`);
     if (topic.startsWith('/')) return topic;
@@ -82,6 +97,7 @@ class Node {
     const info = {
       role,
       domain: this.context.domain,
+      participant: this.context.id,
       topic: this.resolveTopicName(topic),
       topic_type: type,
       node_name: this.name(),
@@ -140,7 +156,7 @@ class Node {
   createService(type, name, _options, callback) {
     const replies = this.#publisher(type, `${name}/reply`, DEFAULT_QOS, JSON.stringify);
     return this.#add('subscription', type, `${name}/request`, DEFAULT_QOS, {
-      receive: () => callback({}, { send: (response) => replies.publish(response) }),
+      receive: () => callback({}, { template: {}, send: (response) => replies.publish(response) }),
     });
   }
 
@@ -161,6 +177,7 @@ class Node {
     return bus
       .everyone()
       .filter((end) => end.role === role && end.topic === name && end.domain === domain)
+      .filter(() => !process.env.ROS_DISCOVERY_SERVER || bus.isOn(name, this.context))
       .map((end) => ({
         ...end,
         qos_profile: { ...end.qos_profile, deadline: { seconds: 9223372036n } },
@@ -199,10 +216,15 @@ module.exports = {
       Object.assign(this, { name, type, value });
     }
   },
-  ParameterType: { PARAMETER_BOOL: 1 },
+  ParameterDescriptor: class {
+    constructor(name, type, description, readOnly) {
+      Object.assign(this, { name, type, description, readOnly });
+    }
+  },
+  ParameterType: { PARAMETER_BOOL: 1, PARAMETER_DOUBLE: 3, PARAMETER_STRING: 4, PARAMETER_DOUBLE_ARRAY: 8, PARAMETER_STRING_ARRAY: 9 },
   async init(context, argv) {
     const args = argv.slice(argv.indexOf('--ros-args') + 1);
-    const unknown = args.find((arg) => !/^(-r|-p|--remap|--param|--ros-args|--)$|:=/.test(arg));
+    const unknown = args.find((arg) => !/^(-r|-p|--remap|--param|--ros-args|--disable-external-lib-logs|--)$|:=/.test(arg));
     if (unknown) throw new Error(`Unknown ROS arguments: ${unknown}`);
     context.rules = Object.fromEntries(
       args.filter((a) => a.includes(':=')).map((a) => a.split(':=')),
