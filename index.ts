@@ -17,5 +17,5 @@ export * from './hal/ports.js';
 
 export type { Body } from './sim/body.js';
 export type { FollowerResult, RunResult } from './sim/result.js';
-export type { FaultEvent } from './sim/scenario.js';
+export type { FaultEvent, OperatorOrder } from './sim/scenario.js';
 export { Simulation, type SimulationOptions } from './sim/simulation.js';

@@ -6,7 +6,10 @@ import type { Fleet } from '../config/fleet.js';
 export function openSimulable(path: string): Fleet {
   const { fleet, warnings } = openFleet(path);
   const unrouted = fleet.scenario.agents
-    .filter((truth) => truth.kind === 'leader' && truth.motion === 'driven' && !truth.route)
+    .filter(
+      (truth) =>
+        truth.kind === 'leader' && truth.motion === 'driven' && !truth.route && !truth.vehicle,
+    )
     .map(({ id }): Finding => ({
       severity: 'error',
       file: path,
@@ -23,7 +26,7 @@ export function openSimulable(path: string): Fleet {
 /** A run that the file itself ends before its errors count could never miss its bars. */
 export function requireJudgeable(fleet: Fleet, path: string): void {
   const { expect, scenario } = fleet;
-  if (!expect || (expect.maxError ?? expect.rmsError) === undefined) return;
+  if (!expect || (expect.maxError ?? expect.rmsError ?? expect.insideHull) === undefined) return;
   if (expect.after <= scenario.duration) return;
   throw new FleetError([
     {

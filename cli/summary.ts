@@ -1,10 +1,13 @@
 import type { Rows } from '../hal/ports.js';
 import type { FollowerResult, RunResult } from '../sim/result.js';
+import type { Outcome } from '../sim/scoring/checks.js';
 import { formatTable } from './table.js';
 
 /** Of a larger fleet, only those with the largest errors are listed. */
 const MOST_ROWS = 24;
 const MOST_GAIN_ENTRIES = 8;
+/** Of each agent's warnings, and of the contacts. */
+const MOST_REMARKS = 3;
 
 export function figure(value: number): string {
   const size = Math.abs(value);
@@ -30,12 +33,45 @@ function row(id: string, { rmsError, maxError, learning, K1, optimum }: Follower
   ];
 }
 
-function remarks(id: string, { mode, reason, learning }: FollowerResult): string[] {
-  const unfinished = learning.status !== 'off' && learning.status !== 'adopted';
+function firstFew(lines: readonly string[], what: string): string[] {
+  const more = lines.length - MOST_REMARKS;
+  return [...lines.slice(0, MOST_REMARKS), ...(more > 0 ? [`And ${more} more ${what}.`] : [])];
+}
+
+function troubles(id: string, { mode, reason, warnings = [] }: Outcome): string[] {
+  const warned = warnings.map((warning) => `${id} warned: ${warning}`);
   return [
     ...(mode === 'running' ? [] : [`${id} is ${mode}: ${reason}`]),
-    ...(unfinished ? [`${id}'s learning is ${learning.status}: ${learning.reason}`] : []),
+    ...firstFew(warned, `warnings of ${id}'s`),
   ];
+}
+
+function remarks(id: string, follower: FollowerResult): string[] {
+  const { status, reason } = follower.learning;
+  const unfinished = status !== 'off' && status !== 'adopted';
+  return [
+    ...troubles(id, follower),
+    ...(unfinished ? [`${id}'s learning is ${status}: ${reason}`] : []),
+  ];
+}
+
+/** What befell the fleet as a whole. */
+function happenings({ leaders, contacts, arrival }: RunResult): string[] {
+  const lines = Object.entries(leaders).flatMap(([id, leader]) => {
+    const { state, reason = '' } = leader.mission ?? {};
+    return [...troubles(id, leader), ...(reason ? [`${id}'s mission is ${state}: ${reason}`] : [])];
+  });
+  const touches = contacts.map(({ robot, other, moving, time }) => {
+    const how = moving ? 'drove into' : 'was not moving into, but touched,';
+    return `${robot} ${how} ${other} at ${time.toFixed(1)} s.`;
+  });
+  lines.push(...firstFew(touches, 'contacts'));
+  if (arrival) {
+    const { distance, time } = arrival;
+    const when = time === undefined ? 'did not arrive' : `arrived at ${time.toFixed(1)} s`;
+    lines.push(`The formation ${when}, and ended ${figure(distance)} m from its goal.`);
+  }
+  return lines;
 }
 
 /** A run's result, for a person. */
@@ -56,8 +92,12 @@ function formatResult(result: RunResult): string {
     'cost/optimum',
   ];
   const notes = shown.flatMap(([id, follower]) => remarks(id, follower));
-  if (many)
+  if (many) {
     notes.unshift(`The ${shown.length} worst of ${all.length} followers; --json has them all.`);
+    const stopped = all.filter((each) => each[1].mode === 'stopped' && !shown.includes(each));
+    notes.push(...stopped.map(([id, { reason }]) => `${id} is stopped: ${reason}`));
+  }
+  notes.push(...happenings(result));
 
   const verdict = result.checks.map(
     ({ name, passed, detail }) => `${passed ? 'met   ' : 'MISSED'}  ${name}: ${detail}`,

@@ -8,6 +8,8 @@ export interface Body {
   /** NaN for a body that has none. */
   readonly heading: number;
   readonly radius: number;
+  /** Metres from the floor to its radio or tag; 0 unless given. */
+  readonly height?: number;
   /** What its sensors have measured so far. */
   readonly sensors: Inbox<Reading>;
   /** Takes effect at the command's time, or at once if that has passed, and holds until the next. */

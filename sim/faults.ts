@@ -1,6 +1,6 @@
 import type { Clock } from '../hal/ports.js';
-import { INSTANT } from '../controller/tick/stepper.js';
 import type { Fault, FaultEvent } from './scenario.js';
+import { inForce } from './timeline.js';
 
 /** The faults that a scenario schedules, and any that are added while it runs. */
 export class Faults {
@@ -20,12 +20,9 @@ export class Faults {
   }
 
   active(id: string, fault: Fault): boolean {
-    const events = this.byAgent.size > 0 ? this.byAgent.get(id) : undefined;
-    if (!events) return false;
-    const now = this.clock.now + INSTANT;
-    for (const event of events) {
-      if (event.fault === fault && now >= event.at && now < event.at + event.for) return true;
-    }
-    return false;
+    const events = this.byAgent.get(id);
+    return (
+      events?.some((event) => event.fault === fault && inForce(event, this.clock.now)) ?? false
+    );
   }
 }

@@ -2,10 +2,18 @@ import { copyBroadcast } from '../controller/broadcast.js';
 import { Random } from '../controller/random.js';
 import { INSTANT } from '../controller/tick/stepper.js';
 import { distance } from '../controller/tick/vectors.js';
+import { MAX_HELD } from '../hal/link/impaired.js';
 import { createBroadcast, type Broadcast, type PeerLink } from '../hal/ports.js';
 import { Robot } from './bodies/robot.js';
 import type { Solid } from './bodies/solid.js';
+import type { Reception } from './reception.js';
 import type { World } from './world.js';
+
+/** A copy of a message, which its sender may use again once nobody is left to read it. */
+interface Envelope {
+  readonly message: Broadcast;
+  readers: number;
+}
 
 /**
  * One agent's end of the simulated network. Each copy of a message is lost or delayed on its own,
@@ -14,15 +22,19 @@ import type { World } from './world.js';
 class Radio implements PeerLink {
   readonly listeners: Radio[] = [];
   private readonly random: Random;
-  /** Its own messages, kept until the last copy has arrived. */
-  private readonly sent: Broadcast[];
-  private sends = 0;
+  private readonly reception: Reception;
+  /** Its own messages, in a ring whose oldest is at `oldest`. */
+  private readonly sent: Envelope[] = [];
+  private oldest = 0;
   /** Messages on their way here, and when each arrives. */
-  private readonly coming: Broadcast[] = [];
+  private readonly coming: Envelope[] = [];
   private readonly arrivals: number[] = [];
   private count = 0;
   private cursor = 0;
-  /** The radios of the robots nearby that do not follow it, and the list they were drawn from. */
+  /** What a stall is holding back, each way. */
+  private readonly outbox: Envelope[] = [];
+  private readonly inbox: Envelope[] = [];
+  /** The radios of the robots nearby that are not listeners, and the list they were drawn from. */
   private bystanders: Radio[] = [];
   private listed: readonly Solid[] | undefined;
 
@@ -31,66 +43,93 @@ class Radio implements PeerLink {
     private readonly world: World,
     private readonly radios: ReadonlyMap<Solid, Radio>,
   ) {
-    const { seed, network, rate, leaderModel } = world.scenario;
-    this.random = new Random(seed, `radio/${body.id}`);
-    this.sent = Array.from(
-      { length: Math.ceil((network.latency + network.jitter) * rate) + 2 },
-      () => createBroadcast(body.id, leaderModel.S.length, leaderModel.D.length),
-    );
+    this.random = new Random(world.scenario.seed, `radio/${body.id}`);
+    this.reception = world.reception(body.id);
   }
 
   send(message: Broadcast): void {
-    const { body, world, listeners } = this;
-    if (world.faults.active(body.id, 'mute')) return;
-    const kept = this.sent[this.sends];
-    this.sends = (this.sends + 1) % this.sent.length;
-    copyBroadcast(kept, message);
-    for (let i = 0; i < listeners.length; i++) listeners[i].receive(kept);
-    if (body.radius === 0 || !message.located) return;
-
-    if (this.listed !== body.nearby) this.findBystanders();
-    for (let i = 0; i < this.bystanders.length; i++) {
-      const radio = this.bystanders[i];
-      if (distance(radio.body.output, body.output) <= world.scenario.reach) radio.receive(kept);
-    }
+    const { reception, outbox } = this;
+    if (reception.muted || (reception.stalled && outbox.length >= MAX_HELD)) return;
+    const envelope = this.enclose(message);
+    if (reception.stalled) return void outbox.push(envelope);
+    if (outbox.length > 0) for (const held of outbox.splice(0)) this.transmit(held);
+    this.transmit(envelope);
   }
 
   take(): Broadcast | undefined {
-    const { coming, arrivals, world } = this;
+    const { reception, inbox } = this;
+    if (reception.stalled) {
+      for (let held = this.arrived(); held; held = this.arrived()) {
+        if (inbox.length < MAX_HELD) inbox.push(held);
+        else held.readers--;
+      }
+      return undefined;
+    }
+    const envelope = inbox.length > 0 ? inbox.shift() : this.arrived();
+    if (envelope) envelope.readers--;
+    return envelope?.message;
+  }
+
+  /** The sender counts as a reader until it has transmitted. */
+  private enclose(message: Broadcast): Envelope {
+    const { sent } = this;
+    if (sent.length === 0 || sent[this.oldest].readers > 0) {
+      const blank = createBroadcast(this.body.id, message.eta.length, message.output.length);
+      sent.splice(this.oldest, 0, { message: blank, readers: 0 });
+    }
+    const envelope = sent[this.oldest];
+    this.oldest = (this.oldest + 1) % sent.length;
+    copyBroadcast(envelope.message, message);
+    envelope.readers = 1;
+    return envelope;
+  }
+
+  private transmit(envelope: Envelope): void {
+    const { body } = this;
+    envelope.readers--;
+    for (const listener of this.listeners) listener.receive(envelope);
+    if (body.radius === 0 || !envelope.message.located) return;
+
+    if (this.listed !== body.nearby) this.findBystanders();
+    const { reach } = this.world.scenario;
+    for (const radio of this.bystanders) {
+      if (distance(radio.body.output, body.output) <= reach) radio.receive(envelope);
+    }
+  }
+
+  private receive(envelope: Envelope): void {
+    const { latency, jitter, loss } = this.reception;
+    if (loss > 0 && this.random.uniform() < loss) return;
+    envelope.readers++;
+    this.coming[this.count] = envelope;
+    this.arrivals[this.count] = this.world.time + latency;
+    if (jitter > 0) this.arrivals[this.count] += jitter * this.random.uniform();
+    this.count++;
+  }
+
+  private arrived(): Envelope | undefined {
+    const { coming, arrivals } = this;
     while (this.cursor < this.count) {
       const i = this.cursor;
-      if (arrivals[i] > world.clock.now + INSTANT) {
+      if (arrivals[i] > this.world.time + INSTANT) {
         this.cursor++;
         continue;
       }
-      const message = coming[i];
+      const envelope = coming[i];
       coming[i] = coming[--this.count];
       arrivals[i] = arrivals[this.count];
-      if (!world.faults.active(this.body.id, 'mute')) return message;
+      if (!this.reception.muted) return envelope;
+      envelope.readers--;
     }
     this.cursor = 0;
     return undefined;
   }
 
-  private receive(message: Broadcast): void {
-    const { scenario, clock } = this.world;
-    const { latency, jitter, loss } = scenario.network;
-    if (loss > 0 && this.random.uniform() < loss) return;
-    this.coming[this.count] = message;
-    this.arrivals[this.count] = clock.now + latency;
-    if (jitter > 0) this.arrivals[this.count] += jitter * this.random.uniform();
-    this.count++;
-  }
-
   private findBystanders(): void {
-    const { body } = this;
-    this.listed = body.nearby;
-    this.bystanders = [];
-    for (const other of body.nearby) {
-      const radio = this.radios.get(other);
-      if (radio && other instanceof Robot && !other.neighbors.includes(body))
-        this.bystanders.push(radio);
-    }
+    this.listed = this.body.nearby;
+    this.bystanders = this.listed
+      .filter((other) => other instanceof Robot && !other.heard.includes(this.body))
+      .flatMap((other) => this.radios.get(other) ?? []);
   }
 }
 
@@ -99,7 +138,7 @@ export function createNetwork(world: World): PeerLink[] {
   const radios = new Map<Solid, Radio>();
   for (const body of world.bodies) radios.set(body, new Radio(body, world, radios));
   for (const [body, radio] of radios) {
-    for (const neighbor of body.neighbors) radios.get(neighbor)?.listeners.push(radio);
+    for (const speaker of body.heard) radios.get(speaker)?.listeners.push(radio);
   }
   return [...radios.values()];
 }

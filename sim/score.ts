@@ -2,8 +2,17 @@ import { hullWeights } from '../controller/hull-weights.js';
 import type { FollowerSpec } from '../controller/spec.js';
 import { INSTANT } from '../controller/tick/stepper.js';
 import { clear, distance } from '../controller/tick/vectors.js';
+import type { Point } from '../hal/ports.js';
 import type { Expectation, Scenario } from './scenario.js';
-import type { World } from './world.js';
+import { Arrival, type ArrivalScore } from './scoring/arrival.js';
+import { arrivalChecks, contactChecks, followerChecks, type Check } from './scoring/checks.js';
+import { Contacts, type Clearance, type Touch } from './scoring/contacts.js';
+import { convexHull } from './scoring/hull.js';
+import type { Observed } from './scoring/observed.js';
+
+/** Metres from the goal, and from the hull, that count as there unless `expect` says otherwise. */
+const ARRIVAL = 0.2;
+const HULL_MARGIN = 0.1;
 
 /** A follower's true distance from its hull point. */
 export interface FollowerScore {
@@ -11,21 +20,8 @@ export interface FollowerScore {
   readonly maxError: number;
   readonly rmsError: number;
   readonly finalError: number;
-}
-
-/** The least gap between two bodies; below 0 they overlap. */
-export interface Clearance {
-  readonly gap: number;
-  readonly time: number;
-  readonly between: readonly [string, string];
-}
-
-/** One thing that the run had to show. */
-export interface Check {
-  readonly name: 'finite' | 'maxError' | 'rmsError' | 'minClearance';
-  readonly passed: boolean;
-  /** The worst figure and the limit, in words. */
-  readonly detail: string;
+  /** The share of that time inside the hull. Measured for a formation, or if `expect` asks. */
+  readonly insideHull?: number;
 }
 
 export interface Score {
@@ -33,8 +29,15 @@ export interface Score {
   /** The time from which errors count. */
   readonly after: number;
   readonly followers: Readonly<Record<string, FollowerScore>>;
-  /** Absent when no two bodies came within reach of each other. */
+  /** The metres that each robot has driven. */
+  readonly distances: Readonly<Record<string, number>>;
+  /** Absent when nothing came near anything else. */
   readonly clearance?: Clearance;
+  /** The first hundred, and the number of all that a robot drove into. */
+  readonly contacts: readonly Touch[];
+  readonly collisions: number;
+  /** Present once a formation has a goal. */
+  readonly arrival?: ArrivalScore;
   readonly checks: readonly Check[];
   /** True when the run ended before `expect.after`, so that its limits on error went unchecked. */
   readonly cutShort: boolean;
@@ -46,6 +49,7 @@ class Tally {
   error = 0;
   max = 0;
   squares = 0;
+  inside = 0;
 
   constructor(
     readonly id: string,
@@ -58,15 +62,14 @@ class Tally {
   }
 }
 
-const figure = (value: number): string => value.toPrecision(3);
-
 /** Judges a run by the truth, in constant memory. */
 export class Scorer {
-  /** The least gap between bodies at the last `observe`; Infinity with none in reach. */
-  gap = Infinity;
   private readonly tallies: readonly Tally[];
   private readonly byId: ReadonlyMap<string, Tally>;
-  private readonly least = { gap: Infinity, time: 0, one: '', other: '' };
+  private readonly contacts: Contacts;
+  private readonly arrival: Arrival | undefined;
+  /** How many of the bodies span the hull, if time inside it is measured. */
+  private readonly corners: number;
   private samples = 0;
   private counting = false;
   private time = 0;
@@ -91,6 +94,21 @@ export class Scorer {
       );
     });
     this.byId = new Map(this.tallies.map((tally) => [tally.id, tally]));
+    this.contacts = new Contacts(scenario);
+    const { formation, agents } = scenario;
+    this.arrival = formation && new Arrival(scenario, formation, expect?.arrival ?? ARRIVAL);
+    const measured = formation !== undefined || expect?.insideHull !== undefined;
+    this.corners = measured ? agents.filter(({ kind }) => kind === 'leader').length : 0;
+  }
+
+  /** The least gap at the last `observe`; Infinity with nothing near anything else. */
+  get gap(): number {
+    return this.contacts.gap;
+  }
+
+  /** Judges arrival by this goal from now on. */
+  aimAt(goal: Point): void {
+    if (this.arrival) this.arrival.goal = goal;
   }
 
   /** Where a follower should be, as of the last `observe`. The array is reused. */
@@ -98,17 +116,16 @@ export class Scorer {
     return this.byId.get(id)?.point;
   }
 
-  observe(world: World): void {
+  observe(world: Observed): void {
     const { bodies } = world;
-    this.time = world.clock.now;
+    this.time = world.time;
     if (!this.counting && this.time >= (this.expect?.after ?? 0) - INSTANT) {
       this.counting = true;
       this.samples = 0;
-      for (const tally of this.tallies) tally.max = tally.squares = 0;
+      for (const tally of this.tallies) tally.max = tally.squares = tally.inside = 0;
     }
     this.samples++;
-    for (let f = 0; f < this.tallies.length; f++) {
-      const tally = this.tallies[f];
+    for (const tally of this.tallies) {
       const { point, leaders, shares } = tally;
       clear(point);
       for (let k = 0; k < leaders.length; k++) {
@@ -119,38 +136,43 @@ export class Scorer {
       tally.max = Math.max(tally.max, tally.error);
       tally.squares += tally.error ** 2;
     }
-    this.measureGaps(world);
+    if (this.corners > 0) this.countInside(world);
+    this.contacts.observe(world);
+    this.arrival?.observe(world);
   }
 
-  private measureGaps({ bodies }: World): void {
-    const { least } = this;
-    this.gap = Infinity;
-    for (let i = 0; i < bodies.length; i++) {
-      const { nearby, output, radius, id } = bodies[i];
-      for (let k = 0; k < nearby.length; k++) {
-        const gap = distance(output, nearby[k].output) - radius - nearby[k].radius;
-        if (gap < this.gap) this.gap = gap;
-        if (!(gap < least.gap)) continue;
-        least.gap = gap;
-        least.time = this.time;
-        least.one = id;
-        least.other = nearby[k].id;
-      }
+  private countInside({ bodies }: Observed): void {
+    const leaders = bodies.slice(0, this.corners);
+    const hull = convexHull(leaders.map(({ output }) => [output[0], output[1]]));
+    for (const tally of this.tallies) {
+      const [x, y] = bodies[tally.body].output;
+      if (hull.distance(x, y) <= (this.expect?.hullMargin ?? HULL_MARGIN)) tally.inside++;
     }
   }
 
   result(): Score {
-    const { expect, least, counting } = this;
+    const { expect = { after: 0 }, counting, samples, contacts } = this;
     // An error that has overflowed counts as the largest number that JSON can hold.
     const bounded = (value: number): number => (Number.isFinite(value) ? value : Number.MAX_VALUE);
-    const scores = this.tallies.map(({ id, max, squares, error }): [string, FollowerScore] => [
-      id,
-      {
-        maxError: bounded(max),
-        rmsError: bounded(Math.sqrt(squares / this.samples)),
-        finalError: bounded(error),
-      },
-    ]);
+    const scores = this.tallies.map(
+      ({ id, max, squares, error, inside }): [string, FollowerScore] => [
+        id,
+        {
+          maxError: bounded(max),
+          rmsError: bounded(Math.sqrt(squares / samples)),
+          finalError: bounded(error),
+          ...(this.corners > 0 && { insideHull: inside / samples }),
+        },
+      ],
+    );
+    const figures = {
+      followers: Object.fromEntries(scores),
+      distances: contacts.distances(),
+      clearance: contacts.least,
+      contacts: [...contacts.touches],
+      collisions: contacts.collisions,
+      arrival: this.arrival?.result(),
+    };
 
     const checks: Check[] = [];
     const diverged = this.tallies.filter(({ error }) => !Number.isFinite(error));
@@ -158,30 +180,15 @@ export class Scorer {
       const detail = `${diverged.map(({ id }) => id).join(', ')} diverged`;
       checks.push({ name: 'finite', passed: false, detail });
     }
-    for (const name of ['maxError', 'rmsError'] as const) {
-      const limit = expect?.[name];
-      if (limit === undefined || !counting || scores.length === 0) continue;
-      const [id, worst] = scores.reduce((a, b) => (b[1][name] > a[1][name] ? b : a));
-      const detail = `${figure(worst[name])} (${id}) from ${expect?.after} s on; at most ${limit}`;
-      checks.push({ name, passed: worst[name] <= limit, detail });
-    }
-    const met = least.gap < Infinity;
-    if (expect?.minClearance !== undefined) {
-      const found = met
-        ? `${figure(least.gap)} (${least.one} and ${least.other} at ${least.time.toFixed(1)} s)`
-        : 'no two bodies came near';
-      const detail = `${found}; at least ${expect.minClearance}`;
-      checks.push({ name: 'minClearance', passed: least.gap >= expect.minClearance, detail });
-    }
+    if (counting) checks.push(...followerChecks(figures.followers, expect));
+    checks.push(...contactChecks(figures, expect), ...arrivalChecks(figures.arrival, expect));
     return {
       duration: this.time,
-      after: counting ? (expect?.after ?? 0) : 0,
-      followers: Object.fromEntries(scores),
-      clearance: met
-        ? { gap: least.gap, time: least.time, between: [least.one, least.other] }
-        : undefined,
+      after: counting ? expect.after : 0,
+      ...figures,
       checks,
-      cutShort: !counting && (expect?.maxError ?? expect?.rmsError) !== undefined,
+      cutShort:
+        !counting && (expect.maxError ?? expect.rmsError ?? expect.insideHull) !== undefined,
       passed: checks.every(({ passed }) => passed),
     };
   }

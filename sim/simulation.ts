@@ -1,10 +1,13 @@
 import { createNode, type AgentNode } from '../controller/node.js';
 import type { AgentSpec, FollowerSpec, LeaderSpec } from '../controller/spec.js';
-import type { LearntGains, Ports, Telemetry } from '../hal/ports.js';
+import { INSTANT } from '../controller/tick/stepper.js';
+import type { Ports, Telemetry } from '../hal/ports.js';
 import { createNetwork } from './network.js';
+import { concerns, OrderLine, scriptOf } from './operator.js';
 import { runResult, type RunResult } from './result.js';
-import type { Expectation, Scenario } from './scenario.js';
+import type { Expectation, OperatorEvent, OperatorOrder, Scenario } from './scenario.js';
 import { Scorer } from './score.js';
+import { Warnings } from './scoring/warnings.js';
 import { World } from './world.js';
 
 /** The part of a loaded fleet that a simulation needs. */
@@ -25,7 +28,12 @@ export interface SimulationOptions {
 }
 
 const UNWATCHED: Telemetry = { state() {}, event() {} };
-const UNLOCKED = { halt: '', fault: '' };
+
+/** A store that lasts as long as the run. */
+function memoryStore<T>(): { load(): T | undefined; save(value: T): void } {
+  let saved: T | undefined;
+  return { load: () => saved, save: (value) => void (saved = value) };
+}
 
 /** A fleet's nodes, its world and its network, on a virtual clock. A seed decides everything. */
 export class Simulation {
@@ -39,6 +47,11 @@ export class Simulation {
   private readonly specs: readonly AgentSpec[];
   private readonly ports: readonly Ports[];
   private readonly crashed: boolean[];
+  private readonly lines: readonly OrderLine[];
+  /** The operator's orders that are not yet due. */
+  private readonly script: OperatorEvent[];
+  private readonly warnings = new Warnings();
+  private ordersGiven = 0;
 
   constructor(
     private readonly fleet: SimulatedFleet,
@@ -49,18 +62,19 @@ export class Simulation {
     this.totalTicks = Math.floor(duration * world.scenario.rate + 1e-6) + 1;
     this.scorer = new Scorer(world.scenario, fleet.followers, fleet.expect);
     this.specs = [...fleet.leaders, ...fleet.followers];
-    this.ports = createNetwork(world).map((link, i): Ports => {
-      let saved: LearntGains | undefined;
-      return {
-        clock: world.clock,
-        sensors: world.bodies[i].sensors,
-        base: world.bodies[i],
-        link,
-        interlock: UNLOCKED,
-        telemetry: UNWATCHED,
-        store: { load: () => saved, save: (gains) => void (saved = gains) },
-      };
-    });
+    this.lines = this.specs.map(() => new OrderLine());
+    this.script = scriptOf(world.scenario);
+    this.ports = createNetwork(world).map((link, i): Ports => ({
+      clock: world.clock,
+      sensors: world.bodies[i].sensors,
+      base: world.bodies[i],
+      link,
+      interlock: this.lines[i].interlock,
+      orders: this.lines[i],
+      telemetry: UNWATCHED,
+      store: memoryStore(),
+      calibration: memoryStore(),
+    }));
     this.nodes = this.specs.map((_, i) => this.start(i));
     this.crashed = this.specs.map(() => false);
   }
@@ -74,6 +88,7 @@ export class Simulation {
     const { world, nodes, crashed } = this;
     world.advance(this.ticks++ / world.scenario.rate);
     this.scorer.observe(world);
+    this.playScript();
     for (let i = 0; i < nodes.length; i++) {
       if (world.faults.active(world.bodies[i].id, 'crash')) {
         this.idle(i);
@@ -83,6 +98,22 @@ export class Simulation {
       crashed[i] = false;
       nodes[i].tick();
     }
+  }
+
+  /**
+   * Gives an operator's order to these agents, or to all that it concerns. The map that is returned
+   * fills with their answers at the next step: why each refuses, or '' if it obeys.
+   */
+  order(order: OperatorOrder, agents?: readonly string[]): ReadonlyMap<string, string> {
+    const ids = new Set(agents?.map((id) => this.world.body(id).id));
+    const answers = new Map<string, string>();
+    const id = `order-${++this.ordersGiven}`;
+    for (const [i, spec] of this.specs.entries()) {
+      if (!(agents ? ids.has(spec.id) : concerns(order, spec))) continue;
+      this.lines[i].give(order, id, (refusal) => answers.set(spec.id, refusal));
+    }
+    if (order.kind === 'go' && order.to) this.scorer.aimAt(order.to);
+    return answers;
   }
 
   /** Steps to the end. `each` is called after every tick. */
@@ -98,24 +129,47 @@ export class Simulation {
     const places = new Map(this.specs.map(({ id }, i) => [id, i]));
     return runResult(this.fleet, this.world.scenario, this.scorer.result(), (id) => {
       const i = places.get(id) ?? -1;
-      const { mode, reason, learning } = this.nodes[i].status;
+      const { mode, reason, learning, mission } = this.nodes[i].status;
       const state = this.crashed[i]
         ? { mode: 'stopped' as const, reason: 'crashed' }
         : { mode, reason };
-      return { ...this.nodes[i].gains(), ...state, learning: structuredClone(learning) };
+      return {
+        ...this.nodes[i].gains(),
+        ...state,
+        warnings: this.warnings.of(id),
+        learning: structuredClone(learning),
+        ...(mission && { mission: { state: mission.state, reason: mission.reason } }),
+      };
     });
   }
 
   private start(i: number): AgentNode {
     const [spec, ports] = [this.specs[i], this.ports[i]];
-    return createNode(spec, this.options.wrapPorts?.(spec, ports) ?? ports);
+    const wrapped = this.options.wrapPorts?.(spec, ports) ?? ports;
+    const telemetry: Telemetry = {
+      state: (status) => wrapped.telemetry.state(status),
+      event: (event) => {
+        this.warnings.add(event);
+        wrapped.telemetry.event(event);
+      },
+    };
+    return createNode(spec, { ...wrapped, telemetry });
   }
 
-  /** A crashed node's base stops, and whatever is sent to it is lost. Its saved gains remain. */
+  private playScript(): void {
+    const { script, world } = this;
+    while (script.length > 0 && script[0].at <= world.time + INSTANT) {
+      const [{ order, agent }] = script.splice(0, 1);
+      this.order(order, agent === undefined ? undefined : [agent]);
+    }
+  }
+
+  /** A crashed node's base stops, and whatever is sent to it is lost. What it saved remains. */
   private idle(i: number): void {
     const { link, sensors } = this.ports[i];
     this.crashed[i] = true;
     this.world.bodies[i].release();
+    this.lines[i].drop();
     while (link.take());
     while (sensors.take());
   }

@@ -1,6 +1,8 @@
 /** From settings that are each valid to a fleet whose parts agree. */
 import { parse } from 'node:path';
 import type { FollowerSpec, LeaderSpec } from '../../controller/spec.js';
+import { Scenery } from '../../sim/room/scenery.js';
+import type { Scenario } from '../../sim/scenario.js';
 import { nameOf } from '../file/report.js';
 import type { Report } from '../file/report.js';
 import type { Place } from '../file/tree.js';
@@ -10,6 +12,8 @@ import { KIND_DEFAULTS } from '../schema/agents.js';
 import type { FleetSettings } from '../schema/fleet.js';
 import { nameFault } from '../schema/values.js';
 import type { Context } from './context.js';
+import { resolveEvents } from './events.js';
+import { resolveExpectation } from './expectation.js';
 import { resolveFollower, resolvePlant } from './follower.js';
 import { reportCycles, resolveNeighbors, Roster } from './graph.js';
 import type { Neighbors } from './graph.js';
@@ -19,7 +23,9 @@ import { withRobotsPlaced } from './placement.js';
 import type { UnplacedAgent } from './placement.js';
 import { Pool } from './pool.js';
 import { resolveRooms } from './room.js';
+import { resolveScenery } from './scenery.js';
 import { withFormation } from './steered.js';
+import { checkTruthKeys } from './truth-keys.js';
 import { resolveTruth } from './truth.js';
 
 export function resolveFleet(
@@ -47,15 +53,43 @@ export function resolveFleet(
     report,
   };
   const { leaders, followers, truths } = resolveAgents(root, context);
+  for (const truth of truths.filter(({ kind }) => kind === 'leader')) {
+    checkTruthKeys(truth, root.at('leaders', truth.id, 'sim'), context);
+  }
+  const script = resolveEvents(truths, root.at('sim', 'events'), context);
   checkReferences(root, context);
   checkTimes(root, context);
   if (!leaderModel) return undefined;
 
-  const { sim, expect, link, mqtt, ros2, telemetry } = settings;
+  const { sim, link, mqtt, ros2, telemetry } = settings;
   const formation = leaders.find((leader) => leader.formation)?.formation;
   const devices = new Map(
     everyone.map(([id, agent]) => [id, Object.fromEntries(agent.devices ?? [])]),
   );
+  const scenery = {
+    ...(trueRoom && { room: trueRoom }),
+    ...resolveScenery(root.at('sim'), context),
+  };
+  const vehicles = [...followers, ...leaders.flatMap(({ vehicle }) => vehicle ?? [])];
+  const scenario: Scenario = {
+    rate,
+    duration: sim.duration,
+    seed: sim.seed,
+    leaderModel,
+    agents: withRobotsPlaced(
+      truths,
+      leaderModel,
+      new Scenery(scenery),
+      root.at('followers'),
+      report,
+    ),
+    ...scenery,
+    ...(formation && { formation }),
+    reach: reachOf(vehicles, context.radii),
+    network: sim.network,
+    ...script,
+  };
+  const expect = resolveExpectation(scenario, root.at('expect'), context);
   const stem = parse(source.path).name;
   return {
     name: settings.name ?? (nameFault(stem) ? 'fleet' : stem),
@@ -66,25 +100,7 @@ export function resolveFleet(
     followers,
     ...(room && { room }),
     ...(formation && { formation }),
-    scenario: {
-      rate,
-      duration: sim.duration,
-      seed: sim.seed,
-      leaderModel,
-      agents: withRobotsPlaced(truths, leaderModel),
-      ...(trueRoom && { room: trueRoom }),
-      ...(formation && { formation }),
-      reach: reachOf(
-        [...followers, ...leaders.flatMap(({ vehicle }) => vehicle ?? [])],
-        context.radii,
-      ),
-      network: sim.network,
-      events: sim.events.map((event) => ({
-        ...event,
-        for: event.for ?? Infinity,
-        agent: roster.spelling(event.agent),
-      })),
-    },
+    scenario,
     ...(expect && { expect }),
     deployment: { link, mqtt, ros2, telemetry, devices },
     lineOf: lineFinder(root),

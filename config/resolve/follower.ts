@@ -4,8 +4,9 @@ import type { FollowerSpec, RobotSpec, SensorSpec } from '../../controller/spec.
 import type { LinearModel, Rows } from '../../hal/ports.js';
 import { nameOf } from '../file/report.js';
 import type { Place } from '../file/tree.js';
-import { KIND_DEFAULTS, LEAST_LAG, SIGHTING_RATE } from '../schema/agents.js';
+import { KIND_DEFAULTS } from '../schema/agents.js';
 import type { FollowerSettings } from '../schema/agents.js';
+import { LEAST_LAG, SIGHTING_RATE } from '../schema/hardware.js';
 import type { MatrixSetting } from '../schema/values.js';
 import { counted } from '../wording.js';
 import { resolveSafety } from './context.js';

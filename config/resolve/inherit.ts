@@ -6,7 +6,12 @@ import { ROBOT_PRESETS } from '../schema/presets.js';
 
 /** The keys, under a follower and under its `sim`, that only one kind of follower has. */
 export const KIND_KEYS = {
-  robot: [['robot'], ['start'], ['lidar'], ['sim', 'pose'], ['sim', 'robot'], ['sim', 'odometry']],
+  robot: [
+    ['robot'],
+    ['start'],
+    ['lidar'],
+    ...['pose', 'robot', 'wheels', 'odometry', 'lidar'].map((key) => ['sim', key]),
+  ],
   model: [['model'], ['sim', 'state'], ['sim', 'model']],
 } as const;
 

@@ -104,6 +104,9 @@ export function resolveLeader(
       motion,
       state: sim.route ? [...sim.route.waypoints[0], 0, 0] : state,
       ...(sim.route && { route: sim.route }),
+      ...(sim.position && { position: sim.position }),
+      height: sim.height ?? settings.height,
+      reports: context.pool.share({ rate, ...sim.reports }),
     },
   };
   return withVehicle(leader, settings, place, context);

@@ -1,6 +1,8 @@
 import type { LidarSpec } from '../../controller/spec.js';
 import type { Place } from '../file/tree.js';
-import { LIDAR_DEFAULTS, type FollowerSettings } from '../schema/agents.js';
+import type { DeviceSettings } from '../fleet.js';
+import type { FollowerSettings } from '../schema/agents.js';
+import { LIDAR_DEFAULTS } from '../schema/hardware.js';
 import type { Context } from './context.js';
 
 type Settings = Pick<FollowerSettings, 'lidar' | 'devices'> &
@@ -14,12 +16,8 @@ export function resolveLidar(
   { lidar, devices, sensor }: Settings,
   context: Context,
 ): LidarSpec | undefined {
-  const device = [...(devices?.values() ?? [])].find(
-    (each) => 'type' in each && each.type === 'scan',
-  );
-  if (!lidar && !device) return undefined;
-  const stated =
-    lidar?.targetRadius ?? (device && 'targetRadius' in device ? device.targetRadius : undefined);
+  if (!lidar && !scanDevice(devices)) return undefined;
+  const stated = statedTargetRadius({ lidar, devices });
   const targetRadius = sensor && (stated ?? (lidar ? undefined : commonRadius(context)));
   const shared = targetRadius === undefined ? undefined : sensor;
   return context.pool.share({
@@ -28,6 +26,18 @@ export function resolveLidar(
     mount: lidar?.mount ?? shared?.mount ?? [0, 0, 0],
     ...(targetRadius !== undefined && { targetRadius }),
   });
+}
+
+function scanDevice(devices: Settings['devices']): DeviceSettings | undefined {
+  return [...(devices?.values() ?? [])].find((each) => 'type' in each && each.type === 'scan');
+}
+
+/** The radius that robots show to the lidar, if the file says that it is not their own. */
+export function statedTargetRadius({ lidar, devices }: Settings): number | undefined {
+  const device = scanDevice(devices);
+  return (
+    lidar?.targetRadius ?? (device && 'targetRadius' in device ? device.targetRadius : undefined)
+  );
 }
 
 /** A follower's settings, with what `sensor` leaves out taken from a lidar that gives its sightings. */

@@ -1,17 +1,26 @@
 import type { LeaderModel } from '../../controller/spec.js';
 import type { Rows } from '../../hal/ports.js';
+import type { Scenery } from '../../sim/room/scenery.js';
 import type { AgentTruth } from '../../sim/scenario.js';
+import type { Report } from '../file/report.js';
+import type { Place } from '../file/tree.js';
 import type { UnplacedRobot } from './truth.js';
 
 export type UnplacedAgent = AgentTruth | UnplacedRobot;
 
 /** Metres left between bodies. */
 const GAP = 0.4;
+/** Metres left between a robot and a wall, and the rings of the grid in which a place is sought. */
+const WALL_GAP = 0.15;
+const RINGS = 200;
 
 /** Puts each robot that has no pose on a free point of a grid, outwards from the leaders' centre. */
 export function withRobotsPlaced(
   agents: readonly UnplacedAgent[],
   { D }: LeaderModel,
+  scenery: Scenery,
+  followers: Place,
+  report: Report,
 ): AgentTruth[] {
   const radiusOf = (agent: UnplacedAgent): number =>
     agent.kind === 'leader' ? agent.radius : agent.kind === 'robot' ? agent.robot.radius : 0;
@@ -42,8 +51,16 @@ export function withRobotsPlaced(
   return agents.map((agent) => {
     if (agent.kind !== 'robot') return agent;
     if (agent.pose) return { ...agent, pose: agent.pose };
-    const [i, j] = free.next().value;
-    return { ...agent, pose: [centre[0] + i * pitch, centre[1] + j * pitch, 0] };
+    for (let next = free.next(); !next.done; next = free.next()) {
+      const [x, y] = next.value.map((steps, axis) => centre[axis] + steps * pitch);
+      if (scenery.fits(x, y, agent.robot.radius + WALL_GAP)) return { ...agent, pose: [x, y, 0] };
+    }
+    report.warn(
+      followers.at(agent.id),
+      'the simulator finds no free floor near the leaders to start this robot on',
+      'Give it a `sim.pose` or a `start`.',
+    );
+    return { ...agent, pose: [centre[0], centre[1], 0] };
   });
 }
 
@@ -52,8 +69,8 @@ function times(M: Rows, x: readonly number[]): number[] {
 }
 
 /** Square rings about the origin, nearest first. */
-function* freePoints(taken: ReadonlySet<string>): Generator<readonly [number, number], never> {
-  for (let ring = 1; ; ring++) {
+function* freePoints(taken: ReadonlySet<string>): Generator<readonly [number, number], void> {
+  for (let ring = 1; ring <= RINGS; ring++) {
     for (let along = -ring; along < ring; along++) {
       const points = [
         [ring, along],

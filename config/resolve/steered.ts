@@ -15,15 +15,9 @@ import { quote } from '../wording.js';
 import { resolveSafety, type Context } from './context.js';
 import { resolveRobot, resolveSensor } from './follower.js';
 import { resolveLidar } from './lidar.js';
+import { trueSensor, trueVehicle } from './truth.js';
 
-const STEERED_KEYS = [
-  ['slot'],
-  ['start'],
-  ['lidar'],
-  ['sim', 'pose'],
-  ['sim', 'robot'],
-  ['sim', 'odometry'],
-];
+const STEERED_KEYS = [['slot'], ['start'], ['lidar']];
 
 export interface ResolvedLeader {
   readonly spec: LeaderSpec;
@@ -93,21 +87,25 @@ export function withVehicle(
       ? model.D.map((row) => row.reduce((sum, d, k) => sum + d * state[k], 0))
       : slot;
   const pose = sim.pose ?? start ?? [x, y, 0];
-  const trueRobot = {
-    ...resolveRobot({ ...robot, ...sim.robot }),
-    speedScale: sim.robot.speedScale,
-  };
+  const body = trueVehicle(robot, settings, context);
+  const tag = followerSchema.parse({ sensor: { height: leader.truth.height } });
+  const sensor = trueSensor(tag, place.at('sensor'), context);
+  const { reports } = leader.truth;
   return {
     spec: { ...leader.spec, vehicle },
     truth: {
       ...leader.truth,
-      radius: trueRobot.radius,
+      radius: body.robot.radius,
       state: motion === 'model' ? state : [pose[0], pose[1], 0, 0],
       vehicle: {
-        robot: trueRobot,
+        kind: 'robot',
+        id,
+        ...body,
         pose,
-        odometry: sim.odometry,
-        ...(lidar && { lidar }),
+        neighbors: [],
+        sensor,
+        sights: false,
+        reports,
         hears: [],
       },
     },

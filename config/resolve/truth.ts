@@ -1,14 +1,20 @@
 /** A follower as it really is in simulation: its own settings, overridden by its `sim`. */
+import type { RobotSpec } from '../../controller/spec.js';
 import type { LinearModel } from '../../hal/ports.js';
-import type { LinearTruth, RobotTruth } from '../../sim/scenario.js';
+import type { LinearTruth, RobotTruth, SensorTruth } from '../../sim/scenario.js';
 import type { Report } from '../file/report.js';
 import type { Place } from '../file/tree.js';
-import type { FollowerSettings } from '../schema/agents.js';
+import type { FollowerSettings, LeaderSettings } from '../schema/agents.js';
 import type { Context } from './context.js';
 import { resolveRobot, resolveSensor } from './follower.js';
 import type { Plant } from './follower.js';
 import type { Neighbors } from './graph.js';
+import { resolveLidar, statedTargetRadius } from './lidar.js';
 import { fitted, fittedModel, hasLength, sizeFrom } from './shapes.js';
+import { withPeersSpelt } from './truth-keys.js';
+
+/** A TurtleBot3 Burger's track over its radius, and the least track in metres. */
+const TRACK = { radii: 1.6, least: 0.05 };
 
 /** A robot whose pose the file may have left open. */
 export type UnplacedRobot = Omit<RobotTruth, 'pose'> & Partial<Pick<RobotTruth, 'pose'>>;
@@ -20,32 +26,20 @@ export function resolveTruth(
   place: Place,
   context: Context,
 ): LinearTruth | UnplacedRobot | undefined {
-  const { pool, report } = context;
+  const { report } = context;
   const { robot, sim } = settings;
-  const { dropouts, outliers, latency, ...given } = sim.sensor;
-  const stated = { ...settings.sensor, ...given };
-  if (settings.sensor.rangeBias && given.rangeBias) {
-    stated.rangeBias = new Map([...settings.sensor.rangeBias, ...given.rangeBias]);
-  }
-  const seen = resolveSensor(
-    stated,
-    !robot && !!settings.model,
-    place.at('sim', 'sensor'),
-    context,
-  );
   const common = {
     id: place.key,
     neighbors: edges.map(({ id }) => id),
-    sensor: pool.share({ ...seen, dropouts, outliers, latency }),
+    sensor: trueSensor(settings, place.at('sim', 'sensor'), context),
   };
   if (robot) {
-    const { speedScale } = sim.robot;
     return {
       kind: 'robot',
       ...common,
-      robot: pool.share({ ...resolveRobot({ ...robot, ...sim.robot }), speedScale }),
+      ...trueVehicle(robot, settings, context),
       pose: sim.pose ?? settings.start,
-      odometry: pool.share(sim.odometry),
+      sights: settings.lidar?.targetRadius === undefined,
     };
   }
   const model = plant.model && trueModel(sim.model, plant.model, plant, place, context);
@@ -55,6 +49,62 @@ export function resolveTruth(
   return (
     usable && { kind: 'linear', ...common, model: usable, state: state ?? usable.A.map(() => 0) }
   );
+}
+
+export function trueSensor(
+  { sensor, sim, robot, model }: Pick<FollowerSettings, 'sensor' | 'sim' | 'robot' | 'model'>,
+  place: Place,
+  context: Context,
+): SensorTruth {
+  const stated = { ...sensor, ...withPeersSpelt(sim.sensor, place, context) };
+  if (sensor.rangeBias && sim.sensor.rangeBias) {
+    stated.rangeBias = new Map([...sensor.rangeBias, ...sim.sensor.rangeBias]);
+  } else {
+    stated.rangeBias = sim.sensor.rangeBias ?? sensor.rangeBias;
+  }
+  return context.pool.share({
+    ...stated,
+    ...resolveSensor(stated, !robot && !!model, place, context),
+    height: stated.height,
+    labels: stated.labels ?? new Map<string, string>(),
+    blocked: stated.blocked ?? (stated.kind === 'range' ? 'long' : 'lost'),
+  });
+}
+
+/** What a follower's robot and a steered leader's have in common. */
+export function trueVehicle(
+  stated: RobotSpec,
+  settings: FollowerSettings | LeaderSettings,
+  context: Context,
+): Pick<RobotTruth, 'robot' | 'wheels' | 'odometry' | 'lidar'> {
+  const { pool } = context;
+  const { sim } = settings;
+  const robot = {
+    ...sim.robot,
+    ...resolveRobot({ ...stated, ...sim.robot }),
+    // The robot's own keys limit its controller's commands, and say nothing of what the base can do.
+    maxAcceleration: sim.robot.maxAcceleration ?? Infinity,
+    maxTurnAcceleration: sim.robot.maxTurnAcceleration ?? Infinity,
+  };
+  const track = sim.wheels.track ?? Math.max(TRACK.least, TRACK.radii * robot.radius);
+  const lidar = resolveLidar(settings, context);
+  // Where the lidar is the sighting sensor, what is true of that is true of the lidar.
+  const shared = lidar?.targetRadius !== undefined && 'sensor' in sim ? sim.sensor : undefined;
+  return {
+    robot: pool.share(robot),
+    wheels: pool.share({ ...sim.wheels, track }),
+    odometry: pool.share(sim.odometry),
+    lidar:
+      lidar &&
+      pool.share({
+        rate: shared?.rate ?? lidar.rate,
+        maxRange: shared?.maxRange ?? lidar.maxRange,
+        mount: shared?.mount ?? lidar.mount,
+        targetRadius: statedTargetRadius(settings),
+        ...sim.lidar,
+        fieldOfView: Math.min(sim.lidar.fieldOfView ?? Infinity, 2 * Math.PI),
+      }),
+  };
 }
 
 function startingState(

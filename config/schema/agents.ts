@@ -3,11 +3,11 @@ import { z } from 'zod';
 import { mqttDeviceSchema } from '../../hal/mqtt/settings.js';
 import { ros2DeviceSchema } from '../../hal/ros2/settings.js';
 import { serialDeviceSchema } from '../../hal/serial/settings.js';
-import { ROBOT_PRESETS } from './presets.js';
-import type { PresetName } from './presets.js';
+import { lidar, modelKeys, robot, sensorKeys } from './hardware.js';
+import { followerTruthKeys, leaderTruthKeys } from './truth.js';
 import { anyMatrix, definiteMatrix, derived, named, nonnegative, overrides } from './values.js';
-import { point, pose, positive, rate, real, reference, section } from './values.js';
-import { semidefiniteMatrix, share, vector, weight } from './values.js';
+import { point, pose, positive, reference, section } from './values.js';
+import { semidefiniteMatrix, vector, weight } from './values.js';
 
 /** The defaults that differ between the two kinds of follower. */
 export const KIND_DEFAULTS = {
@@ -15,13 +15,9 @@ export const KIND_DEFAULTS = {
   linear: { rate: 100, Q: 1, R: 0.001, amplitude: 0.15 },
 } as const;
 
-export const SIGHTING_RATE = 10;
 export const SENSOR_TIMEOUT = { seconds: 1, periods: 4 } as const;
-export const LIDAR_DEFAULTS = { rate: SIGHTING_RATE, maxRange: 12 } as const;
 /** The share of the slowest robot's top speed at which a formation goes, unless it is told. */
 export const MISSION_PACE = 0.7;
-/** The model divides by the lag, so a stated 0 is taken as this. */
-export const LEAST_LAG = 0.001;
 
 function byKind(key: keyof typeof KIND_DEFAULTS.robot): string {
   return `${KIND_DEFAULTS.robot[key]} for a robot, otherwise ${KIND_DEFAULTS.linear[key]}`;
@@ -57,138 +53,6 @@ const devices = named(deviceSchema)
     "Real sensors and bases, each under a name of your choice. `{id}` in any text stands for the agent's id.",
   );
 
-const route = z.strictObject({
-  speed: nonnegative.describe('Metres a second.'),
-  waypoints: z
-    .array(point)
-    .min(1, 'a route needs at least one point')
-    .describe('Points [x, y]. The leader starts at the first and stops at the last.'),
-});
-
-const modelKeys = {
-  A: anyMatrix.describe('The state matrix: states x states.'),
-  B: anyMatrix.describe('The input matrix: states x inputs.'),
-  C: anyMatrix.describe('The output matrix: outputs x states.'),
-};
-
-const usual = ROBOT_PRESETS['turtlebot3-burger'];
-const robotKeys = {
-  drive: z
-    .enum(['differential', 'omni'])
-    .default(usual.drive)
-    .describe('Whether it must turn to go sideways, or can move in any direction.'),
-  radius: nonnegative
-    .default(usual.radius)
-    .describe('The radius of a circle round its body, in metres.'),
-  maxSpeed: positive.default(usual.maxSpeed).describe('Metres a second.'),
-  maxTurnRate: positive.default(usual.maxTurnRate).describe('Radians a second.'),
-  maxAcceleration: derived(
-    positive,
-    'The most by which its speed is raised in a second, in m/s. Stopping is not limited.',
-    'no limit',
-  ),
-  maxTurnAcceleration: derived(positive, 'The same for its turn rate, in rad/s.', 'no limit'),
-  lag: nonnegative
-    .default(0.15)
-    .describe(`The motors' time constant, in seconds; 0 is taken as ${LEAST_LAG}.`),
-};
-
-const preset = z
-  .enum(Object.keys(ROBOT_PRESETS) as PresetName[])
-  .optional()
-  .describe(
-    "Sets `drive`, `radius`, and the limits on speed and acceleration. A follower's preset beats numbers from `defaults`; numbers beside a preset beat it.",
-  );
-
-const robot = z.strictObject({ preset, ...robotKeys }).optional();
-
-const lidar = z
-  .strictObject({
-    rate: derived(rate, 'Scans a second.', `${LIDAR_DEFAULTS.rate}`),
-    maxRange: derived(
-      positive,
-      'The farthest that it sees, in metres.',
-      `${LIDAR_DEFAULTS.maxRange}`,
-    ),
-    mount: derived(pose, "The lidar's [x, y, yaw] on the body; x is forward.", '`[0, 0, 0]`'),
-    targetRadius: positive
-      .optional()
-      .describe(
-        "The radius that other robots show to it. With this, scans give a follower's sightings too, and `sensor` and `lidar` share their `rate`, `maxRange` and `mount`.",
-      ),
-  })
-  .optional()
-  .describe('A lidar: the robot avoids what its scans show. A `scan` device implies one.');
-
-const sensorKeys = {
-  kind: z
-    .enum(['relative', 'range-bearing', 'range'])
-    .default('relative')
-    .describe(
-      "What it measures of a peer. `relative` is the peer's output less its own, in the fleet's frame; the others need a `robot`.",
-    ),
-  rate: derived(
-    rate,
-    'Readings of each peer a second.',
-    `the fleet's rate for \`relative\`, otherwise ${SIGHTING_RATE}`,
-  ),
-  noise: nonnegative.default(0).describe('The standard deviation of a `relative` reading.'),
-  rangeNoise: nonnegative.default(0.05).describe('The standard deviation of a range, in metres.'),
-  bearingNoise: nonnegative
-    .default(0.05)
-    .describe('The standard deviation of a bearing, in radians.'),
-  rangeBias: derived(
-    named(real),
-    "A map of a peer's id to the metres by which its range reads too long.",
-    'none',
-  ),
-  mount: pose.default([0, 0, 0]).describe("The sensor's [x, y, yaw] on the body; x is forward."),
-  fieldOfView: derived(
-    // The bound lets 2 pi be rounded up, and catches degrees.
-    z.number().positive().max(6.3),
-    'The whole angle that it sees about its axis, in radians.',
-    'all round',
-  ),
-  maxRange: derived(positive, 'The farthest that it sees, in metres.', 'no limit'),
-};
-
-const truthKeys = {
-  state: derived(vector, 'The starting state of a `model`.', 'zeros'),
-  pose: derived(
-    pose,
-    'The starting [x, y, heading] of a `robot`.',
-    '`start`, or else a free spot near the leaders',
-  ),
-  model: section(overrides(modelKeys, 'model'), 'The true plant, where it differs from the model.'),
-  robot: section(
-    {
-      ...overrides(robotKeys, 'robot'),
-      speedScale: positive
-        .default(1)
-        .describe('The true speed over the one that the wheels are set to and report.'),
-    },
-    'The true robot.',
-  ),
-  sensor: section(
-    {
-      ...overrides(sensorKeys, 'sensor'),
-      dropouts: share.default(0).describe('The share of readings that are missed.'),
-      outliers: share.default(0).describe('The share of readings that are grossly wrong.'),
-      latency: nonnegative.default(0).describe("Seconds from a reading's instant to its arrival."),
-    },
-    'The true sensor.',
-  ),
-  odometry: section(
-    {
-      noise: nonnegative
-        .default(0)
-        .describe('The standard deviation of a speed, in metres a second.'),
-      headingDrift: real.default(0).describe('The drift of the heading, in radians a second.'),
-    },
-    "The faults of a robot's odometry.",
-  ),
-};
-
 export const leaderSchema = z.strictObject({
   state: vector.optional().describe("The state from which it moves by the leaders' model."),
   position: vector
@@ -197,6 +61,7 @@ export const leaderSchema = z.strictObject({
       'Where it stands, as a fixed anchor. A leader with no `state`, `position` or `robot` is driven from outside, and reports where it is.',
     ),
   radius: nonnegative.default(0).describe('The radius of its body, in metres; 0 for none.'),
+  height: nonnegative.default(0).describe('Metres from the floor to its radio or tag.'),
   robot: robot.describe(
     "Makes it a leader that Corral steers, from the position that it reports. With `state` it tracks the leaders' model; otherwise it keeps its `slot`.",
   ),
@@ -209,19 +74,7 @@ export const leaderSchema = z.strictObject({
   lidar,
   safety,
   devices,
-  sim: section(
-    {
-      route: route.optional().describe('The path of a driven leader. The simulator needs one.'),
-      pose: derived(
-        pose,
-        'The starting [x, y, heading] of a steered leader.',
-        '`start`, or else its `slot` or `state`',
-      ),
-      robot: truthKeys.robot,
-      odometry: truthKeys.odometry,
-    },
-    'What the leader does in simulation.',
-  ),
+  sim: section(leaderTruthKeys, 'What the leader does in simulation.'),
 });
 
 export const followerSchema = z.strictObject({
@@ -302,7 +155,7 @@ export const followerSchema = z.strictObject({
   safety,
   devices,
   sim: section(
-    truthKeys,
+    followerTruthKeys,
     'The truth about this follower in simulation. No controller receives it.',
   ),
 });

@@ -2,11 +2,11 @@
 import { z } from 'zod';
 import { mqttSchema } from '../../hal/mqtt/settings.js';
 import { ros2Schema } from '../../hal/ros2/settings.js';
-import { FAULTS } from '../../sim/scenario.js';
 import { LIMITS } from '../limits.js';
 import { followerSchema, KIND_DEFAULTS, leaderSchema, MISSION_PACE, safetyKeys } from './agents.js';
-import { anyMatrix, derived, fleetName, named, nonnegative, positive } from './values.js';
-import { point, rate, real, reference, section, share } from './values.js';
+import { anyMatrix, derived, fleetName, named, positive } from './values.js';
+import { point, rate, section } from './values.js';
+import { expectation, simKeys } from './world.js';
 
 export const FORMAT_VERSION = 1;
 
@@ -18,15 +18,6 @@ const leaderModel = z.union([
   }),
 ]);
 
-const event = z.strictObject({
-  at: nonnegative.describe('When it starts, in seconds.'),
-  for: derived(positive, 'How many seconds it lasts.', 'for good'),
-  agent: reference.describe('The id of a leader or a follower.'),
-  fault: z
-    .enum(FAULTS)
-    .describe('`crash` ends its node, `blind` its sightings, and `mute` its messages both ways.'),
-});
-
 const mapFile = z.string().min(1);
 
 const mission = z.strictObject({
@@ -36,41 +27,6 @@ const mission = z.strictObject({
     `${MISSION_PACE} of the slowest robot's \`maxSpeed\``,
   ),
   goals: z.array(point).default([]).describe("Points [x, y] for the formation's centre, in turn."),
-});
-
-const simKeys = {
-  map: derived(mapFile, 'The map of the floor as it really is.', '`map`'),
-  duration: positive.default(60).describe('The length of a run, in seconds.'),
-  seed: z
-    .int()
-    .min(0)
-    .max(2 ** 32 - 1)
-    .default(1)
-    .describe('The same seed gives the same run.'),
-  network: section(
-    {
-      latency: nonnegative.default(0).describe('Seconds that every message takes.'),
-      jitter: nonnegative
-        .default(0)
-        .describe('Each message is later still by up to this many seconds.'),
-      loss: share.default(0).describe('The share of messages that are lost.'),
-    },
-    'The network between the agents.',
-  ),
-  events: z.array(event).default([]).describe('Faults to inject.'),
-};
-
-const expectation = z.strictObject({
-  after: nonnegative.default(0).describe('The time, in seconds, from which errors count.'),
-  maxError: nonnegative
-    .optional()
-    .describe("The most that any follower's distance from its hull point may be."),
-  rmsError: nonnegative
-    .optional()
-    .describe('The most that the RMS of that distance may be, for each follower.'),
-  minClearance: real
-    .optional()
-    .describe('The least gap between any two bodies, in metres, at any time.'),
 });
 
 export const fleetSchema = z.strictObject({

@@ -8,6 +8,7 @@ import { fieldsOf, formsOf } from './introspect.js';
 import type { Schema } from './introspect.js';
 import { ROBOT_PRESETS } from './presets.js';
 import { FALLBACK_LABEL } from './values.js';
+import { changeSchema } from './world.js';
 
 const MARK = '<!-- `npm run docs` writes the rest of this page from config/schema/. -->';
 const KEY_COLUMNS = ['key', 'value', 'default', 'meaning'];
@@ -36,6 +37,7 @@ function keyRows(fields: Readonly<Record<string, Schema>>, prefix = ''): string[
   return Object.entries(fields).flatMap(([key, schema]) => [
     keyRow(prefix + key, schema),
     ...formsOf(schema).flatMap((form) => {
+      if (form === changeSchema) return [];
       const definition = definitionOf(form);
       return definition.type === 'array'
         ? keyRows(fieldsOf(definition.element), `${prefix}${key}[].`)

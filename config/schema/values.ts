@@ -6,6 +6,7 @@ import {
   matrix,
 } from '../../controller/math/matrix.js';
 import type { Rows } from '../../hal/ports.js';
+import type { Patch } from '../../sim/timeline.js';
 import { LIMITS } from '../limits.js';
 import { counted, quote, shapeOf } from '../wording.js';
 
@@ -137,6 +138,23 @@ export function overrides<S extends Shape>(shape: S, source: string): Overrides<
     return [key, derived(inner, meaning, `\`${source}.${key}\``)];
   });
   return Object.fromEntries(entries) as Overrides<S>;
+}
+
+/** The same keys but those named, to any depth, each optional and with no default. */
+export function partial<S extends Shape, K extends keyof S & string = never>(
+  shape: S,
+  without: readonly K[] = [],
+): z.ZodOptional<z.ZodType<Patch<Omit<z.output<z.ZodObject<S>>, K>>>> {
+  const entries = Object.entries(shape)
+    .filter(([key]) => !without.includes(key as K))
+    .map(([key, field]): [string, z.ZodType] => {
+      if (field instanceof z.ZodPrefault)
+        return [key, partial((field.unwrap() as z.ZodObject).shape)];
+      const inner = (field instanceof z.ZodDefault ? field.unwrap() : field) as z.ZodType;
+      return [key, inner.optional().describe(field.description?.split(FALLBACK_LABEL)[0] ?? key)];
+    });
+  const schema: z.ZodType = z.strictObject(Object.fromEntries(entries));
+  return (schema as z.ZodType<Patch<Omit<z.output<z.ZodObject<S>>, K>>>).optional();
 }
 
 /** A map of fixed keys that may be left out, whereupon each key takes its default. */

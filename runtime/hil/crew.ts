@@ -6,7 +6,7 @@ import type { Fleet } from '../../config/fleet.js';
 import { InputError } from '../../config/input-error.js';
 import { listOf } from '../../config/wording.js';
 import { brokerAddress, urlLogin } from '../../hal/mqtt/credentials.js';
-import type { Faults } from '../../sim/faults.js';
+import type { World } from '../../sim/world.js';
 import type { BrokerFlags } from '../broker.js';
 import { formatDevicesFile } from '../devices-file.js';
 import { raisePriority } from '../tuning.js';
@@ -57,7 +57,7 @@ export class Crew {
     const { external, processes = DEFAULT_PROCESSES, clockSkew = 0 } = this.options;
     const own = rigs.filter(({ agent }) => !external.includes(agent.id));
     // A crash or a muting befalls a whole process.
-    const alone = own.filter(({ agent }) => this.suffers(agent.id));
+    const alone = own.filter(({ agent }) => this.hasNodeFaults(agent.id));
     const rest = own.filter((rig) => !alone.includes(rig));
     const count = Math.min(processes, rest.length);
     const shared = Array.from({ length: count }, (_, k) => rest.filter((_, i) => i % count === k));
@@ -72,9 +72,10 @@ export class Crew {
     for (const { pid } of this.nodes.values()) if (pid) raisePriority('node', pid);
   }
 
-  suffer(faults: Faults): void {
+  /** Agents that share a process share the network of the first. */
+  playFaults(world: World): void {
     for (const [id, node] of this.nodes) {
-      node.suffer(faults.active(id, 'crash'), faults.active(id, 'mute'));
+      node.play(world.faults.active(id, 'crash'), world.reception(id));
     }
   }
 
@@ -82,8 +83,12 @@ export class Crew {
     await Promise.all([...this.nodes.values()].map((node) => node.close()));
   }
 
-  private suffers(id: string): boolean {
-    return this.fleet.scenario.events.some(({ agent, fault }) => agent === id && fault !== 'blind');
+  private hasNodeFaults(id: string): boolean {
+    const { events, changes } = this.fleet.scenario;
+    return (
+      events.some(({ agent, fault }) => agent === id && fault !== 'blind') ||
+      changes.some(({ agent, set }) => agent === id && set.network)
+    );
   }
 
   private start(group: readonly Rig[], offset: number, venue: Venue): void {
@@ -94,6 +99,7 @@ export class Crew {
     if (offset !== 0) args.push(`--clock-offset=${offset}`);
     for (const id of ids) this.offsets.set(id, offset);
     const { username, password } = urlLogin(venue.flags.broker ?? '');
+    const { latency, jitter, loss } = fleet.scenario.network;
     const node = new NodeProcess({
       args: [...args, ...(options.nodeArgs?.(ids[0]) ?? [])],
       env: {
@@ -103,7 +109,7 @@ export class Crew {
         CORRAL_MQTT_PASSWORD: process.env.CORRAL_MQTT_PASSWORD || password,
         CORRAL_LOG: quieter(log.level),
       },
-      impairment: { ...fleet.scenario.network, muted: false },
+      impairment: { latency, jitter, loss, muted: false },
       onEnd(status) {
         const Cause = status === 2 ? InputError : Error;
         venue.onEnd(new Cause(`The node of ${listOf(ids)} ended (${status})`));
@@ -124,7 +130,8 @@ export class Crew {
     const byMqtt = Object.values(rig.devices).every(({ via }) => via === 'mqtt');
     if (!byMqtt || rig.overrides) args.push(...devicesArgs([rig]));
     log.info({ id, args }, `start ${id} with: corral ${args.map(quoted).join(' ')}`);
-    if (this.suffers(id)) log.warn(`${id} is external: its crash and mute events are not played`);
+    if (this.hasNodeFaults(id))
+      log.warn(`${id} is external: its crash, mute and network events are not played`);
   }
 
   private args(group: readonly Rig[], stateDir: string, { flags }: Venue): string[] {

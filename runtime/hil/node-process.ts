@@ -1,5 +1,6 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { isDeepStrictEqual } from 'node:util';
 import type { Impairment } from '../../hal/link/impaired.js';
 
 const MAIN = fileURLToPath(new URL('../../cli/main.js', import.meta.url));
@@ -47,11 +48,11 @@ export class NodeProcess {
   }
 
   /** Plays the faults that are in force, and ends those that are over. */
-  suffer(crashed: boolean, muted: boolean): void {
+  play(crashed: boolean, { latency, jitter, loss, muted, stalled }: Impairment): void {
     const { impairment } = this.options;
-    if (muted !== impairment.muted) {
-      impairment.muted = muted;
-      this.child?.send(impairment, () => {});
+    const wanted = { latency, jitter, loss, muted, stalled };
+    if (!isDeepStrictEqual(wanted, impairment)) {
+      this.child?.send(Object.assign(impairment, wanted), () => {});
     }
     if (crashed === this.crashed) return;
     this.crashed = crashed;

@@ -2,6 +2,7 @@ import type { FlatState } from '../../hal/flat-state.js';
 import type { Connection } from '../../hal/mqtt/connect.js';
 import { agentTopic, ANY, decodeAgentMessage, type Payload } from '../../hal/mqtt/topics.js';
 import type { FollowerOutcome } from '../../sim/result.js';
+import { Warnings } from '../../sim/scoring/warnings.js';
 
 /** What the nodes of a run have said of themselves, wherever they are running. */
 export class Reports {
@@ -9,10 +10,11 @@ export class Reports {
   /** The latest that any node began a tick, since the owner last cleared it. */
   lateness = 0;
   private readonly gains = new Map<string, Payload<'gains'>>();
+  private readonly warnings = new Warnings();
   private readonly absent = new Map<string, string>();
 
   constructor(connection: Connection, fleet: string) {
-    const listen = <T extends 'state' | 'gains' | 'connection'>(
+    const listen = <T extends 'state' | 'gains' | 'connection' | 'event'>(
       name: T,
       take: (message: Payload<T>) => void,
     ) =>
@@ -20,6 +22,7 @@ export class Reports {
         const message = decodeAgentMessage(name, topic, payload)?.message;
         if (message) take(message);
       });
+    listen('event', (event) => this.warnings.add(event));
     listen('gains', (gains) => this.gains.set(gains.id, gains));
     listen('connection', ({ id, online, connection: state }) => {
       if (!online) this.absent.set(id, `its node is ${state}`);
@@ -44,6 +47,7 @@ export class Reports {
       K2: gains?.K2,
       mode: absence ? 'stopped' : state.mode,
       reason: absence ?? state.reason,
+      warnings: this.warnings.of(id),
       learning: {
         status: state.learning,
         reason: state.learningReason,

@@ -121,7 +121,7 @@ export class Rig {
   private drain(): Reading[] {
     const readings: Reading[] = [];
     for (let one = this.body.sensors.take(); one; one = this.body.sensors.take()) {
-      readings.push('values' in one ? { ...one, values: one.values.slice() } : { ...one });
+      readings.push(structuredClone(one));
     }
     return readings;
   }

@@ -231,7 +231,7 @@ export class HilRun {
       for (const rig of rigs) rig.feed(due - this.ticks > BACKLOG * fleet.rate);
       this.options.onTick?.(this);
     }
-    this.crew.suffer(world.faults);
+    this.crew.playFaults(world);
     if (this.done) this.finished.abort();
   }
 }

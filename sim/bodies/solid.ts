@@ -4,31 +4,41 @@ import { allFinite, clear, copy } from '../../controller/tick/vectors.js';
 import type { Clock, Command, Inbox, Reading } from '../../hal/ports.js';
 import type { Body } from '../body.js';
 import type { Faults } from '../faults.js';
-import type { Scenario } from '../scenario.js';
+import type { Scenery } from '../room/scenery.js';
+import type { Change, Scenario } from '../scenario.js';
 
 /** What every body shares. */
 export interface Setting {
   readonly scenario: Scenario;
   readonly clock: Clock;
   readonly faults: Faults;
+  readonly scenery: Scenery;
+  /** Every agent's body, once all are made. */
+  readonly bodies: readonly Solid[];
 }
 
 /** Commands that a body holds for later, at most. */
-const MAX_SCHEDULED = 256;
+const MAX_SCHEDULED = 4096;
 
 /** A body as the world sees it: it holds its input between commands, and moves under it. */
 export abstract class Solid implements Body {
   readonly output: Float64Array;
   heading = NaN;
+  /** Metres from the floor to its radio or tag. */
+  height = 0;
   readonly sensors: Inbox<Reading> = this;
   /** Its neighbours in the graph, and the other bodies that may be within reach. */
   neighbors: readonly Solid[] = [];
   nearby: Solid[] = [];
+  /** Those whose broadcasts reach it at any distance. */
+  heard: readonly Solid[] = [];
   protected readonly input: Float64Array;
   protected readonly random: Random;
   /** The instant that it has moved to, and the one before. */
   protected time = 0;
   protected before = -Infinity;
+  /** The events that change its truth. */
+  protected readonly changes: readonly Change[];
   private readonly scheduled: Command[] = [];
 
   constructor(
@@ -40,6 +50,7 @@ export abstract class Solid implements Body {
     this.output = new Float64Array(setting.scenario.leaderModel.D.length);
     this.input = new Float64Array(inputs);
     this.random = new Random(setting.scenario.seed, `body/${id}`);
+    this.changes = setting.scenario.changes.filter(({ agent }) => agent === id);
   }
 
   /** A command replaces any that were scheduled for its time or later. */
@@ -81,6 +92,11 @@ export abstract class Solid implements Body {
   private hold({ values }: Command): void {
     if (allFinite(values)) copy(this.input, values);
     else clear(this.input);
+  }
+
+  /** Whether an event has silenced its sensors. */
+  protected get blind(): boolean {
+    return this.setting.faults.active(this.id, 'blind');
   }
 
   /** Whether a sensor of this rate, this share of a period ahead, fired during the last move. */

@@ -250,6 +250,8 @@ describe('leaders', () => {
       radius: 0,
       motion: 'driven',
       state: [0, 0, 0, 0],
+      height: 0,
+      reports: expect.objectContaining({ rate: 20, offset: [0, 0], step: 0, frozen: false }),
     });
   });
 });
