@@ -17,6 +17,12 @@ export interface Trial {
   readonly rangeNoise: number;
 }
 
+/** What set a self-test off. A `suspicion` is a fault with its figures, which fresh evidence can then confirm cheaply. */
+export interface Alarm {
+  readonly cause: string;
+  readonly suspicion?: Hypothesis;
+}
+
 export type Verdict =
   /** It may go on, leaving out the peer that is named. Not `sure` while a fault fits as well. */
   | { readonly kind: 'sound'; readonly fit: Fit; readonly sure: boolean; readonly without?: string }
@@ -30,13 +36,13 @@ export type Verdict =
   | { readonly kind: 'unexplained' };
 
 /** The cost by which one account must beat another: odds of about 400 to 1. */
-const MARGIN = 12;
+export const MARGIN = 12;
 /** What is charged for supposing a fault, and for each reading that is left out. */
 const CHARGE = { fault: 16, reading: 1.1 };
 /** The most that a prior may charge an account that stands: about five standard deviations. */
 const MAX_SURPRISE = 24;
 /** Under this misfit and surprise, there is nothing left for a fault to explain. */
-const CLEAN = { misfit: 0.75, surprise: 9 };
+const CLEAN = { misfit: 0.7, surprise: 6 };
 /** The share of their travel by which odometry, and commands alone, may be off. */
 const SLACK = { measured: 0.04, commanded: 0.2 };
 const ITERATIONS = { cold: 9, warm: 4 };
@@ -47,7 +53,8 @@ export function weigh(spec: VehicleSpec, trial: Trial, hypothesis: Hypothesis, f
   const evidence: Evidence = {
     moves: trial.steps.map((step) => {
       const { forward, left, turn } = motion?.(step) ?? step.wheels;
-      return { start: step.start, span: step.span, forward, left, turn: motion ? turn : step.gyro };
+      const { start, span, wheels: reported } = step;
+      return { start, span, reported, forward, left, turn: motion ? turn : step.gyro };
     }),
     samples: samples?.(trial.samples) ?? trial.samples,
     mount: spec.sensor.mount,
@@ -68,11 +75,16 @@ export function stands({ dissenters, surprise }: Fit): boolean {
   return dissenters.length === 0 && surprise < MAX_SURPRISE;
 }
 
+export function clean(fit: Fit): boolean {
+  return stands(fit) && fit.misfit < CLEAN.misfit && fit.surprise < CLEAN.surprise;
+}
+
 /** The peers that it has seen, and those of them that it could do without. */
 export function peersOf({ samples }: Trial): { all: string[]; spare: string[] } {
   const all = [
     ...new Set(samples.filter(({ range }) => !Number.isNaN(range)).map(({ peer }) => peer)),
   ];
+  all.sort();
   const needed = samples.some(({ bearing }) => !Number.isNaN(bearing)) ? 2 : 3;
   return { all, spare: all.length > needed ? all : [] };
 }
@@ -81,7 +93,7 @@ export function peersOf({ samples }: Trial): { all: string[]; spare: string[] } 
 export function* diagnose(
   spec: VehicleSpec,
   trial: Trial,
-  suspected: boolean,
+  alarm?: Alarm,
 ): Generator<void, Verdict> {
   const shown = trial.measured ? wiringShown(trial.steps, spec.robot) : undefined;
   if (shown) return yield* blameWheels(spec, trial, shown);
@@ -90,23 +102,33 @@ export function* diagnose(
   yield;
   // A mirror image of the world fits every range, so it has to be ruled out by a turn.
   const sure = weigh(spec, trial, miswired(SWAPPED)).cost > sound.cost + MARGIN;
-  const clean = stands(sound) && sound.misfit < CLEAN.misfit && sound.surprise < CLEAN.surprise;
-  if (sure && clean && !suspected) {
+  if (sure && clean(sound) && !alarm) {
     return { kind: 'sound', fit: sound, sure };
   }
 
   const peers = peersOf(trial);
   const hasGyro = trial.steps.some(({ gyro, wheels }) => Math.abs(gyro - wheels.turn) > 1e-9);
   const ranked = [{ hypothesis: SOUND, fit: sound, score: sound.cost }];
-  for (const hypothesis of [...faults(spec, peers.all, hasGyro), ...peers.spare.map(without)]) {
+  const suspicions = alarm?.suspicion ? [alarm.suspicion] : [];
+  for (const hypothesis of [
+    ...suspicions,
+    ...faults(spec, peers.all, hasGyro),
+    ...peers.spare.map(without),
+  ]) {
     yield;
     const fit = weigh(spec, trial, hypothesis);
     const omitted = trial.samples.filter(({ peer }) => peer === hypothesis.without);
     const readings = omitted.reduce((n, { bearing }) => n + (Number.isNaN(bearing) ? 1 : 2), 0);
     const left = CHARGE.reading * Math.max(fit.misfit, CLEAN.misfit) * readings;
-    ranked.push({ hypothesis, fit, score: fit.cost + CHARGE.fault + left });
+    ranked.push({
+      hypothesis,
+      fit,
+      score: fit.cost + left + (hypothesis === alarm?.suspicion ? -MARGIN / 2 : CHARGE.fault),
+    });
   }
-  const standing = ranked.filter(({ fit }) => stands(fit)).sort((a, b) => a.score - b.score);
+  const standing = ranked
+    .filter(({ hypothesis, fit }) => stands(fit) && (hypothesis.allows?.(fit) ?? true))
+    .sort((a, b) => a.score - b.score);
   if (standing.length === 0) return { kind: 'unexplained' };
   const [best] = standing;
   const tied = standing.filter(({ score }) => score < best.score + MARGIN);
@@ -115,9 +137,14 @@ export function* diagnose(
   if (hypothesis === SOUND) return { kind: 'sound', fit, sure: sure && best === harmless };
   if (hypothesis.without && tied.length === 1)
     return { kind: 'sound', fit, sure: true, without: hypothesis.without };
+  const confirmed = tied.some(({ hypothesis }) => hypothesis === alarm?.suspicion);
+  const restates = (other: Hypothesis): boolean =>
+    confirmed && other.allows !== undefined && other !== alarm?.suspicion;
   return {
     kind: 'fault',
-    causes: tied.map(({ hypothesis, fit }) => hypothesis.cause(fit)),
+    causes: tied
+      .filter(({ hypothesis }) => !restates(hypothesis))
+      .map(({ hypothesis, fit }) => hypothesis.cause(fit)),
     stuck: tied.some(({ hypothesis }) => hypothesis === STUCK),
     placed: false,
   };
@@ -125,11 +152,10 @@ export function* diagnose(
 
 /** The odometry disagrees with the commands. The sightings say which of the two the body followed. */
 function* blameWheels(spec: VehicleSpec, trial: Trial, wiring: Wiring): Generator<void, Verdict> {
-  const rough = { ...trial, measured: false };
   const { cause } = SOUND;
-  const byWheels = weigh(spec, rough, { cause, motion: ({ wheels }) => wheels });
+  const byWheels = weigh(spec, trial, { cause, motion: ({ wheels }) => wheels });
   yield;
-  const byCommands = weigh(spec, rough, { cause, motion: ({ commanded }) => commanded });
+  const byCommands = weigh(spec, trial, { cause, motion: ({ commanded }) => commanded });
   const lead = byCommands.cost - byWheels.cost;
   const causes = [
     ...(lead > -MARGIN ? [wiring.motors] : []),

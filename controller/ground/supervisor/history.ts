@@ -41,6 +41,9 @@ export interface Sample {
 export class History {
   readonly steps: Step[] = [];
   readonly samples: Sample[] = [];
+  /** It keeps `length` seconds, and of each peer a sample every `spacing` seconds. */
+  length = 0;
+  spacing = 0;
   /** Metres driven and radians turned since the start, by the wheels. */
   distance = 0;
   rotation = 0;
@@ -50,11 +53,8 @@ export class History {
   private readonly lagged = new Float64Array(3);
   private readonly sampledAt = new Map<string, number>();
 
-  /** It keeps `length` seconds, and of each peer a sample every `spacing` seconds. */
-  constructor(
-    public length: number,
-    public spacing: number,
-  ) {}
+  /** `lag` is the motors' stated one, as a fault spoils the measured one. */
+  constructor(private readonly lag: number) {}
 
   /** Whether there was odometry throughout. */
   get measured(): boolean {
@@ -67,7 +67,7 @@ export class History {
     this.time = now;
     if (!(span > 0)) return;
     const { lagged } = this;
-    const share = span / (wheels.lag + span / 2);
+    const share = span / (this.lag + span / 2);
     for (let i = 0; i < 3; i++) lagged[i] += Math.min(1, share) * (wheels.command[i] - lagged[i]);
     const measured = now - wheels.time < FRESH;
     if (!measured && wheels.command.some((value) => value !== 0)) this.guessedAt = now;

@@ -3,7 +3,7 @@ import type { VehicleSpec } from '../../spec.js';
 import { wrap } from '../../tick/vectors.js';
 import type { Fit, Prior } from './fit.js';
 import type { Sample, Step, Travel } from './history.js';
-import { HEIGHT, SCALE, TURN_GAIN, VEER, YAW } from './model.js';
+import { DRIFT, HEIGHT, SCALE, TURN_GAIN, VEER, YAW } from './model.js';
 import { BACKWARDS, halfTrack, miswirings, STALLED, type Wiring } from './wiring.js';
 
 export interface Hypothesis {
@@ -15,6 +15,8 @@ export interface Hypothesis {
   readonly frees?: readonly (readonly [parameter: number, mean: number, sigma: number])[];
   /** A peer whose readings it leaves out. */
   readonly without?: string;
+  /** False where the freed parameters have gone so far as to stand for another cause. */
+  allows?(fit: Fit): boolean;
   cause(fit: Fit): string;
 }
 
@@ -29,6 +31,28 @@ export const SOUND_PRIOR: Prior = {
 const MAX_SWAPPED = 6;
 
 export const SOUND: Hypothesis = { cause: () => 'nothing is wrong' };
+
+/** It moves in some way that its odometry is a poor guide to. */
+export const LOOSE: Hypothesis = {
+  frees: [
+    [SCALE, 1, 1],
+    [TURN_GAIN, 1, 1],
+    [VEER, 0, 1.5],
+    [YAW, 0, 1],
+  ],
+  cause: () => 'it does not move as its odometry says',
+};
+
+/** It goes steadily in some direction, and spins, whatever its wheels do. */
+export const CARRIED: Hypothesis = {
+  motion: ({ span }) => ({ forward: 0.2 * span, left: 0, turn: 0 }),
+  frees: [
+    [SCALE, 1, 3],
+    [DRIFT, 0, 1],
+    [YAW, 0, 10],
+  ],
+  cause: () => 'it is being carried',
+};
 
 export function miswired(wiring: Wiring): Hypothesis {
   return { motion: ({ wheels }) => wiring.apply(wheels), cause: () => wiring.both };
@@ -77,6 +101,29 @@ export function describeWheels(spec: VehicleSpec, p: ArrayLike<number>): string 
   return `its wheel size or track is wrong, or its wheels slip: ${found.join(', and ')}`;
 }
 
+/** Wheels or a track of the wrong size. */
+export function misSized(spec: VehicleSpec): Hypothesis {
+  return {
+    frees: [
+      [SCALE, 1, 0.35],
+      [TURN_GAIN, 1, 0.35],
+      [VEER, 0, 1.5],
+    ],
+    allows: ({ parameters: p }) => p[SCALE] > 0.35 && p[TURN_GAIN] > 0.35,
+    cause: ({ parameters }) => describeWheels(spec, parameters),
+  };
+}
+
+/** Mis-sized wheels with the figures of a `LOOSE` fit; undefined if those are of another fault. */
+export function misSizedAs(spec: VehicleSpec, loose: Fit): Hypothesis | undefined {
+  const general = misSized(spec);
+  if (!general.allows?.(loose) || Math.abs(loose.parameters[YAW]) > 0.4) return undefined;
+  const frees = [SCALE, TURN_GAIN, VEER].map(
+    (k) => [k, loose.parameters[k], SOUND_PRIOR.sigma[k]] as const,
+  );
+  return { ...general, frees };
+}
+
 /** Every fault that could show between sound odometry and the sightings of these peers. */
 export function faults(
   spec: VehicleSpec,
@@ -101,14 +148,7 @@ export function faults(
     },
     ...wirings.map(miswired),
     STUCK,
-    {
-      frees: [
-        [SCALE, 1, 0.35],
-        [TURN_GAIN, 1, 0.35],
-        [VEER, 0, 1.5],
-      ],
-      cause: ({ parameters }) => describeWheels(spec, parameters),
-    },
+    misSized(spec),
     hasGyro && {
       motion: ({ wheels }) => wheels,
       cause: () => 'its gyro disagrees with its wheels and sightings: its sign or axis is wrong',

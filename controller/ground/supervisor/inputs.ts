@@ -9,12 +9,16 @@ import { Repeats } from './repeats.js';
 import { Scatter } from './scatter.js';
 
 /** The record is so many seconds long, or readings of a slow sensor, and takes a sample so often. */
-const WATCHING = { seconds: 5, readings: 12, spacing: 0.28 };
+const WATCHING = {
+  bearings: { seconds: 4, spacing: 0.28 },
+  ranges: { seconds: 8, spacing: 0.28 },
+  readings: 12,
+};
 const TESTING = { seconds: 90, spacing: 0.18 };
 
 /** Vets each reading before the pose filter gets it, and keeps the record that the supervisor judges. */
 export class Inputs {
-  readonly history = new History(0, 0);
+  readonly history: History;
   readonly peers: PeerCheck;
   /** A fault that a single input has shown by itself. */
   fault = '';
@@ -31,6 +35,7 @@ export class Inputs {
     private readonly parts: VehicleParts,
     private readonly pose: PoseEstimator,
   ) {
+    this.history = new History(parts.spec.robot.lag);
     this.peers = new PeerCheck(parts);
     this.scatter = new Scatter(parts.spec.sensor.rangeNoise);
     this.record('watching');
@@ -39,7 +44,8 @@ export class Inputs {
   /** Starts a new record. */
   record(purpose: 'watching' | 'testing'): void {
     const { history } = this;
-    const { seconds, spacing } = purpose === 'testing' ? TESTING : WATCHING;
+    const usual = this.parts.spec.sensor.kind === 'range' ? WATCHING.ranges : WATCHING.bearings;
+    const { seconds, spacing } = purpose === 'testing' ? TESTING : usual;
     history.clear();
     history.length = Math.max(seconds, WATCHING.readings / this.parts.spec.sensor.rate);
     history.spacing = spacing;

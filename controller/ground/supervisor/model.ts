@@ -27,6 +27,8 @@ const FLOOR = { position: 0.03, bearing: 0.04 };
 export interface Move extends Travel {
   readonly start: number;
   readonly span: number;
+  /** What the wheels reported. It sets the tolerances, so that they are the same for every account. */
+  readonly reported: Travel;
 }
 
 /** One account of the motion, and the sightings that it must explain. Both are in order of time. */
@@ -54,7 +56,7 @@ class Rewind {
   x: number;
   y: number;
   heading: number;
-  /** The variances that the way back has added, and the speed and turn rate at this instant. */
+  /** The metres and radians of the way back, and the speed and turn rate at this instant. */
   distance = 0;
   rotation = 0;
   speed = 0;
@@ -106,10 +108,11 @@ class Rewind {
     dHeading[TURN_GAIN] -= turned;
     dHeading[VEER] -= forward;
     dHeading[DRIFT] -= share * move.span;
-    this.distance += Math.abs(forward) + Math.abs(left);
-    this.rotation += Math.abs(turned);
-    this.speed = move.forward / move.span;
-    this.turnRate = move.turn / move.span;
+    const { reported } = move;
+    this.distance += share * (Math.abs(reported.forward) + Math.abs(reported.left));
+    this.rotation += share * Math.abs(reported.turn);
+    this.speed = reported.forward / move.span;
+    this.turnRate = reported.turn / move.span;
   }
 }
 

@@ -14,6 +14,8 @@ const OFFSET = { prior: 1, drift: 0.01 ** 2 };
 /** By range alone, a range that is long by less than these metres may only have something in its way. */
 const BLOCKED = 1;
 
+const NONE = [0, 0] as const;
+
 /** Where a peer was seen from, and in which direction of the fleet's frame; NaN if that is unknown. */
 export interface Viewpoint {
   readonly x: number;
@@ -63,6 +65,9 @@ class Suspect {
 export class PeerCheck {
   private readonly suspects = new Map<string, Suspect>();
 
+  /** What was added to each peer's last broadcast. */
+  private readonly applied = new Map<string, readonly [number, number]>();
+
   constructor(private readonly parts: VehicleParts) {}
 
   /** Whether sightings of this peer must be kept from the pose. */
@@ -83,11 +88,13 @@ export class PeerCheck {
     if (!neighbor || !message.located || !(message.time > neighbor.last.time)) return message;
     if (neighbor.last.located && speaksOfItself(message)) this.noteJump(message, neighbor.last);
     const suspect = this.suspects.get(message.id);
+    if (this.applied.size > 0) this.applied.delete(message.id);
     if (!suspect) return message;
     const undecided = suspect.sightings < HEARING.sightings;
     if (suspect.jumped && undecided && message.time - suspect.since > HEARING.seconds)
       this.acquit(message.id);
     const [dx, dy] = this.correction(suspect);
+    this.applied.set(message.id, [dx, dy]);
     const shifted = (values: Float64Array): Float64Array =>
       values.map((value, i) => value + (i === 0 ? dx : i === 1 ? dy : 0));
     const eta = speaksOfItself(message) ? shifted(message.eta) : message.eta;
@@ -98,7 +105,7 @@ export class PeerCheck {
   witness({ peer, x, y, range, sigma }: Sample, from: Viewpoint): void {
     const suspect = this.suspects.get(peer);
     if (!suspect) return;
-    const [dx, dy] = this.correction(suspect);
+    const [dx, dy] = this.applied.get(peer) ?? NONE;
     const [saidX, saidY] = [x - dx - from.x, y - dy - from.y];
     const angular = !Number.isNaN(from.direction);
     const direction = angular ? from.direction : Math.atan2(saidY + suspect.y, saidX + suspect.x);
@@ -125,8 +132,7 @@ export class PeerCheck {
   private noteJump(message: Broadcast, last: Broadcast): void {
     const { id, time, output } = message;
     const age = time - last.time;
-    const held = this.suspects.get(id);
-    const [heldX, heldY] = held ? this.correction(held) : [0, 0];
+    const [heldX, heldY] = this.applied.get(id) ?? NONE;
     const dx = last.output[0] + age * last.outputRate[0] - output[0] - heldX;
     const dy = last.output[1] + age * last.outputRate[1] - output[1] - heldY;
     const speed =
@@ -170,10 +176,10 @@ export class PeerCheck {
     );
   }
 
-  private correction(suspect: Suspect): [number, number] {
+  private correction(suspect: Suspect): readonly [number, number] {
     const known =
       suspect.jumped || (suspect.sightings >= HEARING.sightings && !this.mayBeBlocked(suspect));
-    return known ? [suspect.x, suspect.y] : [0, 0];
+    return known ? [suspect.x, suspect.y] : NONE;
   }
 
   private acquit(id: string): void {

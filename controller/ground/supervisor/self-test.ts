@@ -1,7 +1,7 @@
 import type { VehicleSpec } from '../../spec.js';
 import { STAND, type Creep, type Manoeuvre } from '../safety/creep.js';
-import { diagnose, stands, weigh, type Trial, type Verdict } from './diagnosis.js';
-import { SOUND } from './hypotheses.js';
+import { diagnose, MARGIN, weigh, type Alarm, type Trial, type Verdict } from './diagnosis.js';
+import { CARRIED, SOUND } from './hypotheses.js';
 
 /** The length of a leg, in metres, and the most legs in one attempt. Ranges alone need more of both. */
 const PATTERN = { bearings: { leg: 0.15, legs: 3 }, ranges: { leg: 0.3, legs: 3 } };
@@ -9,7 +9,9 @@ const PATTERN = { bearings: { leg: 0.15, legs: 3 }, ranges: { leg: 0.3, legs: 3 
 const ATTEMPTS = 2;
 const PAUSE = 3;
 /** It stands for at least the first of these seconds, and for up to the second while it is being moved. */
-const SETTLING = { least: 1.2, most: 10 };
+const SETTLING = { least: 1.8, most: 12 };
+/** Seconds in which a robot that was driving comes to rest. */
+const BRAKING = 0.6;
 
 export interface Recorder {
   clear(): void;
@@ -18,30 +20,29 @@ export interface Recorder {
 
 /**
  * Drives two legs with a turn between them, and a third if causes are still tied, on a fresh record.
- * A robot that was only pushed or carried passes. `suspected` is false for the test at start-up.
+ * A robot that was only pushed or carried passes. The test at start-up has no `alarm`.
  */
 export function* selfTest(
   spec: VehicleSpec,
   creep: Creep,
   recorder: Recorder,
-  suspected: boolean,
+  alarm: Alarm | undefined,
 ): Manoeuvre<Verdict> {
   const { leg, legs } = spec.sensor.kind === 'range' ? PATTERN.ranges : PATTERN.bearings;
   for (let attempt = 1; ; attempt++) {
-    if (suspected) yield* settle(spec, creep, recorder);
+    if (alarm || attempt > 1) yield* settle(spec, creep, recorder);
     yield* creep.leg(leg);
     let verdict: Verdict = { kind: 'unexplained' };
     for (let done = 1; done < legs; done++) {
       // The long way round shows a wheel's fault that a short turn leaves in doubt.
       yield* creep.turn(done === 1 ? Math.PI / 2 : (-3 * Math.PI) / 2);
       yield* creep.leg(leg);
-      verdict = yield* standing(diagnose(spec, recorder.trial(), suspected));
+      verdict = yield* standing(diagnose(spec, recorder.trial(), alarm));
       if (verdict.kind === 'unexplained') break;
       if (verdict.kind === 'sound' ? verdict.sure : verdict.causes.length === 1) break;
     }
     const final = verdict.kind === 'sound' || (verdict.kind === 'fault' && !verdict.stuck);
     if (final || attempt === ATTEMPTS) return verdict;
-    suspected = true;
     creep.direction = -creep.direction;
     yield* creep.stand(PAUSE);
   }
@@ -50,11 +51,12 @@ export function* selfTest(
 /** Stands until its sightings show it at rest, and leaves the record holding only that. */
 function* settle(spec: VehicleSpec, creep: Creep, recorder: Recorder): Manoeuvre {
   const look = Math.max(SETTLING.least, 4 / spec.sensor.rate);
-  yield* creep.stand(SETTLING.least / 2);
+  yield* creep.stand(BRAKING);
   for (let waited = 0; waited < SETTLING.most; waited += look) {
     recorder.clear();
     yield* creep.stand(look);
-    if (stands(weigh(spec, recorder.trial(), SOUND))) return;
+    const trial = recorder.trial();
+    if (weigh(spec, trial, SOUND).cost < weigh(spec, trial, CARRIED).cost + MARGIN) return;
   }
 }
 

@@ -2,7 +2,7 @@ import type { VehicleParts } from '../parts.js';
 import type { PoseEstimator } from '../pose/estimator.js';
 import { STAND, type Creep, type Manoeuvre } from '../safety/creep.js';
 import type { Wheels } from '../wheels.js';
-import type { Verdict } from './diagnosis.js';
+import type { Alarm, Verdict } from './diagnosis.js';
 import { Inputs } from './inputs.js';
 import { Progress, type Journey } from './progress.js';
 import { selfTest } from './self-test.js';
@@ -10,7 +10,7 @@ import { Watch } from './watch.js';
 import { WheelCheck } from './wheel-check.js';
 
 /** Metres that a robot drives without an alarm before its directions are trusted. */
-const PROVING = 0.3;
+const PROVING = 0.5;
 /** It stops at so many alarms on one journey, though it passes each self-test. */
 const MAX_ALARMS = 3;
 /** A self-test that is held up for so many seconds starts again. */
@@ -35,6 +35,7 @@ export class Supervisor {
   private readonly wheelCheck: WheelCheck;
   private readonly progress = new Progress();
   private test: Manoeuvre<Verdict> | undefined;
+  private alarm: Alarm | undefined;
   private testedAt = -Infinity;
   private tested = false;
   private provenAt = PROVING;
@@ -58,7 +59,7 @@ export class Supervisor {
 
   /** Whether its motion has borne out the directions of its sensor and its base. */
   get proven(): boolean {
-    return this.inputs.history.distance >= this.provenAt;
+    return this.inputs.history.distance >= this.provenAt && !this.watch.uneasy;
   }
 
   /** Call it once a tick, after that tick's readings. */
@@ -68,10 +69,10 @@ export class Supervisor {
     if (this.fault) this.doubtful ||= !this.failure && this.inputs.frozen;
     if (this.fault || this.testing) return;
     if (this.wheelCheck.failing(this.wheels, now))
-      return this.raise('its wheels do not follow their commands');
+      return this.raise({ cause: 'its wheels do not follow their commands' });
     const state = this.watch.update(this.proven);
     this.doubtful = state !== 'sound';
-    if (state === 'alarm') this.raise('its sightings and its odometry disagree');
+    if (typeof state === 'object') this.raise(state);
   }
 
   /** By range alone, a robot that has had to search must show that it does not live in a mirror image. */
@@ -87,7 +88,7 @@ export class Supervisor {
     if (!this.test || clock.now - this.testedAt > INTERRUPTED) {
       const recorder = { clear: () => inputs.record('testing'), trial: () => inputs.trial() };
       recorder.clear();
-      this.test = selfTest(spec, this.creep, recorder, this.doubtful);
+      this.test = selfTest(spec, this.creep, recorder, this.alarm);
     }
     this.testedAt = clock.now;
     const step = this.test.next();
@@ -103,27 +104,28 @@ export class Supervisor {
     const trouble = this.progress.update(journey, 1 / rate, robot.maxSpeed / rate);
     if (!trouble) return;
     this.progress.reset();
-    this.raise(trouble);
+    this.raise({ cause: trouble });
   }
 
   resume(): void {
     if (!this.fault) return;
     // What stopped it may still be there, so it proves itself before it drives.
-    if (this.failure || this.doubtful) this.begin('it was resumed after a fault');
+    if (this.failure || this.doubtful) this.begin({ cause: 'it was resumed after a fault' });
     this.failure = '';
     this.alarms = 0;
     this.inputs.resume();
   }
 
-  private raise(cause: string): void {
+  private raise(alarm: Alarm): void {
     if (++this.alarms > MAX_ALARMS) {
       const likely = 'it may be stuck on something that it cannot see, or its wheels slip';
-      this.failure = `${cause}, though it has backed off and passed ${MAX_ALARMS} self-tests: ${likely}`;
-    } else this.begin(cause);
+      this.failure = `${alarm.cause}, though it has backed off and passed ${MAX_ALARMS} self-tests: ${likely}`;
+    } else this.begin(alarm);
   }
 
-  private begin(cause: string): void {
-    this.testing = `testing itself, as ${cause}`;
+  private begin(alarm: Alarm): void {
+    this.alarm = alarm;
+    this.testing = `testing itself, as ${alarm.cause}`;
     this.doubtful = true;
     this.test = undefined;
     this.creep.direction = this.wheels.command[0] > 0 ? -1 : 1;
@@ -133,6 +135,7 @@ export class Supervisor {
     const { inputs, pose } = this;
     this.testing = '';
     this.test = undefined;
+    this.alarm = undefined;
     this.tested = true;
     inputs.record('watching');
     if (verdict.kind === 'unexplained') {

@@ -1,9 +1,17 @@
 import type { VehicleSpec } from '../../spec.js';
 import type { VehicleParts } from '../parts.js';
 import type { PoseEstimator } from '../pose/estimator.js';
-import { peersOf, stands, weigh, type Trial } from './diagnosis.js';
+import { clean, peersOf, stands, weigh, type Alarm, type Trial } from './diagnosis.js';
 import type { Fit, Seed } from './fit.js';
-import { describeMounting, describeWheels, SOUND, swapped, without } from './hypotheses.js';
+import {
+  describeMounting,
+  describeWheels,
+  LOOSE,
+  misSizedAs,
+  SOUND,
+  swapped,
+  without,
+} from './hypotheses.js';
 import type { Inputs } from './inputs.js';
 import { SCALE, VEER, YAW } from './model.js';
 
@@ -15,6 +23,10 @@ const INTERVAL = {
 const MIN_SAMPLES = 8;
 /** The cost by which leaving one peer out must beat leaving out any other. */
 const MARGIN = 8;
+/** The cost by which letting go of the odometry may improve on a sound robot's fit. */
+const MAX_GAIN = 20;
+/** Seconds for which one peer must not fit before it is dropped. */
+const SUSPICION = 2;
 /** A robot that stood still may only have been moved. It starts a new record so often before an alarm. */
 const DISTURBANCES = 3;
 /** A calibration this far out, over so many metres, is worth a warning. */
@@ -29,9 +41,11 @@ interface Finding {
 /** Checks, as the robot goes, that its last few seconds are those of a sound one. */
 export class Watch {
   private readonly last = { time: -Infinity, distance: 0, rotation: 0 };
-  private uneasy = true;
+  /** Whether the last look left something to explain. */
+  uneasy = false;
   private disturbances = 0;
   private suspect: string | undefined;
+  private suspectedAt = 0;
   /** Fading means of the fitted parameters. */
   private usual: Float64Array | undefined;
 
@@ -41,7 +55,7 @@ export class Watch {
     private readonly inputs: Inputs,
   ) {}
 
-  update(proven: boolean): 'sound' | 'disturbed' | 'alarm' {
+  update(proven: boolean): 'sound' | 'disturbed' | Alarm {
     const { inputs, last, pose } = this;
     const { history } = inputs;
     const { spec, clock } = this.parts;
@@ -64,20 +78,22 @@ export class Watch {
       });
       inputs.rejections = 0;
       const trial = inputs.trial();
-      const finding = review(
-        spec,
-        trial,
-        pose.oriented ? [pose.x, pose.y, pose.heading, 0] : undefined,
-      );
-      this.uneasy = !finding || finding.without !== undefined || finding.fit.misfit > 1;
+      const from: Seed | undefined = pose.oriented ? [pose.x, pose.y, pose.heading, 0] : undefined;
+      const finding = review(spec, trial, from);
+      this.uneasy = !finding || finding.without !== undefined || !clean(finding.fit);
       if (finding) {
         this.disturbances = 0;
-        // One look may be a burst of bad readings.
-        if (finding.without === this.suspect) this.accept(finding, driven);
-        this.suspect = finding.without;
+        if (finding.without !== this.suspect)
+          [this.suspect, this.suspectedAt] = [finding.without, clock.now];
+        if (!finding.without || clock.now - this.suspectedAt >= SUSPICION)
+          this.accept(finding, driven);
       } else if (hasMoved(trial) || ++this.disturbances > DISTURBANCES) {
         this.disturbances = 0;
-        return 'alarm';
+        const loose = weigh(spec, trial, LOOSE, from);
+        return {
+          cause: 'its sightings and its odometry disagree',
+          suspicion: stands(loose) ? misSizedAs(spec, loose) : undefined,
+        };
       } else history.clear();
     }
     return this.disturbances > 0 ? 'disturbed' : 'sound';
@@ -114,12 +130,17 @@ function hasMoved({ steps }: Trial): boolean {
 function review(spec: VehicleSpec, trial: Trial, pose: Seed | undefined): Finding | undefined {
   for (const from of pose ? [pose, undefined] : [undefined]) {
     const fit = weigh(spec, trial, SOUND, from);
-    if (stands(fit)) return { fit };
+    if (!stands(fit)) continue;
+    if (clean(fit) || !trial.measured) return { fit };
+    const [x, y, heading] = fit.parameters;
+    const loose = weigh(spec, trial, LOOSE, [x, y, heading, 0]);
+    if (fit.cost - loose.cost < MAX_GAIN) return { fit };
+    break;
   }
   const peers = peersOf(trial);
   const ranked = peers.spare
     .map((peer) => ({ without: peer, fit: weigh(spec, trial, without(peer), pose) }))
-    .filter(({ fit }) => stands(fit))
+    .filter(({ fit }) => stands(fit) && fit.misfit < 1)
     .sort((a, b) => a.fit.cost - b.fit.cost);
   const [best, rival] = [ranked.at(0), ranked.at(1)];
   if (!best || (rival && rival.fit.cost < best.fit.cost + MARGIN)) return undefined;
