@@ -38,7 +38,7 @@ export class Senses {
       case 'odometry':
         if (!Number.isFinite(reading.speed + reading.lateral + reading.turnRate)) return;
         this.wheels.read(reading);
-        return this.pose.odometry(reading);
+        return this.pose.odometry(this.inputs.geometry.correct(reading));
       case 'gyro':
         if (!Number.isFinite(reading.turnRate)) return;
         this.wheels.readGyro(reading);

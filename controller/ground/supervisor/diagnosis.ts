@@ -15,6 +15,8 @@ export interface Trial {
   /** Whether the steps hold odometry, not commands alone. */
   readonly measured: boolean;
   readonly rangeNoise: number;
+  /** What to expect of the model's parameters, where that is not what the fleet file says. */
+  readonly usual?: readonly number[];
 }
 
 /** What set a self-test off. A `suspicion` is a fault with its figures, which fresh evidence can then confirm cheaply. */
@@ -30,6 +32,8 @@ export type Verdict =
   | {
       readonly kind: 'fault';
       readonly causes: readonly string[];
+      /** The fit, if wheels of the wrong size are the one cause. A robot can drive with those. */
+      readonly misSized?: Fit;
       readonly stuck: boolean;
       readonly placed: boolean;
     }
@@ -62,7 +66,11 @@ export function weigh(spec: VehicleSpec, trial: Trial, hypothesis: Hypothesis, f
     bearingNoise: spec.sensor.bearingNoise,
     slack: trial.measured ? SLACK.measured : SLACK.commanded,
   };
-  const prior = { ...SOUND_PRIOR, mean: [...SOUND_PRIOR.mean], sigma: [...SOUND_PRIOR.sigma] };
+  const prior = {
+    ...SOUND_PRIOR,
+    mean: [...(trial.usual ?? SOUND_PRIOR.mean)],
+    sigma: [...SOUND_PRIOR.sigma],
+  };
   if (!trial.measured) prior.sigma[SCALE] = prior.sigma[TURN_GAIN] = 0.25;
   for (const [k, mean, sigma] of frees) [prior.mean[k], prior.sigma[k]] = [mean, sigma];
   if (from) return fit(evidence, prior, [from], ITERATIONS.warm);
@@ -145,6 +153,7 @@ export function* diagnose(
     causes: tied
       .filter(({ hypothesis }) => !restates(hypothesis))
       .map(({ hypothesis, fit }) => hypothesis.cause(fit)),
+    misSized: tied.every(({ hypothesis }) => hypothesis.allows) ? best.fit : undefined,
     stuck: tied.some(({ hypothesis }) => hypothesis === STUCK),
     placed: false,
   };

@@ -109,7 +109,7 @@ export function misSized(spec: VehicleSpec): Hypothesis {
       [TURN_GAIN, 1, 0.35],
       [VEER, 0, 1.5],
     ],
-    allows: ({ parameters: p }) => p[SCALE] > 0.35 && p[TURN_GAIN] > 0.35,
+    allows: ({ parameters: p }) => p[SCALE] > 0.4 && p[TURN_GAIN] > 0.4 && Math.abs(p[VEER]) < 4,
     cause: ({ parameters }) => describeWheels(spec, parameters),
   };
 }

@@ -3,6 +3,7 @@ import type { VehicleParts } from '../parts.js';
 import type { PoseEstimator } from '../pose/estimator.js';
 import type { PeerPosition } from '../pose/observation.js';
 import type { Trial } from './diagnosis.js';
+import { Geometry } from './geometry.js';
 import { History, type Sample } from './history.js';
 import { PeerCheck } from './peer-check.js';
 import { Repeats } from './repeats.js';
@@ -20,6 +21,7 @@ const TESTING = { seconds: 90, spacing: 0.18 };
 export class Inputs {
   readonly history: History;
   readonly peers: PeerCheck;
+  readonly geometry: Geometry;
   /** A fault that a single input has shown by itself. */
   fault = '';
   /** Whether that fault leaves the pose without sightings. */
@@ -37,6 +39,7 @@ export class Inputs {
   ) {
     this.history = new History(parts.spec.robot.lag);
     this.peers = new PeerCheck(parts);
+    this.geometry = new Geometry(parts);
     this.scatter = new Scatter(parts.spec.sensor.rangeNoise);
     this.record('watching');
   }
@@ -55,7 +58,13 @@ export class Inputs {
     const { steps, samples, measured } = this.history;
     const usable = samples.filter(({ peer }) => !this.peers.excludes(peer));
     usable.sort((a, b) => a.time - b.time);
-    return { steps: [...steps], samples: usable, measured, rangeNoise: this.scatter.sigma };
+    return {
+      steps: [...steps],
+      samples: usable,
+      measured,
+      rangeNoise: this.scatter.sigma,
+      usual: this.geometry.usual,
+    };
   }
 
   /** False for a named reading that only repeats an old one. `peer` is where that body says it is, if known. */

@@ -6,7 +6,7 @@ import type { Alarm, Verdict } from './diagnosis.js';
 import { Inputs } from './inputs.js';
 import { Progress, type Journey } from './progress.js';
 import { selfTest } from './self-test.js';
-import { Watch } from './watch.js';
+import { Watch, type Finding } from './watch.js';
 import { WheelCheck } from './wheel-check.js';
 
 /** Metres that a robot drives without an alarm before its directions are trusted. */
@@ -132,7 +132,7 @@ export class Supervisor {
   }
 
   private conclude(verdict: Verdict): void {
-    const { inputs, pose } = this;
+    const { inputs } = this;
     this.testing = '';
     this.test = undefined;
     this.alarm = undefined;
@@ -142,19 +142,24 @@ export class Supervisor {
       this.doubtful = true;
       this.failure =
         'its sightings contradict each other or its motion, and no single fault explains that; run corral calibrate';
+    } else if (verdict.kind === 'fault' && verdict.misSized) {
+      this.pass({ fit: verdict.misSized }, true, Infinity);
     } else if (verdict.kind === 'fault') {
       const [likeliest, ...others] = verdict.causes;
       const ambiguity = `; or ${others.join('; or ')} (its test cannot tell these apart)`;
       this.failure = likeliest + (others.length > 0 ? ambiguity : '');
       this.doubtful = !verdict.placed;
-    } else {
-      this.doubtful = false;
-      this.provenAt = 0;
-      this.watch.accept(verdict);
-      const [x, y, heading] = verdict.fit.parameters;
-      const apart = Math.hypot(x - pose.x, y - pose.y);
-      if (verdict.sure && (!pose.oriented || apart > DISAGREEMENT))
-        pose.place(x, y, heading, TESTED_SIGMA);
-    }
+    } else this.pass(verdict, verdict.sure, PROVING);
+  }
+
+  /** `weight` is the metres of driving that the fit counts for. */
+  private pass(finding: Finding, sure: boolean, weight: number): void {
+    const { pose } = this;
+    this.doubtful = false;
+    this.provenAt = 0;
+    this.watch.accept(finding, weight);
+    const [x, y, heading] = finding.fit.parameters;
+    const apart = Math.hypot(x - pose.x, y - pose.y);
+    if (sure && (!pose.oriented || apart > DISAGREEMENT)) pose.place(x, y, heading, TESTED_SIGMA);
   }
 }

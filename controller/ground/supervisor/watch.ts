@@ -3,17 +3,8 @@ import type { VehicleParts } from '../parts.js';
 import type { PoseEstimator } from '../pose/estimator.js';
 import { clean, peersOf, stands, weigh, type Alarm, type Trial } from './diagnosis.js';
 import type { Fit, Seed } from './fit.js';
-import {
-  describeMounting,
-  describeWheels,
-  LOOSE,
-  misSizedAs,
-  SOUND,
-  swapped,
-  without,
-} from './hypotheses.js';
+import { LOOSE, misSizedAs, SOUND, swapped, without } from './hypotheses.js';
 import type { Inputs } from './inputs.js';
-import { SCALE, VEER, YAW } from './model.js';
 
 /** It looks again after so many metres, radians or seconds; and sooner while it has cause to. */
 const INTERVAL = {
@@ -29,10 +20,8 @@ const MAX_GAIN = 20;
 const SUSPICION = 2;
 /** A robot that stood still may only have been moved. It starts a new record so often before an alarm. */
 const DISTURBANCES = 3;
-/** A calibration this far out, over so many metres, is worth a warning. */
-const NOTABLE = { scale: 0.17, veer: 0.12, yaw: 0.15, metres: 1 };
 
-interface Finding {
+export interface Finding {
   readonly fit: Fit;
   /** The one peer that does not fit. */
   readonly without?: string;
@@ -46,8 +35,6 @@ export class Watch {
   private disturbances = 0;
   private suspect: string | undefined;
   private suspectedAt = 0;
-  /** Fading means of the fitted parameters. */
-  private usual: Float64Array | undefined;
 
   constructor(
     private readonly parts: VehicleParts,
@@ -99,21 +86,11 @@ export class Watch {
     return this.disturbances > 0 ? 'disturbed' : 'sound';
   }
 
-  /** Drops the peer that does not fit, and warns of a calibration that the robot can still drive by. */
-  accept({ fit, without }: Finding, metres = NOTABLE.metres): void {
-    const { spec, reporter } = this.parts;
-    if (without !== undefined) this.inputs.peers.accuse(without);
-    if (!this.inputs.history.measured) return;
-    const usual = (this.usual ??= Float64Array.from({ length: YAW + 1 }, (_, k) =>
-      k === SCALE ? 1 : 0,
-    ));
-    const share = 1 - Math.exp(-metres / NOTABLE.metres);
-    for (let k = SCALE; k <= YAW; k++) usual[k] += share * (fit.parameters[k] - usual[k]);
-    if (Math.abs(usual[SCALE] - 1) > NOTABLE.scale || Math.abs(usual[VEER]) > NOTABLE.veer) {
-      reporter.warn('wheels', 'device', describeWheels(spec, usual));
-    }
-    if (Math.abs(usual[YAW]) > NOTABLE.yaw)
-      reporter.warn('mounting', 'device', describeMounting(spec, usual[YAW]));
+  /** Drops the peer that does not fit, and learns from the fit by the metres driven since the last. */
+  accept({ fit, without }: Finding, metres: number): void {
+    const { peers, history, geometry } = this.inputs;
+    if (without !== undefined) peers.accuse(without);
+    if (history.measured) geometry.learn(fit, metres);
   }
 }
 
