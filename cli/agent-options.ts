@@ -50,3 +50,13 @@ export function addHardwareOptions(command: Command): Command {
       'for learnt gains and the stop (default: ~/.local/state/corral)',
     );
 }
+
+/** For a flag that takes numbers with commas between, as many as `form` has names. */
+export function coordinates(form: string): (text: string) => number[] {
+  return (text) => {
+    const values = text.split(',').map((part) => (part.trim() === '' ? NaN : Number(part)));
+    const complete = values.length === form.split(',').length;
+    if (complete && values.every((value) => Math.abs(value) <= 1e6)) return values;
+    throw new InvalidArgumentError(`Give ${form}: numbers with commas between them.`);
+  };
+}

@@ -1,16 +1,13 @@
-import { once } from 'node:events';
 import { Option, type Command } from 'commander';
 import { openFleet } from '../config/checked.js';
 import { formatFindings } from '../config/finding.js';
 import type { AgentSpec } from '../controller/spec.js';
 import type { Impairment } from '../hal/link/impaired.js';
-import { shareBroker } from '../hal/mqtt/broker.js';
 import type { Ports } from '../hal/ports.js';
-import { defaultStateDir } from '../hal/store/folder.js';
 import { systemClock } from '../hal/time/system-clock.js';
 import { createLogger } from '../runtime/log.js';
 import { addRecordOption, openRecorder } from './outputs.js';
-import { startAgent, type RunningAgent } from '../runtime/agent.js';
+import { DEFAULT_LEAD } from '../runtime/agent.js';
 import {
   addHardwareOptions,
   agentIds,
@@ -18,10 +15,11 @@ import {
   nameList,
   secondsWithin,
 } from './agent-options.js';
-import { namedBroker, type BrokerFlags } from '../runtime/broker.js';
+import { type BrokerFlags } from '../runtime/broker.js';
 import { anonymousOption, brokerOption } from './broker-options.js';
 import { namedDevices } from '../runtime/devices-file.js';
 import { watchForEnding } from '../runtime/ending.js';
+import { runAgents } from '../runtime/run.js';
 import { letNurseryGrow, raisePriority } from '../runtime/tuning.js';
 
 interface Flags extends BrokerFlags {
@@ -44,7 +42,7 @@ export function register(program: Command): void {
     .addOption(brokerOption("the fleet's, or one embedded on loopback"))
     .addOption(anonymousOption());
   addHardwareOptions(command)
-    .addOption(leadOption(0.08))
+    .addOption(leadOption(DEFAULT_LEAD))
     .option('--clock-offset <seconds>', 'set its clocks wrong, as a test', secondsWithin(-1e9, 1e9))
     .addOption(new Option('--supervised', 'started by `corral hil`, over IPC').hideHelp())
     .action(run);
@@ -61,35 +59,18 @@ async function run(path: string, flags: Flags): Promise<void> {
   }
   const ids = agentIds(fleet, flags.id);
   const devices = namedDevices(fleet, flags.devices);
-  const link = flags.link ?? fleet.deployment.link;
   const log = createLogger();
   const recorder = flags.record ? openRecorder(flags.record, fleet, 'node') : undefined;
-  const shared = {
-    wrapPorts: recorder && ((spec: AgentSpec, ports: Ports) => recorder.wrap(spec.id, ports)),
+  await runAgents(fleet, new Map(ids.map((id) => [id, devices.get(id)])), {
     ...flags,
-    link,
+    devices: undefined,
     log,
     impairment,
-    stateDir: flags.stateDir ?? defaultStateDir(),
+    signal: ending.signal,
     clock: systemClock(flags.clockOffset),
-  };
-
-  const embed = namedBroker(fleet, flags) === undefined && link === 'mqtt';
-  const broker = embed ? await shareBroker() : undefined;
-  const agents: RunningAgent[] = [];
-  try {
-    for (const id of ids) {
-      if (ending.signal.aborted) break;
-      const own = { devices: devices.get(id) ?? {}, listener: agents.at(0)?.connection };
-      agents.push(await startAgent(fleet, id, { ...shared, ...own }));
-    }
-    if (!flags.supervised) raisePriority('node');
-    if (!ending.signal.aborted) await once(ending.signal, 'abort');
-  } finally {
-    await Promise.all(agents.map((agent) => agent.close()));
-    await recorder?.close();
-    await broker?.close();
-  }
+    wrapPorts: recorder && ((spec: AgentSpec, ports: Ports) => recorder.wrap(spec.id, ports)),
+    onStart: flags.supervised ? undefined : () => raisePriority('node'),
+  }).finally(() => recorder?.close());
   const reason: unknown = ending.signal.reason;
   if (typeof reason !== 'string') throw reason;
   log.info(`stopped by ${reason}`);

@@ -22,6 +22,9 @@ export interface Words {
   readonly missing: string;
 }
 
+export const UNANSWERED =
+  'Such a node is not running, is cut off, or is of a release too old to take orders.';
+
 export function addOrderOptions(command: Command): Command {
   return command
     .argument('<fleet>', 'the fleet file')

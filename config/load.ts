@@ -14,7 +14,7 @@ import { isWithinAgentLimit } from './resolve/graph.js';
 import { withInheritance } from './resolve/inherit.js';
 import { fleetSchema, FORMAT_VERSION } from './schema/fleet.js';
 import type { FleetSettings } from './schema/fleet.js';
-import { normalizeText, readText, TextError, tooLarge } from './text.js';
+import { normalizeText, readYaml, TextError, tooLarge } from './text.js';
 import { quote } from './wording.js';
 
 /** Reads a fleet file in YAML or JSON. Throws a `FleetError` that holds every fault in it. */
@@ -33,7 +33,7 @@ export function parseFleet(text: string, name: string, files?: Files): Fleet {
 /** Like `loadFleet`, but gives the findings, and as much of the fleet as resolved, without throwing. */
 export function inspectFleetFile(path: string): FleetInspection {
   try {
-    return inspectFleet(readText(path), path);
+    return inspectFleet(readYaml(path), path);
   } catch (error) {
     if (error instanceof TextError) return unreadable(error, path);
     throw error;

@@ -1,5 +1,6 @@
 /** Turns files into text, however an editor saved them: the one place that knows of encodings. */
 import { closeSync, openSync, readSync } from 'node:fs';
+import { CST, Lexer } from 'yaml';
 import { InputError } from './input-error.js';
 import { LIMITS } from './limits.js';
 
@@ -22,6 +23,24 @@ export class TextError extends InputError {
 /** The whole of a file, without a byte-order mark and with `\n` for every line end. */
 export function readText(path: string): string {
   return normalizeText([...readPieces(path, LIMITS.fileBytes)].join(''));
+}
+
+/**
+ * Like `readText`, for YAML. Bytes that cannot be read may stand in comments, as they do when an
+ * editor saves a degree sign in Windows-1252.
+ */
+export function readYaml(path: string): string {
+  let first: TextError | undefined;
+  const pieces = readPieces(path, LIMITS.fileBytes, (error) => (first ??= error));
+  const text = normalizeText([...pieces].join(''));
+  if (!first) return text;
+  let line = 1;
+  for (const token of new Lexer().lex(text)) {
+    const bad = CST.tokenType(token) === 'comment' ? -1 : token.indexOf('\uFFFD');
+    line += (bad < 0 ? token : token.slice(0, bad)).split('\n').length - 1;
+    if (bad >= 0) throw new TextError(path, line, first.problem, first.remedy);
+  }
+  return text;
 }
 
 /** Drops a byte-order mark, and turns CRLF and CR into LF. */
@@ -58,8 +77,12 @@ function normalizeStart(line: string): string {
   return line.startsWith('\uFEFF') ? line.slice(1) : line;
 }
 
-/** The text in pieces, with `\n` for every line end. */
-function* readPieces(path: string, maxBytes: number): Generator<string, void, undefined> {
+/** The text in pieces, with `\n` for every line end. `excuse` takes what it would otherwise throw for bad bytes. */
+function* readPieces(
+  path: string,
+  maxBytes: number,
+  excuse?: (error: TextError) => void,
+): Generator<string, void, undefined> {
   let decoder: TextDecoder | undefined;
   let bytes = 0;
   let line = 1;
@@ -73,7 +96,9 @@ function* readPieces(path: string, maxBytes: number): Generator<string, void, un
     const piece = decoded.slice(start).replace(LINE_END, '\n');
     afterReturn = decoded.endsWith('\r');
     // A decoder puts U+FFFD for bytes that it cannot read. What comes before them is still good.
-    const bad = piece.search(/[\uFFFD\0]/);
+    const bad = piece.search(excuse ? /\0/ : /[\uFFFD\0]/);
+    if (excuse && piece.includes('\uFFFD'))
+      excuse(undecodable(path, line, '\uFFFD', decoder.encoding));
     const good = bad < 0 ? piece : piece.slice(0, bad);
     for (let at = good.indexOf('\n'); at >= 0; at = good.indexOf('\n', at + 1)) line++;
     yield good;

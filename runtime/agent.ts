@@ -1,4 +1,5 @@
 /** Puts one agent's node together with its devices, link, stores and telemetry, and runs it. */
+import { randomBytes } from 'node:crypto';
 import { accessSync, constants, mkdirSync } from 'node:fs';
 import type { Logger } from 'pino';
 import { agentShape, agentSpec } from '../config/agent-shape.js';
@@ -12,27 +13,32 @@ import type { Connection } from '../hal/mqtt/connect.js';
 import { lastWill, MqttTelemetry, type TelemetryOptions } from '../hal/mqtt/telemetry.js';
 import { topicLevel } from '../hal/mqtt/topics.js';
 import { OrderReceiver } from '../hal/orders/receiver.js';
-import type { Ports, Reading, Telemetry } from '../hal/ports.js';
-import { agentFolder } from '../hal/store/folder.js';
+import type { Ports, Reading } from '../hal/ports.js';
+import { agentFolder, defaultStateDir } from '../hal/store/folder.js';
 import { GainFile } from '../hal/store/gain-file.js';
 import { StopLatch } from '../hal/store/stop-latch.js';
 import { Loop } from '../hal/time/loop.js';
-import type { SystemClock } from '../hal/time/system-clock.js';
+import { systemClock, type SystemClock } from '../hal/time/system-clock.js';
 import { connectFleet, namedBroker, type BrokerFlags } from './broker.js';
 import { GuardedNode } from './guarded-node.js';
-import { Hardware } from './hardware.js';
-import type { Devices } from './via/via.js';
+import { Hardware, type AgentDevices } from './hardware.js';
+import { createLogger } from './log.js';
+import { Reporting } from './reporting.js';
 
 /** Readings that wait for a tick, at most. The oldest give way. */
 const MAX_READINGS = 2048;
+export const DEFAULT_LEAD = 0.08;
 
 export interface AgentOptions extends BrokerFlags {
-  readonly devices: Devices;
-  readonly link: 'mqtt' | 'ros2';
-  readonly stateDir: string;
-  readonly lead: number;
-  readonly clock: SystemClock;
-  readonly log: Logger;
+  /** In place of the fleet's devices for this agent, and of its `link`. */
+  readonly devices?: AgentDevices;
+  readonly link?: 'mqtt' | 'ros2';
+  /** Where the stop and what is learnt are kept. */
+  readonly stateDir?: string;
+  /** Seconds by which commands go early to a base that schedules them. */
+  readonly lead?: number;
+  readonly clock?: SystemClock;
+  readonly log?: Logger;
   readonly rosArgs?: readonly string[];
   /** That of another agent in the process, on which to hear the peer link. */
   readonly listener?: Connection;
@@ -50,10 +56,11 @@ export interface RunningAgent {
   close(): Promise<void>;
 }
 
+/** Starts an agent, and returns once it is ticking. Closing it before the process ends is the caller's job. */
 export async function startAgent(
   fleet: Fleet,
   id: string,
-  options: AgentOptions,
+  options: AgentOptions = {},
 ): Promise<RunningAgent> {
   // What has been opened, to be closed in the opposite order.
   const opened: (() => unknown)[] = [];
@@ -75,10 +82,13 @@ async function assemble(
   opened: (() => unknown)[],
 ): Promise<Omit<RunningAgent, 'close'>> {
   const { id, rate } = spec;
-  const { clock, listener, rosArgs = [] } = options;
+  const { clock = systemClock(), stateDir = defaultStateDir(), lead = DEFAULT_LEAD } = options;
+  const { link = fleet.deployment.link, devices = fleet.deployment.devices.get(id) ?? {} } =
+    options;
+  const { listener, impairment, rosArgs = [] } = options;
   const agent = agentShape(fleet, id);
-  const log = options.log.child({ id });
-  const folder = writable(agentFolder(options.stateDir, fleet.name, id));
+  const log = (options.log ?? createLogger()).child({ id });
+  const folder = writable(agentFolder(stateDir, fleet.name, id));
   const latch = new StopLatch(folder, log);
   const store = new GainFile(folder, learntFor(spec), log);
   opened.push(() => Promise.all([latch.close(), store.close()]));
@@ -91,11 +101,11 @@ async function assemble(
     health: () => ({ ...loop.report(), linkLoss: hardware.link.loss }),
     gains: () => node.gains(),
   };
-  // A fixed client id makes the broker end a crashed predecessor's session, and its will, first.
-  const clientId = `corral/${topicLevel(fleet.name)}/${topicLevel(id)}`.replaceAll('/', ':');
+  // Were two nodes of one id to share this, each would push the other off, and out of the stop's reach.
+  const clientId = `corral:${topicLevel(fleet.name)}:${topicLevel(id)}:${randomBytes(4).toString('hex')}`;
   const will = lastWill(reporting);
   // Linked by ROS 2, a fleet can do without a broker, so one that nobody named is not missed.
-  const spare = options.link === 'ros2' && namedBroker(fleet, options) === undefined;
+  const spare = link === 'ros2' && namedBroker(fleet, options) === undefined;
   const connection = connectFleet(fleet, options, {
     identity: id,
     log: spare ? log.child({}, { level: 'silent' }) : log,
@@ -112,7 +122,9 @@ async function assemble(
   const hardware = await Hardware.open(
     { fleet, agent, log, clock, passive: false, connection, listener, orders, rosArgs },
     {
-      ...options,
+      devices,
+      link,
+      impairment,
       emit: (reading) => void (readings.push(reading) > MAX_READINGS && readings.shift()),
     },
   );
@@ -125,7 +137,7 @@ async function assemble(
     rate,
     now: () => clock.now(),
     pace: () => clock.pace ?? 1,
-    lead: () => (hardware.schedules ? options.lead : 0),
+    lead: () => (hardware.schedules ? lead : 0),
     tick(lateness) {
       options.onTick?.(lateness);
       interlock.halt = latch.halt;
@@ -143,7 +155,11 @@ async function assemble(
     base: hardware,
     link: hardware.link,
     interlock,
-    telemetry: broadcastTo([mqttTelemetry, ...hardware.telemetries], log),
+    telemetry: new Reporting(
+      [mqttTelemetry, ...hardware.telemetries],
+      log,
+      () => hardware.link.warnings,
+    ),
     store,
     orders: orders.inbox,
   };
@@ -174,14 +190,4 @@ export function learntFor(spec: AgentSpec): Record<string, unknown> {
   if (spec.role === 'leader') return {};
   const { model, cost, policy, rate, leaderStates } = spec;
   return { model, cost, policy, rate, leaderStates };
-}
-
-function broadcastTo(sinks: readonly Telemetry[], log: Logger): Telemetry {
-  return {
-    state: (status) => sinks.forEach((sink) => sink.state(status)),
-    event(event) {
-      log[event.level]({ kind: event.kind }, event.message);
-      sinks.forEach((sink) => sink.event(event));
-    },
-  };
 }

@@ -1,16 +1,22 @@
-import type { Device } from '../hal/device.js';
+import type { Device, DeviceContext } from '../hal/device.js';
 import { impair, type Impairment } from '../hal/link/impaired.js';
 import { Link } from '../hal/link/link.js';
 import type { Transport } from '../hal/link/transport.js';
 import { defaultMqttDevices } from '../hal/mqtt/settings.js';
 import type { Base, Command, Reading, Telemetry } from '../hal/ports.js';
 import type { DeviceSettings } from '../config/fleet.js';
+import { fingerprint } from '../config/fingerprint.js';
 import { loadVia } from './via/load.js';
-import type { Attachment, Devices, Host, ViaName } from './via/via.js';
+import type { Attachment, Host, ViaName } from './via/via.js';
+
+/** By name: a device's settings, as in a fleet file, or a function that opens one. */
+export type AgentDevices = Readonly<
+  Record<string, DeviceSettings | ((context: DeviceContext) => Device)>
+>;
 
 export interface HardwareOptions {
   /** With none, the agent gets the default MQTT devices. */
-  readonly devices: Devices;
+  readonly devices: AgentDevices;
   readonly link: 'mqtt' | 'ros2';
   readonly impairment?: Readonly<Impairment>;
   emit(reading: Reading, device: string): void;
@@ -28,12 +34,15 @@ export class Hardware implements Base {
 
   static async open(host: Host, options: HardwareOptions): Promise<Hardware> {
     const named = Object.keys(options.devices).length > 0;
-    const devices = named ? options.devices : defaultMqttDevices(host.agent);
+    const devices: AgentDevices = named ? options.devices : defaultMqttDevices(host.agent);
     const attachments = new Map<ViaName, Attachment<DeviceSettings>>();
     let hardware: Hardware | undefined;
     const served = { ...host, devices: () => hardware?.devices ?? new Map<string, Device>() };
+    const vias = Object.values(devices).flatMap((one) =>
+      typeof one === 'function' ? [] : one.via,
+    );
     try {
-      for (const name of new Set([options.link, ...Object.values(devices).map(({ via }) => via)])) {
+      for (const name of new Set([options.link, ...vias])) {
         attachments.set(name, await (await loadVia(name)).attach(served));
       }
       hardware = new Hardware(host, options, attachments);
@@ -50,16 +59,22 @@ export class Hardware implements Base {
     private readonly options: HardwareOptions,
     private readonly attachments: ReadonlyMap<ViaName, Attachment<DeviceSettings>>,
   ) {
-    const { agent, log, passive, clock } = host;
+    const { fleet, agent, log, passive, clock } = host;
     const transport = attachments.get(options.link)?.link?.();
     if (!transport) throw new Error(`${options.link} cannot carry the peer link`);
     this.transport = options.impairment ? impair(transport, options.impairment) : transport;
-    this.link = new Link(this.transport, { agent, log, passive, now: () => clock.now() });
+    this.link = new Link(this.transport, {
+      agent,
+      log,
+      passive,
+      fingerprint: fingerprint(fleet),
+      now: () => clock.now(),
+    });
     this.optional = agent.kind === 'model-leader' && Object.keys(options.devices).length === 0;
   }
 
   get linkFault(): string {
-    return this.transport.fault;
+    return this.transport.fault || this.link.fault;
   }
 
   /** The first thing that is not working; empty if all is. */
@@ -69,7 +84,7 @@ export class Hardware implements Base {
     return '';
   }
 
-  /** Why a follower could never move with these devices; empty if it could. */
+  /** Why the agent could never move with these devices; empty if it could. */
   get lack(): string {
     const { id, inputs } = this.host.agent;
     if (inputs === 0 || [...this.devices.values()].some(isBase)) return '';
@@ -108,16 +123,20 @@ export class Hardware implements Base {
     await detach(this.attachments);
   }
 
-  private plug(name: string, settings: DeviceSettings): void {
+  private plug(name: string, given: AgentDevices[string]): void {
     const { agent, log, passive, clock } = this.host;
-    const device = this.attachments.get(settings.via)?.open(settings, {
+    const context: DeviceContext = {
       agent,
       name,
       log: log.child({ device: name }),
       passive,
       now: () => clock.now(),
       emit: (reading) => this.options.emit(reading, name),
-    });
+    };
+    const device =
+      typeof given === 'function'
+        ? given(context)
+        : this.attachments.get(given.via)?.open(given, context);
     if (device) this.devices.set(name, device);
   }
 }

@@ -4,6 +4,7 @@ import type { AgentShape } from '../device.js';
 import { createBroadcast, type Broadcast, type PeerLink } from '../ports.js';
 import { throttled } from '../throttle.js';
 import { Pinger } from '../time/pinger.js';
+import { Agreement, type Fingerprint } from './agreement.js';
 import { cellAt, CellWatch } from './cells.js';
 import { Peer } from './peer.js';
 import type { Channel, Receiver, Transport } from './transport.js';
@@ -17,8 +18,13 @@ import {
   type WireBroadcast,
 } from './wire.js';
 
+/** Seconds for which an agent stands after it last heard a twin; three ticks if longer. */
+const TWIN_HOLD = 1.5;
+
 export interface LinkOptions {
   readonly agent: AgentShape;
+  /** Of its fleet file, to compare with its peers'. */
+  readonly fingerprint?: Fingerprint;
   readonly log: Logger;
   /** Only listen, so as not to be mistaken for the agent's running node. */
   readonly passive?: boolean;
@@ -33,31 +39,50 @@ export class Link implements PeerLink {
   private readonly unread = new Set<Broadcast>();
   private readonly boot = randomBytes(6).toString('base64url');
   private readonly channels: Channel[] = [];
-  private readonly pingers: Pinger[] = [];
+  private readonly pingers = new Map<string, Pinger>();
   private readonly cells: CellWatch | undefined;
   private readonly warn: (message: string) => void;
+  private readonly agreement: Agreement | undefined;
+  private twinHeardAt = -Infinity;
   private seq = 0;
 
   constructor(
     private readonly transport: Transport,
     private readonly options: LinkOptions,
   ) {
-    const { agent, log, passive } = options;
+    const { agent, log, passive, fingerprint } = options;
+    this.agreement = fingerprint && new Agreement(fingerprint);
     this.warn = throttled((message) => log.warn(message));
     for (const id of agent.neighbors) {
       const pinger = new Pinger(() => this.tell(id, { ...this.header(), type: 'ping' }));
       const peer = this.createPeer(id, passive ? undefined : () => pinger.start());
-      this.pingers.push(pinger);
+      this.pingers.set(id, pinger);
       this.neighbors.set(id, peer);
       this.listen({ kind: 'agent', id }, (payload, sender) => {
         const message = this.decode(payload, sender ?? id);
         if (message?.type === 'broadcast' && message.id === id) this.hear(peer, message);
       });
     }
-    if (!passive) this.listen({ kind: 'inbox', id: agent.id }, (text, by) => this.mail(text, by));
-    if (agent.kind === 'robot' && agent.reach > 0) {
+    if (!passive) {
+      this.listen({ kind: 'inbox', id: agent.id }, (text, by) => this.mail(text, by));
+      this.listen({ kind: 'agent', id: agent.id }, (text) => this.checkEcho(text));
+    }
+    if (agent.drive && agent.reach > 0) {
       this.cells = new CellWatch(transport, agent.reach, (text, by) => this.overhear(text, by));
     }
+  }
+
+  /** Why the agent must stand though its transport works; empty if it need not. */
+  get fault(): string {
+    const { id, rate } = this.options.agent;
+    return this.options.now() - this.twinHeardAt < Math.max(TWIN_HOLD, 3 / rate)
+      ? `another node is running with the same id, ${id}; both stand until only one is left`
+      : '';
+  }
+
+  /** Of peers that have another fleet file or an older release. */
+  get warnings(): string[] {
+    return this.agreement?.warnings(this.options.now()) ?? [];
   }
 
   /** The mean share of its neighbours' recent broadcasts that were lost. */
@@ -112,7 +137,15 @@ export class Link implements PeerLink {
   }
 
   private tell(id: string, message: LinkMessage): void {
-    this.transport.publish({ kind: 'inbox', id }, JSON.stringify(message));
+    const payload = JSON.stringify({ ...message, ...this.agreement?.note(id) });
+    this.transport.publish({ kind: 'inbox', id }, payload);
+  }
+
+  /** All that comes on its own channel should be its own broadcasts, handed back. */
+  private checkEcho(payload: string): void {
+    if (payload.includes(this.boot)) return;
+    const message = decodeLinkMessage(payload);
+    if (message?.id === this.options.agent.id) this.twinHeardAt = this.options.now();
   }
 
   private decode(payload: string, sender: string | undefined): LinkMessage | undefined {
@@ -130,6 +163,8 @@ export class Link implements PeerLink {
   private hear(peer: Peer, message: WireBroadcast): void {
     if (!fits(message, peer.latest)) {
       this.warn(`${message.id} has a leaders' model of another size; is its fleet file the same?`);
+      // Pings find out what differs.
+      if (!this.options.passive) this.pingers.get(message.id)?.keepGoing();
     } else if (peer.accept(message, this.options.now())) this.unread.add(peer.latest);
   }
 
@@ -149,10 +184,12 @@ export class Link implements PeerLink {
   private mail(payload: string, sender: string | undefined): void {
     const arrived = this.options.now();
     const message = this.decode(payload, sender);
-    if (message?.type === 'ping') {
+    if (!message || message.type === 'broadcast') return;
+    this.agreement?.hear(message.id, message, arrived);
+    if (message.type === 'ping') {
       const { sent: echo, boot: asker } = message;
       this.tell(message.id, { ...this.header(), type: 'pong', echo, asker });
-    } else if (message?.type === 'pong' && message.asker === this.boot) {
+    } else if (message.asker === this.boot) {
       const peer = this.neighbors.get(message.id);
       if (peer?.boot === message.boot) peer.clock.exchange(message.echo, message.sent, arrived);
     }

@@ -17,6 +17,25 @@ const header = {
   sent: time,
 };
 
+/** The members of a broadcast that every node sends. */
+type Core = (typeof ARRAYS)[number] | (typeof SCALARS)[number] | 'id' | 'time';
+const ARRAYS = ['eta', 'S', 'D', 'output', 'outputRate', 'residual', 'errand'] as const;
+const SCALARS = ['located', 'guiding', 'sigma', 'radius', 'lag', 'avoiding'] as const;
+
+/** Every other member of `Broadcast` needs a line here. Older nodes ignore those that they do not know. */
+const extras = {
+  doubtful: z.boolean().optional(),
+} satisfies { [Key in Exclude<keyof Broadcast, Core>]: z.ZodType<Broadcast[Key]> };
+const EXTRAS = Object.keys(extras) as (keyof typeof extras)[];
+
+/** What a ping or a pong says of its sender's fleet file. See agreement.ts. */
+const fileNote = z.object({
+  file: z.string().max(32).optional(),
+  asking: z.boolean().optional(),
+  parts: z.record(z.string(), z.string()).optional(),
+});
+export type FileNote = z.infer<typeof fileNote>;
+
 const messageSchema = z.discriminatedUnion('type', [
   z.object({
     ...header,
@@ -36,17 +55,16 @@ const messageSchema = z.discriminatedUnion('type', [
     lag: z.number().nonnegative(),
     avoiding: z.boolean(),
     errand: numbers,
+    ...extras,
   }),
-  z.object({ ...header, type: z.literal('ping') }),
+  z.object({ ...header, ...fileNote.shape, type: z.literal('ping') }),
   /** `echo` and `asker` are the `sent` and `boot` of the ping. */
-  z.object({ ...header, type: z.literal('pong'), echo: time, asker: boot }),
+  z.object({ ...header, ...fileNote.shape, type: z.literal('pong'), echo: time, asker: boot }),
 ]);
 
 export type LinkMessage = z.infer<typeof messageSchema>;
 export type WireBroadcast = Extract<LinkMessage, { type: 'broadcast' }>;
 export type Header = Pick<LinkMessage, 'v' | 'id' | 'boot' | 'sent'>;
-
-const ARRAYS = ['eta', 'S', 'D', 'output', 'outputRate', 'residual', 'errand'] as const;
 
 /** Agents in one process are handed the same text in turn, and it is decoded once. */
 let latest: { payload: string; message: Readonly<LinkMessage> | undefined } | undefined;
@@ -76,7 +94,13 @@ export function encodeBroadcast(header: Header, seq: number, from: Broadcast): s
     lag: from.lag,
     avoiding: from.avoiding,
     errand: Array.from(from.errand),
+    ...Object.fromEntries(EXTRAS.map((key) => [key, plain(from[key])])),
   } satisfies WireBroadcast);
+}
+
+/** JSON would write a typed array as a map. */
+function plain(value: unknown): unknown {
+  return value instanceof Float64Array ? Array.from(value) : value;
 }
 
 /** Whether the message is for a leaders' model of the same size as `like`. */
@@ -87,10 +111,5 @@ export function fits(message: WireBroadcast, like: Broadcast): boolean {
 /** Copies all but the time, which is on the sender's clock. */
 export function readBroadcast(to: Broadcast, from: WireBroadcast): void {
   for (const key of ARRAYS) to[key].set(from[key]);
-  to.located = from.located;
-  to.guiding = from.guiding;
-  to.sigma = from.sigma;
-  to.radius = from.radius;
-  to.lag = from.lag;
-  to.avoiding = from.avoiding;
+  for (const key of [...SCALARS, ...EXTRAS]) Object.assign(to, { [key]: from[key] });
 }

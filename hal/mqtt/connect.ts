@@ -11,6 +11,8 @@ import type { MqttSettings } from './settings.js';
 const MAX_BACKLOG = 256 * 1024;
 const MAX_UNACKNOWLEDGED = 4096;
 const RECONNECT_MS = 500;
+/** A connection that lasts less than this may have been taken over by another of the same login. */
+const BRIEF_MS = 3 * RECONNECT_MS;
 const CLOSE_MS = 500;
 
 export interface ConnectOptions {
@@ -45,6 +47,7 @@ export class Connection {
   private readonly listeners = new Set<() => void>();
   private cause = '';
   private connectedAt = 0;
+  private brief = false;
   private closing = false;
 
   constructor({ url, settings = {}, login, log, clientId, will }: ConnectOptions) {
@@ -145,7 +148,7 @@ export class Connection {
     // Nagle's algorithm would hold a command back for up to 40 ms.
     if (stream instanceof Socket) stream.setNoDelay(true);
     this.cause = '';
-    this.connectedAt = performance.now();
+    const since = (this.connectedAt = performance.now());
     const filters = this.handlers.list();
     try {
       if (filters.length > 0) await this.client.subscribeAsync(filters);
@@ -153,8 +156,10 @@ export class Connection {
       if (this.client.connected) this.fail(`it refused a subscription (${explain(error)})`);
       return;
     }
+    // Two that keep pushing each other off must not work between pushes.
+    if (this.brief) await sleep(BRIEF_MS, undefined, { ref: false });
     // Retained messages follow the answer to a subscription, and a stop may be among them.
-    if (!(await this.flush()) || this.closing) return;
+    if (!(await this.flush()) || this.closing || this.connectedAt !== since) return;
     this.fault = '';
     this.log.info(`connected to the broker at ${this.address}`);
     for (const listener of [...this.listeners]) listener();
@@ -163,10 +168,10 @@ export class Connection {
   private disconnected(): void {
     for (const id of Object.keys(this.client.outgoing)) this.client.removeOutgoingMessage(+id);
     if (this.closing) return;
-    const brief = this.connectedAt > 0 && performance.now() - this.connectedAt < 3 * RECONNECT_MS;
+    this.brief = this.connectedAt > 0 && performance.now() - this.connectedAt < BRIEF_MS;
     this.fail(
       this.cause ||
-        (brief
+        (this.brief
           ? 'it dropped the connection at once; is a node with this id running elsewhere?'
           : 'it closed the connection'),
     );

@@ -7,6 +7,7 @@ import { Pinger } from '../time/pinger.js';
 import type { Connection } from './connect.js';
 import {
   COMMAND_TIMEOUT,
+  decodeReadings,
   DEVICE_TOPICS,
   DEVICE_VERSION,
   deviceRoot,
@@ -88,16 +89,19 @@ class MqttDevice implements Device {
   private read(payload: Buffer): void {
     const { clock, context } = this;
     const now = context.now();
-    const message = decodeJson(DEVICE_TOPICS.readings, payload);
-    if (!message) {
+    const message = decodeReadings(payload);
+    if (!message || message.problem) {
+      const what = message ? `a reading (${message.problem})` : 'a message';
+      this.warn(`dropped ${what} on ${this.address}/readings that is not valid`);
+    }
+    if (!message || (message.problem && message.sound.length === 0)) {
       this.garbledAt = now;
-      this.warn(`dropped a message on ${this.address}/readings that is not valid`);
       return;
     }
     const { time } = message;
     if (time !== undefined && !this.fresh(time, payload, now)) return;
     this.heardAt = now;
-    for (const reading of message.readings) {
+    for (const reading of message.sound) {
       const taken = time === undefined ? now : clock.toLocal(reading.time ?? time);
       context.emit(fromWire(reading, Math.min(taken, now)));
     }

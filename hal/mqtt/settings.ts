@@ -72,10 +72,13 @@ export const mqttDeviceSchema = z.strictObject({
 export type MqttDeviceSettings = z.infer<typeof mqttDeviceSchema>;
 
 /** The devices of an agent for which the fleet file names none. An anchor needs none. */
-export function defaultMqttDevices({ kind, rate }: AgentShape): Record<string, MqttDeviceSettings> {
+export function defaultMqttDevices({
+  kind,
+  rate,
+  inputs,
+}: AgentShape): Record<string, MqttDeviceSettings> {
   const timeout = Math.max(1, 3 / rate);
   const device = (type: string) => mqttDeviceSchema.parse({ via: 'mqtt', type, timeout });
   if (kind === 'anchor') return {};
-  const follower = kind === 'linear' || kind === 'robot';
-  return { sensor: device('sensor'), ...(follower && { base: device('base') }) };
+  return { sensor: device('sensor'), ...(inputs > 0 && { base: device('base') }) };
 }

@@ -2,7 +2,13 @@ import { flatState, type Health } from '../flat-state.js';
 import type { LearningStatus, NodeEvent, NodeStatus, Rows, Telemetry } from '../ports.js';
 import type { SystemClock } from '../time/system-clock.js';
 import type { ConnectOptions, Connection } from './connect.js';
-import { agentTopic, CONNECTION_STATES, EVENT_LEVELS, type Payload } from './topics.js';
+import {
+  agentTopic,
+  CONNECTION_STATES,
+  decodeAgentMessage,
+  EVENT_LEVELS,
+  type Payload,
+} from './topics.js';
 import { viewOf } from './view.js';
 
 /** Events that are kept for a broker that is away. */
@@ -46,7 +52,7 @@ export function lastWill(options: TelemetryOptions): ConnectOptions['will'] {
 /** Publishes an agent's `state`, `event`, `connection`, `gains` and `view`. Never waits for the broker. */
 export class MqttTelemetry implements Telemetry {
   private readonly held: string[] = [];
-  private readonly stopListening: () => void;
+  private readonly endings: (() => void)[];
   private states = 0;
   private events = 0;
   private due = -Infinity;
@@ -58,11 +64,19 @@ export class MqttTelemetry implements Telemetry {
     private readonly connection: Connection,
     private readonly options: TelemetryOptions,
   ) {
-    this.stopListening = connection.onConnect(() => {
-      this.retain('connection', presence(options, 'online'));
-      this.published = undefined;
-      this.sendHeld();
-    });
+    const topic = agentTopic(options.fleet, options.id, 'connection');
+    this.endings = [
+      connection.onConnect(() => {
+        this.retain('connection', presence(options, 'online'));
+        this.published = undefined;
+        this.sendHeld();
+      }),
+      // The last will of a crashed predecessor may come after this node has begun.
+      connection.subscribe(topic, (_, payload, retained) => {
+        const said = retained ? undefined : decodeAgentMessage('connection', topic, payload);
+        if (said?.message.online === false) this.retain('connection', presence(options, 'online'));
+      }),
+    ];
   }
 
   state(status: NodeStatus): void {
@@ -95,7 +109,7 @@ export class MqttTelemetry implements Telemetry {
 
   /** Says how the agent left: on purpose, unless told. Call it before closing the connection. */
   close(how: 'offline' | 'lost' = 'offline'): void {
-    this.stopListening();
+    this.endings.forEach((end) => end());
     this.retain('connection', presence(this.options, how));
   }
 

@@ -93,7 +93,7 @@ export class OrderReceiver {
 
   /** Tells operators how the mission is going. Call it each tick. */
   report({ mission }: NodeStatus): void {
-    if (!mission?.order) return;
+    if (!mission) return;
     const { id, clock } = this;
     const { order, state, reason, centre, goal, length, remaining } = mission;
     const now = clock.now();

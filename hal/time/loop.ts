@@ -57,7 +57,7 @@ export class Loop implements Clock {
   private arm(): void {
     const due = (this.index + 1 - this.ahead()) / this.options.rate;
     const wait = (due - this.options.now()) / (this.options.pace?.() ?? 1);
-    this.timer = setTimeout(this.woken, Math.ceil(wait * 1000));
+    this.timer = setTimeout(this.woken, Math.max(0, Math.ceil(wait * 1000)));
   }
 
   /** Timers fire before sockets are read; waiting one turn lets the tick see all that has come. */

@@ -17,6 +17,11 @@ export class Pinger {
     this.next();
   }
 
+  /** Begins, unless it has before. */
+  keepGoing(): void {
+    if (!this.timer) this.start();
+  }
+
   stop(): void {
     clearTimeout(this.timer);
   }

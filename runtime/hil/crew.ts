@@ -9,6 +9,7 @@ import { brokerAddress, urlLogin } from '../../hal/mqtt/credentials.js';
 import type { World } from '../../sim/world.js';
 import type { BrokerFlags } from '../broker.js';
 import { formatDevicesFile } from '../devices-file.js';
+import { shellWord } from '../shell-word.js';
 import { raisePriority } from '../tuning.js';
 import type { ViaName } from '../via/via.js';
 import { NodeProcess } from './node-process.js';
@@ -129,7 +130,7 @@ export class Crew {
     // Without the file, which is on this machine alone, a node still finds MQTT devices.
     const byMqtt = Object.values(rig.devices).every(({ via }) => via === 'mqtt');
     if (!byMqtt || rig.overrides) args.push(...devicesArgs([rig]));
-    log.info({ id, args }, `start ${id} with: corral ${args.map(quoted).join(' ')}`);
+    log.info({ id, args }, `start ${id} with: corral ${args.map(shellWord).join(' ')}`);
     if (this.hasNodeFaults(id))
       log.warn(`${id} is external: its crash, mute and network events are not played`);
   }
@@ -150,8 +151,4 @@ function devicesArgs(group: readonly Rig[]): string[] {
   const devices = Object.fromEntries(group.map((rig) => [rig.agent.id, rig.devices]));
   writeFileSync(file, formatDevicesFile(devices));
   return ['--devices', file];
-}
-
-function quoted(argument: string): string {
-  return /^[\w@%+=:,./-]+$/.test(argument) ? argument : `'${argument.replaceAll("'", "'\\''")}'`;
 }

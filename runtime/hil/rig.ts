@@ -91,13 +91,15 @@ export class Rig {
 
   /**
    * While the bodies are held, leaders report where they are and bases that they are at rest, but no
-   * follower measures its peers. One that did would try to control a plant that does not answer.
+   * follower measures its peers or scans for them. One that did would try to control a plant that does not answer.
    */
   hold(): void {
     const time = this.options.clock.now();
     this.first ??= this.drain();
     const still = this.first.flatMap((reading): Reading[] => {
       if (reading.kind === 'sighting' || reading.kind === 'relative') return [];
+      if (reading.kind === 'scan' && this.agent.kind === 'robot' && this.agent.lidar?.targetRadius)
+        return [];
       if (reading.kind === 'gyro') return [{ ...reading, time, turnRate: 0 }];
       if (reading.kind !== 'odometry') return [{ ...reading, time }];
       return [{ ...reading, time, speed: 0, lateral: 0, turnRate: 0 }];

@@ -15,9 +15,10 @@ import type { Emulator, EmulatorContext } from '../emulator.js';
 const HEARTBEAT = 0.1;
 /** A command stamped further ahead than this, in seconds, is applied at once. */
 const HORIZON = 1;
+const OF_A_BASE: readonly Reading['kind'][] = ['odometry', 'gyro', 'contact'];
 
 /**
- * Plays an agent's MQTT devices as their firmware should behave. A base reports the motion, and the
+ * Plays an agent's MQTT devices as their firmware should behave. A base reports motion and contact, and the
  * first sensor all else. Closing it leaves the connection open.
  */
 export function emulateMqtt(
@@ -31,7 +32,7 @@ export function emulateMqtt(
   );
   const base = played.find(({ type }) => type === 'base');
   const sensor = played.find(({ type }) => type === 'sensor');
-  const source = ({ kind }: Reading) => (kind === 'odometry' || kind === 'gyro' ? base : sensor);
+  const source = ({ kind }: Reading) => (OF_A_BASE.includes(kind) ? base : sensor);
   return {
     devices,
     feed(readings) {
