@@ -2,7 +2,7 @@
 import type { VehicleSpec } from '../../spec.js';
 import { fit, type Fit, type Seed } from './fit.js';
 import type { Sample, Step } from './history.js';
-import { faults, miswired, SOUND, SOUND_PRIOR, STUCK, without } from './hypotheses.js';
+import { faults, misSized, miswired, SOUND, SOUND_PRIOR, STUCK, without } from './hypotheses.js';
 import type { Hypothesis } from './hypotheses.js';
 import { SCALE, TURN_GAIN, YAW, type Evidence } from './model.js';
 import { roughPoses } from './seeds.js';
@@ -26,14 +26,18 @@ export interface Alarm {
 }
 
 export type Verdict =
-  /** It may go on, leaving out the peer that is named. Not `sure` while a fault fits as well. */
-  | { readonly kind: 'sound'; readonly fit: Fit; readonly sure: boolean; readonly without?: string }
+  /** It may go on, with wheels of the wrong size or without the peer that is named. Not `sure` while a fault fits as well. */
+  | {
+      readonly kind: 'sound';
+      readonly fit: Fit;
+      readonly sure: boolean;
+      readonly without?: string;
+      readonly misSized?: boolean;
+    }
   /** The causes that fit, the likeliest first. `stuck` may pass; `placed` leaves the pose standing. */
   | {
       readonly kind: 'fault';
       readonly causes: readonly string[];
-      /** The fit, if wheels of the wrong size are the one cause. A robot can drive with those. */
-      readonly misSized?: Fit;
       readonly stuck: boolean;
       readonly placed: boolean;
     }
@@ -41,8 +45,8 @@ export type Verdict =
 
 /** The cost by which one account must beat another: odds of about 400 to 1. */
 export const MARGIN = 12;
-/** What is charged for supposing a fault, and for each reading that is left out. */
-const CHARGE = { fault: 16, reading: 1.1 };
+/** What is charged for supposing a fault, one that was already suspected, and for each reading that is left out. */
+const CHARGE = { fault: 16, suspected: 2, reading: 1.1 };
 /** The most that a prior may charge an account that stands: about five standard deviations. */
 const MAX_SURPRISE = 24;
 /** Under this misfit and surprise, there is nothing left for a fault to explain. */
@@ -116,10 +120,10 @@ export function* diagnose(
 
   const peers = peersOf(trial);
   const hasGyro = trial.steps.some(({ gyro, wheels }) => Math.abs(gyro - wheels.turn) > 1e-9);
+  const wheels = alarm?.suspicion ?? misSized(spec);
   const ranked = [{ hypothesis: SOUND, fit: sound, score: sound.cost }];
-  const suspicions = alarm?.suspicion ? [alarm.suspicion] : [];
   for (const hypothesis of [
-    ...suspicions,
+    wheels,
     ...faults(spec, peers.all, hasGyro),
     ...peers.spare.map(without),
   ]) {
@@ -127,12 +131,9 @@ export function* diagnose(
     const fit = weigh(spec, trial, hypothesis);
     const omitted = trial.samples.filter(({ peer }) => peer === hypothesis.without);
     const readings = omitted.reduce((n, { bearing }) => n + (Number.isNaN(bearing) ? 1 : 2), 0);
-    const left = CHARGE.reading * Math.max(fit.misfit, CLEAN.misfit) * readings;
-    ranked.push({
-      hypothesis,
-      fit,
-      score: fit.cost + left + (hypothesis === alarm?.suspicion ? -MARGIN / 2 : CHARGE.fault),
-    });
+    const excused = CHARGE.reading * Math.max(fit.misfit, CLEAN.misfit) * readings;
+    const charge = hypothesis === alarm?.suspicion ? CHARGE.suspected : CHARGE.fault;
+    ranked.push({ hypothesis, fit, score: fit.cost + excused + charge });
   }
   const standing = ranked
     .filter(({ hypothesis, fit }) => stands(fit) && (hypothesis.allows?.(fit) ?? true))
@@ -140,20 +141,18 @@ export function* diagnose(
   if (standing.length === 0) return { kind: 'unexplained' };
   const [best] = standing;
   const tied = standing.filter(({ score }) => score < best.score + MARGIN);
-  const harmless = tied.find(({ hypothesis }) => hypothesis === SOUND) ?? best;
-  const { fit, hypothesis } = harmless;
-  if (hypothesis === SOUND) return { kind: 'sound', fit, sure: sure && best === harmless };
-  if (hypothesis.without && tied.length === 1)
-    return { kind: 'sound', fit, sure: true, without: hypothesis.without };
-  const confirmed = tied.some(({ hypothesis }) => hypothesis === alarm?.suspicion);
-  const restates = (other: Hypothesis): boolean =>
-    confirmed && other.allows !== undefined && other !== alarm?.suspicion;
+  const alone = tied.every(({ hypothesis }) => hypothesis === SOUND || hypothesis === wheels);
+  if (best.hypothesis === wheels && alone)
+    return { kind: 'sound', fit: best.fit, sure, misSized: true };
+  if (tied.some(({ hypothesis }) => hypothesis === SOUND)) {
+    return { kind: 'sound', fit: sound, sure: sure && best.hypothesis === SOUND };
+  }
+  if (best.hypothesis.without && tied.length === 1) {
+    return { kind: 'sound', fit: best.fit, sure: true, without: best.hypothesis.without };
+  }
   return {
     kind: 'fault',
-    causes: tied
-      .filter(({ hypothesis }) => !restates(hypothesis))
-      .map(({ hypothesis, fit }) => hypothesis.cause(fit)),
-    misSized: tied.every(({ hypothesis }) => hypothesis.allows) ? best.fit : undefined,
+    causes: tied.map(({ hypothesis, fit }) => hypothesis.cause(fit)),
     stuck: tied.some(({ hypothesis }) => hypothesis === STUCK),
     placed: false,
   };

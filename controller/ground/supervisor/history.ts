@@ -58,7 +58,7 @@ export class History {
 
   /** Whether there was odometry throughout. */
   get measured(): boolean {
-    return this.guessedAt < this.steps[0]?.start;
+    return this.guessedAt < (this.steps.at(0)?.start ?? this.time);
   }
 
   advance(now: number, wheels: Wheels): void {

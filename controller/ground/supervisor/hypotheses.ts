@@ -118,13 +118,11 @@ export function misSized(spec: VehicleSpec): Hypothesis {
 export function misSizedAs(spec: VehicleSpec, loose: Fit): Hypothesis | undefined {
   const general = misSized(spec);
   if (!general.allows?.(loose) || Math.abs(loose.parameters[YAW]) > 0.4) return undefined;
-  const frees = [SCALE, TURN_GAIN, VEER].map(
-    (k) => [k, loose.parameters[k], SOUND_PRIOR.sigma[k]] as const,
-  );
+  const frees = general.frees?.map(([k, , sigma]) => [k, loose.parameters[k], sigma / 2] as const);
   return { ...general, frees };
 }
 
-/** Every fault that could show between sound odometry and the sightings of these peers. */
+/** Every other fault that could show between sound odometry and the sightings of these peers. */
 export function faults(
   spec: VehicleSpec,
   peers: readonly string[],
@@ -148,7 +146,6 @@ export function faults(
     },
     ...wirings.map(miswired),
     STUCK,
-    misSized(spec),
     hasGyro && {
       motion: ({ wheels }) => wheels,
       cause: () => 'its gyro disagrees with its wheels and sightings: its sign or axis is wrong',

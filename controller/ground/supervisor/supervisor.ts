@@ -142,14 +142,12 @@ export class Supervisor {
       this.doubtful = true;
       this.failure =
         'its sightings contradict each other or its motion, and no single fault explains that; run corral calibrate';
-    } else if (verdict.kind === 'fault' && verdict.misSized) {
-      this.pass({ fit: verdict.misSized }, true, Infinity);
     } else if (verdict.kind === 'fault') {
       const [likeliest, ...others] = verdict.causes;
       const ambiguity = `; or ${others.join('; or ')} (its test cannot tell these apart)`;
       this.failure = likeliest + (others.length > 0 ? ambiguity : '');
       this.doubtful = !verdict.placed;
-    } else this.pass(verdict, verdict.sure, PROVING);
+    } else this.pass(verdict, verdict.sure, verdict.misSized ? Infinity : PROVING);
   }
 
   /** `weight` is the metres of driving that the fit counts for. */
