@@ -5,6 +5,7 @@ import type { Fleet } from '../config/fleet.js';
 import { InputError } from '../config/input-error.js';
 import { readSensorLog } from '../config/sensor-log.js';
 import { plain } from '../config/wording.js';
+import { isBag } from '../monitor/bag/detect.js';
 import { isMcap } from '../monitor/recording/mcap-records.js';
 import { LogReplay, type FollowerReplay, type LogReplayResult } from '../sim/log-replay.js';
 import { replayRecording } from './replay-recording.js';
@@ -21,17 +22,27 @@ interface Flags {
 export function register(program: Command): void {
   program
     .command('replay')
-    .description("run nodes again on a recording, or the followers' estimators on a sensor log")
+    .description(
+      "run nodes again on a recording or a bag, or the followers' estimators on a sensor log",
+    )
     .argument('<fleet>', 'the fleet file; or a recording alone, to use the fleet in it')
-    .argument('[log]', 'a recording in MCAP, or a sensor log in JSON Lines')
+    .argument(
+      '[log]',
+      'a recording in MCAP, a rosbag2 folder or file, or a sensor log in JSON Lines',
+    )
     .option('--trace <csv>', "write every follower's estimated position at every tick")
     .option('--json', 'print the result as one JSON document')
-    .action((path: string, log: string | undefined, flags: Flags) => {
+    .action(async (path: string, log: string | undefined, flags: Flags) => {
+      if (log === undefined && isBag(path)) {
+        throw new InputError(`${path} is a bag, which holds no fleet. Give the fleet file first.`);
+      }
       if (log === undefined) return replayRecording(path, undefined, flags);
-      if (isMcap(log) || log.endsWith('.mcap')) return replayRecording(log, path, flags);
+      const bag = isBag(log);
+      if (!bag && (isMcap(log) || log.endsWith('.mcap'))) return replayRecording(log, path, flags);
       const { fleet, warnings } = openFleet(path);
       if (warnings.length > 0) process.stderr.write(`${formatFindings(warnings)}\n`);
       protectInputs(flags.trace, path, log);
+      if (bag) return (await import('./replay-bag.js')).replayBag(fleet, log, flags);
       const result = replaySensorLog(fleet, log, flags.trace);
       warnOfMisfits(result);
       const json = JSON.stringify({ version: 1, fleet: fleet.name, ...result });
