@@ -23,6 +23,8 @@ export interface Trial {
 export interface Alarm {
   readonly cause: string;
   readonly suspicion?: Hypothesis;
+  /** Whether a wheel is out of control. That needs little motion to name, and is given little. */
+  readonly wheel?: boolean;
 }
 
 export type Verdict =

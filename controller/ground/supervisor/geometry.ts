@@ -6,6 +6,7 @@ import { SCALE, TURN_GAIN, VEER, YAW } from './model.js';
 
 /** Metres of driving over which fits are averaged. */
 const MEMORY = 1;
+const LEAST_GAIN = 0.65;
 /** How far each figure may be from the fleet file's before it is worth a warning. */
 const NOTABLE = { scale: 0.16, turnGain: 0.22, veer: 0.18, yaw: 0.17 };
 
@@ -26,6 +27,8 @@ export class Geometry {
     const { spec, reporter } = this.parts;
     const share = 1 - Math.exp(-metres / MEMORY);
     for (const k of [SCALE, TURN_GAIN, VEER, YAW]) usual[k] += share * (parameters[k] - usual[k]);
+    // Wheels that show still less motion than this are not mis-sized but stuck.
+    for (const k of [SCALE, TURN_GAIN]) usual[k] = Math.max(usual[k], LEAST_GAIN);
     const error = Math.max(
       Math.abs(usual[SCALE] - 1) / NOTABLE.scale,
       Math.abs(usual[TURN_GAIN] - 1) / NOTABLE.turnGain,

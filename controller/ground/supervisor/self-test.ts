@@ -3,8 +3,9 @@ import { STAND, type Creep, type Manoeuvre } from '../safety/creep.js';
 import { diagnose, MARGIN, weigh, type Alarm, type Trial, type Verdict } from './diagnosis.js';
 import { CARRIED, SOUND } from './hypotheses.js';
 
-/** The length of a leg, in metres, and the most legs in one attempt. Ranges alone need more of both. */
-const PATTERN = { bearings: { leg: 0.15, legs: 3 }, ranges: { leg: 0.3, legs: 3 } };
+/** The length of a leg, in metres, and the share of it for a robot whose wheel is out of control. */
+const LEG = { bearings: 0.15, ranges: 0.3, unruly: 0.6 };
+const MAX_LEGS = 3;
 /** A robot that is stuck, or whose test nothing explains, tries so often, so many seconds apart. */
 const ATTEMPTS = 2;
 const PAUSE = 3;
@@ -28,12 +29,13 @@ export function* selfTest(
   recorder: Recorder,
   alarm: Alarm | undefined,
 ): Manoeuvre<Verdict> {
-  const { leg, legs } = spec.sensor.kind === 'range' ? PATTERN.ranges : PATTERN.bearings;
+  const leg =
+    (spec.sensor.kind === 'range' ? LEG.ranges : LEG.bearings) * (alarm?.wheel ? LEG.unruly : 1);
   for (let attempt = 1; ; attempt++) {
     if (alarm || attempt > 1) yield* settle(spec, creep, recorder);
     yield* creep.leg(leg);
     let verdict: Verdict = { kind: 'unexplained' };
-    for (let done = 1; done < legs; done++) {
+    for (let done = 1; done < MAX_LEGS; done++) {
       // The long way round shows a wheel's fault that a short turn leaves in doubt.
       yield* creep.turn(done === 1 ? Math.PI / 2 : (-3 * Math.PI) / 2);
       yield* creep.leg(leg);

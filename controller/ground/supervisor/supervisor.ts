@@ -69,7 +69,7 @@ export class Supervisor {
     if (this.fault) this.doubtful ||= !this.failure && this.inputs.frozen;
     if (this.fault || this.testing) return;
     if (this.wheelCheck.failing(this.wheels, now))
-      return this.raise({ cause: 'its wheels do not follow their commands' });
+      return this.raise({ cause: 'its wheels do not follow their commands', wheel: true });
     const state = this.watch.update(this.proven);
     this.doubtful = state !== 'sound';
     if (typeof state === 'object') this.raise(state);
@@ -100,6 +100,7 @@ export class Supervisor {
   /** Call it in each tick in which the robot drives to a goal. */
   follow(journey: Journey): void {
     const { rate, robot } = this.parts.spec;
+    this.tested = false;
     if (journey.arrived) this.alarms = 0;
     const trouble = this.progress.update(journey, 1 / rate, robot.maxSpeed / rate);
     if (!trouble) return;
