@@ -10,12 +10,22 @@ import { Recorder } from '../monitor/recording/recorder.js';
 import { RunHistory } from '../monitor/report/history.js';
 import { junitOf, unfinishedJunit } from '../monitor/report/junit.js';
 import { reportPage } from '../monitor/report/page.js';
+import type { Body } from '../sim/body.js';
 import type { RunResult } from '../sim/result.js';
 import type { Scorer } from '../sim/score.js';
-import type { World } from '../sim/world.js';
+import type { Scenery } from '../sim/room/scenery.js';
 import { createLogger } from '../runtime/log.js';
 import { controllerDigest, platform } from './release.js';
 import { protectInputs } from './trace.js';
+
+type Origin = 'sim' | 'hil' | 'score';
+
+/** A world that is simulated, or one that motion capture sees. */
+export interface Watched {
+  readonly time: number;
+  readonly bodies: readonly Pick<Body, 'id' | 'output' | 'heading' | 'radius'>[];
+  readonly scenery: Scenery;
+}
 
 export interface OutputFlags {
   record?: string;
@@ -30,12 +40,16 @@ export function addRecordOption(command: Command): void {
 
 export function addOutputOptions(command: Command): void {
   addRecordOption(command);
+  addVerdictOptions(command);
+}
+
+export function addVerdictOptions(command: Command): void {
   command
     .option('--report <html>', 'write the verdict and the plots as one page')
     .option('--junit <xml>', 'write the verdict for a CI server');
 }
 
-export function openRecorder(path: string, fleet: Fleet, origin: 'sim' | 'hil' | 'node'): Recorder {
+export function openRecorder(path: string, fleet: Fleet, origin: Origin | 'node'): Recorder {
   const { path: fleetPath, text: fleetText, files } = fleet.source;
   protectInputs(path, fleetPath);
   const options = {
@@ -60,7 +74,7 @@ export class RunOutputs {
   constructor(
     protected readonly fleet: Fleet,
     private readonly flags: OutputFlags,
-    private readonly origin: 'sim' | 'hil',
+    private readonly origin: Origin,
   ) {
     const { record, report, junit, trace } = flags;
     const paths = [record, report, junit, trace].flatMap((path) => (path ? resolve(path) : []));
@@ -91,7 +105,7 @@ export class RunOutputs {
   };
 
   /** Call it before the first tick. */
-  begin(world: World, scorer: Scorer): void {
+  begin(world: Watched, scorer: Scorer): void {
     if (!this.flags.report) return;
     const agents = world.bodies.map(({ id, output }) => ({
       id,
@@ -102,7 +116,7 @@ export class RunOutputs {
   }
 
   /** Call it after each tick. `nodes` are in the order of the world's bodies. */
-  observe(world: World, scorer: Scorer, nodes: readonly { status: NodeStatus }[] = []): void {
+  observe(world: Watched, scorer: Scorer, nodes: readonly { status: NodeStatus }[] = []): void {
     const { history, recorder } = this;
     recorder?.truth(world.time, world.bodies);
     if (!history) return;
@@ -128,7 +142,7 @@ export class RunOutputs {
       fleetText: fleet.source.text,
       metric: fleet.followers.some(({ robot }) => robot),
       expect: fleet.expect,
-      faults: fleet.scenario.events,
+      faults: origin === 'score' ? [] : fleet.scenario.events,
     });
     writeFileSync(flags.report, page);
     process.stderr.write(`The report is in ${resolve(flags.report)}\n`);

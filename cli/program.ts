@@ -19,6 +19,7 @@ const COMMANDS = {
   relearn: 'have running followers learn their gains again',
   stop: 'stop every agent',
   resume: 'lift the stop',
+  score: 'judge a running fleet by motion capture',
   monitor: 'serve the dashboard',
   live: 'simulate a fleet in real time, with the dashboard',
   acl: "print the fleet's ACL for Mosquitto",

@@ -1,6 +1,6 @@
 import { closeSync, openSync, statSync, writeFileSync } from 'node:fs';
 import { InputError } from '../config/input-error.js';
-import type { World } from '../sim/world.js';
+import type { Observed } from '../sim/scoring/observed.js';
 
 const BUFFER = 1 << 16;
 
@@ -51,7 +51,7 @@ export class TraceWriter {
   }
 
   /** A row for each body. */
-  writeWorld(world: World): void {
+  writeWorld(world: Observed): void {
     for (const body of world.bodies) this.write(world.time, body.id, body.output);
   }
 

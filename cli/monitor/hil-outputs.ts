@@ -8,8 +8,10 @@ import { stateView } from '../../monitor/dashboard/state-view.js';
 import { mergeInto } from '../../monitor/recording/merge.js';
 import { LateBeliefs } from '../../monitor/report/late-beliefs.js';
 import { createLogger } from '../../runtime/log.js';
-import { RunOutputs } from '../outputs.js';
+import { RunOutputs, type Watched } from '../outputs.js';
 import type { HilRun } from '../../runtime/hil/run.js';
+
+type Run = Pick<HilRun, 'scorer' | 'worldTime'> & { readonly world: Watched };
 
 export class HilOutputs extends RunOutputs {
   /** Where the nodes' recordings wait to be merged. It outlives a run that is killed. */
@@ -23,7 +25,7 @@ export class HilOutputs extends RunOutputs {
     return ['--record', join(this.parts, `${fileName(id)}.node.mcap`)];
   }
 
-  listen(connection: Connection, run: HilRun): void {
+  listen(connection: Connection, run: Run): void {
     const { history, fleet } = this;
     if (!history) return;
     const beliefs = (this.beliefs = new LateBeliefs(history));
@@ -41,7 +43,7 @@ export class HilOutputs extends RunOutputs {
     });
   }
 
-  tick({ world, scorer }: HilRun): void {
+  tick({ world, scorer }: Run): void {
     this.observe(world, scorer);
     this.beliefs?.observe(world.time);
   }

@@ -16,7 +16,7 @@ import type { Attachment, Host, Roles, Via } from './via.js';
 const DISCOVERY_MS = 2000;
 
 /** Rethrows, with what is the user's to mend as a refusal of their input. */
-function refuse(error: unknown, where = ''): never {
+export function refuse(error: unknown, where = ''): never {
   throw error instanceof RosSetupError ? new InputError(where + error.message) : error;
 }
 

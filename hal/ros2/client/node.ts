@@ -28,6 +28,8 @@ export interface RosNodeOptions {
   readonly helper?: boolean;
 }
 
+/** We log for ourselves. rcl would keep a file, and refuse to start where it cannot write one. */
+const NO_LOGGING = ['--disable-external-lib-logs', '--disable-rosout-logs'];
 const EMPTY = 'std_srvs/srv/Empty';
 
 interface SharedContext {
@@ -54,8 +56,7 @@ export class RosNode implements Topics {
     let shared = contexts.get(key);
     if (!shared) {
       const context = new rcl.Context(domain === undefined ? undefined : BigInt(domain));
-      // rcl would otherwise keep a log file, and refuse to start where it cannot write one.
-      const argv = ['corral', '--ros-args', '--disable-external-lib-logs', ...args];
+      const argv = ['corral', '--ros-args', ...NO_LOGGING, ...args];
       shared = { context, ready: rcl.init(context, argv), users: 0 };
       contexts.set(key, shared);
     }

@@ -20,6 +20,8 @@ const MISSION_LEVELS: Partial<Record<MissionStatus['state'], number>> = {
 };
 const PERIOD_MS = 1000;
 
+export const entryName = (id: string, part: string): string => ascii(`corral ${id}: ${part}`);
+
 /** All of the agent's devices by name, on whatever transport. */
 type Devices = () => Iterable<readonly [string, Pick<Device, 'address' | 'fault'>]>;
 
@@ -49,7 +51,7 @@ export class Diagnostics implements Telemetry {
       values: object,
     ): DiagnosticStatus => ({
       level,
-      name: ascii(`corral ${status.id}: ${part}`),
+      name: entryName(status.id, part),
       message: ascii(message),
       hardware_id: ascii(status.id),
       values: Object.entries(values).map(([key, value]) => ({ key, value: ascii(String(value)) })),

@@ -26,6 +26,7 @@ type Written = z.input<typeof ros2DeviceSchema>;
 
 function sensorFor(agent: AgentShape): Written {
   const via = 'ros2';
+  if (agent.lidar?.targetRadius !== undefined) return { via, type: 'scan' };
   if (agent.sensor === 'range') return { via, type: 'range' };
   if (agent.sensor !== 'range-bearing') return { via, type: 'relative', timed: true };
   // A camera also sees the robots that are not neighbours, which avoidance needs.
@@ -54,6 +55,9 @@ export function defaultDevices(agent: AgentShape): Devices {
     }),
   };
   const written = Object.entries(byKind[agent.kind]());
+  if (agent.lidar && agent.lidar.targetRadius === undefined) {
+    written.push(['lidar', { via, type: 'scan' }]);
+  }
   return Object.fromEntries(written.map(([name, one]) => [name, ros2DeviceSchema.parse(one)]));
 }
 

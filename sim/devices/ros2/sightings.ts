@@ -6,13 +6,13 @@ import { fromYaw } from '../../../hal/ros2/devices/frames.js';
 import { peerTopics } from '../../../hal/ros2/names.js';
 import type { SettingsOf } from '../../../hal/ros2/settings.js';
 import type { EmulatorContext } from '../emulator.js';
-import { byInstant, frameIn, headerAt, type Part } from './part.js';
+import { byInstant, frameIn, headerAt, readingsOf, type Part } from './part.js';
 
 /** A camera's optical frame within a body's, by REP 103. */
 const OPTICAL = { x: -0.5, y: 0.5, z: -0.5, w: 0.5 };
 const NOTHING = { x: NaN, y: NaN, z: NaN };
-const RAYS = 720;
-const LASER_RANGE = 12;
+/** Farther than any lidar of the world's sees, so that the world's limit is the one that counts. */
+const LASER_RANGE = 1000;
 
 function pointOf({ range, bearing }: Sighting, depth: number, optical: boolean): Vector {
   const [x, y] = [(range - depth) * Math.cos(bearing), (range - depth) * Math.sin(bearing)];
@@ -101,35 +101,32 @@ export function playTags(node: Topics, settings: SettingsOf<'tf'>, context: Emul
   };
 }
 
-/** Casts rays at a disc for each sighting, so that near bodies hide far ones. */
+/**
+ * As an LDS-01's driver is. It writes 0 where nothing came back. Its lidar turns clockwise, so ray 0
+ * is the last to be measured, and that instant is the stamp, though time_increment is positive.
+ */
 export function playScan(
   node: Topics,
   settings: SettingsOf<'scan'>,
   context: EmulatorContext,
 ): Part {
-  const frame = mountSensor(node, settings, 'laser');
+  const frame = mountSensor(node, settings, 'base_scan');
   const outlet = node.advertise('sensor_msgs/msg/LaserScan', settings.topic, 'sensor');
-  const step = (2 * Math.PI) / RAYS;
-  const ranges = new Float32Array(RAYS);
   return (readings) => {
-    for (const [time, seen] of byInstant(readings, 'sighting')) {
-      ranges.fill(Infinity);
-      for (const { peer, range, bearing } of seen) {
-        const radius = settings.targetRadius ?? context.agent.radii.get(peer) ?? 0;
-        const half = Math.asin(radius / range);
-        for (let k = Math.ceil((bearing - half) / step); k * step < bearing + half; k++) {
-          const off = k * step - bearing;
-          const hit = range * Math.cos(off) - Math.sqrt(radius ** 2 - (range * Math.sin(off)) ** 2);
-          const ray = ((k % RAYS) + RAYS) % RAYS;
-          if (hit < ranges[ray]) ranges[ray] = hit;
-        }
-      }
+    for (const { time, angleMin, angleStep, ranges, timeStep = 0 } of readingsOf(
+      readings,
+      'scan',
+    )) {
+      const span = Math.abs(timeStep) * (ranges.length - 1);
       outlet.send({
-        header: headerAt(node, context, time, frame),
-        angle_max: 2 * Math.PI - step,
-        angle_increment: step,
+        header: headerAt(node, context, settings.stamp === 'start' ? time - span : time, frame),
+        angle_min: angleMin,
+        angle_max: angleMin + (ranges.length - 1) * angleStep,
+        angle_increment: angleStep,
+        time_increment: Math.abs(timeStep),
+        scan_time: Math.abs(timeStep) * ranges.length,
         range_max: LASER_RANGE,
-        ranges,
+        ranges: ranges.map((range) => (range === Infinity ? 0 : range)),
       });
     }
   };

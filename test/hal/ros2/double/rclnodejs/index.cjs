@@ -224,7 +224,7 @@ module.exports = {
   ParameterType: { PARAMETER_BOOL: 1, PARAMETER_DOUBLE: 3, PARAMETER_STRING: 4, PARAMETER_DOUBLE_ARRAY: 8, PARAMETER_STRING_ARRAY: 9 },
   async init(context, argv) {
     const args = argv.slice(argv.indexOf('--ros-args') + 1);
-    const unknown = args.find((arg) => !/^(-r|-p|--remap|--param|--ros-args|--disable-external-lib-logs|--)$|:=/.test(arg));
+    const unknown = args.find((arg) => !/^(-r|-p|--remap|--param|--ros-args|--disable-[a-z-]+-logs|--)$|:=/.test(arg));
     if (unknown) throw new Error(`Unknown ROS arguments: ${unknown}`);
     context.rules = Object.fromEntries(
       args.filter((a) => a.includes(':=')).map((a) => a.split(':=')),
