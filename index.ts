@@ -20,10 +20,13 @@ export type { FollowerResult, RunResult } from './sim/result.js';
 export type { FaultEvent, OperatorOrder } from './sim/scenario.js';
 export { Simulation, type SimulationOptions } from './sim/simulation.js';
 
-export type { AgentShape, Device, DeviceContext } from './hal/device.js';
+export type { DeviceDriver, DeviceEmulator, DeviceStage } from './config/devices/driver.js';
+export { registerDevice } from './config/devices/registry.js';
+export type { AgentShape, Device, DeviceContext, Roles } from './hal/device.js';
 export type { OrderOptions, OrderResult } from './hal/orders/exchange.js';
 export type { Instruction } from './hal/orders/messages.js';
 export type { Operator } from './hal/orders/operator.js';
 export { startAgent, type AgentOptions, type RunningAgent } from './runtime/agent.js';
 export { openOperator, type OpenOperator, type OperatorOptions } from './runtime/operator.js';
+export { loadPlugin, type Plugin } from './runtime/plugins.js';
 export { runAgent, type RunOptions } from './runtime/run.js';

@@ -30,6 +30,20 @@ interface CommandModule {
   register(program: Command): void;
 }
 
+/** Plug-ins are loaded before the command reads its fleet file, and it is told their paths. */
+function addPluginOption(command: Command): void {
+  const collect = (name: string, earlier: string[] = []): string[] => [...earlier, name];
+  command
+    .option('--plugin <module>', 'a file or package that adds devices; may be repeated', collect)
+    .hook('preAction', async () => {
+      const paths: string[] = [];
+      for (const name of command.opts<{ plugin?: string[] }>().plugin ?? []) {
+        paths.push(await (await import('../runtime/plugins.js')).loadPlugin(name));
+      }
+      command.setOptionValue('plugin', paths);
+    });
+}
+
 async function main(): Promise<void> {
   const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
   const program = new Command('corral')
@@ -42,6 +56,9 @@ async function main(): Promise<void> {
   for (const [name, summary] of Object.entries(COMMANDS)) {
     if (name === asked) ((await import(`./${name}.js`)) as CommandModule).register(program);
     else program.command(name).summary(summary);
+  }
+  for (const command of program.commands) {
+    if (command.registeredArguments[0]?.name() === 'fleet') addPluginOption(command);
   }
   await program.parseAsync();
 }

@@ -27,6 +27,12 @@ export interface AgentShape {
   readonly reach: number;
 }
 
+/** The two things that a device can do for its agent. A base also gives the odometry. */
+export interface Roles {
+  readonly sensor: boolean;
+  readonly base: boolean;
+}
+
 export interface DeviceContext {
   readonly agent: AgentShape;
   /** The device's key in the fleet file. */

@@ -1,19 +1,18 @@
 import { parse } from 'yaml';
 import { z } from 'zod';
 import { agentSpec } from '../config/agent-shape.js';
+import { formOf } from '../config/devices/registry.js';
 import type { Fleet } from '../config/fleet.js';
 import { InputError } from '../config/input-error.js';
 import { readText } from '../config/text.js';
-import { mqttDeviceSchema } from '../hal/mqtt/settings.js';
-import { ros2DeviceSchema } from '../hal/ros2/settings.js';
-import { serialDeviceSchema } from '../hal/serial/settings.js';
 import type { Devices } from './via/via.js';
 
-const device = z.discriminatedUnion('via', [
-  mqttDeviceSchema,
-  serialDeviceSchema,
-  ros2DeviceSchema,
-]);
+const device = z.unknown().transform((written, context) => {
+  const { data, error } = formOf(written).safeParse(written);
+  for (const { path, message } of error?.issues ?? [])
+    context.addIssue({ code: 'custom', path, message });
+  return data ?? z.NEVER;
+});
 const fileSchema = z.strictObject({
   version: z.literal(1),
   devices: z.record(z.string(), z.record(z.string(), device)),

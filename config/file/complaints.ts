@@ -53,6 +53,9 @@ export function reportMismatch(schema: Schema, place: Place, report: Report): vo
   let remedy = withMeaning('Correct the value.', schema);
   if (item && isEmpty(item)) remedy = 'Give it a value, or leave the key out.';
   else if (guess) remedy = `Did you mean "${guess}"?`;
+  else if (place.path.at(-3) === 'devices' && ['via', 'protocol'].includes(place.key))
+    remedy =
+      'Correct the value. If the device is that of a plug-in, name the plug-in with --plugin.';
   else if (habit && numericDepth(schema) >= 0) remedy = habit[1];
   const value = place.path[0] === 'mqtt' ? nameOf(place) : `${stated(place)}, but`;
   report.error(place, `${value} must be ${expectation(schema)}`, remedy);

@@ -1,8 +1,6 @@
 /** The keys of a leader and of a follower: each one's validation, default and documentation. */
 import { z } from 'zod';
-import { mqttDeviceSchema } from '../../hal/mqtt/settings.js';
-import { ros2DeviceSchema } from '../../hal/ros2/settings.js';
-import { serialDeviceSchema } from '../../hal/serial/settings.js';
+import { deviceSchema } from '../devices/registry.js';
 import { lidar, modelKeys, robot, sensorKeys } from './hardware.js';
 import { followerTruthKeys, leaderTruthKeys } from './truth.js';
 import { anyMatrix, definiteMatrix, derived, named, nonnegative, overrides } from './values.js';
@@ -44,8 +42,6 @@ const safety = section(
   overrides(safetyKeys, 'safety'),
   "This agent's own limits, in place of the fleet's.",
 );
-
-export const deviceSchema = z.union([serialDeviceSchema, mqttDeviceSchema, ros2DeviceSchema]);
 
 const devices = named(deviceSchema)
   .optional()

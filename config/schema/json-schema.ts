@@ -1,7 +1,8 @@
 /** The fleet file as a JSON Schema, for editors. */
 import { z } from 'zod';
 import { FREE_KEYS } from '../file/spelling.js';
-import { deviceSchema, followerSchema } from './agents.js';
+import { deviceSchema } from '../devices/registry.js';
+import { followerSchema } from './agents.js';
 import { fleetSchema, FORMAT_VERSION } from './fleet.js';
 import { definitionOf } from './introspect.js';
 import type { Schema } from './introspect.js';

@@ -1,7 +1,8 @@
 /** The tables of docs/fleet-file.md. */
 import { z } from 'zod';
 import { LIMITS } from '../limits.js';
-import { deviceSchema, followerSchema, leaderSchema } from './agents.js';
+import { deviceSchema } from '../devices/registry.js';
+import { followerSchema, leaderSchema } from './agents.js';
 import { fleetSchema } from './fleet.js';
 import { bare, choicesOf, definitionOf, descriptionOf, expectation } from './introspect.js';
 import { fieldsOf, formsOf } from './introspect.js';

@@ -1,6 +1,6 @@
 /** The likely cause of a port's failure, in words for an operator. */
 import type { AgentShape } from '../device.js';
-import type { SerialDeviceSettings, SerialProtocol } from './settings.js';
+import type { PortSettings, SerialDeviceSettings, SerialProtocol } from './settings.js';
 import { bridgeParser } from './wire/arduino-bridge.js';
 import { createStreamParser } from './wire/create2.js';
 import { dwm1001Parser } from './wire/dwm1001.js';
@@ -42,11 +42,7 @@ const RECOGNISERS: Record<SerialProtocol, (bytes: Buffer) => boolean> = {
 const EVIDENCE = 8;
 
 /** Explains an open port that gives no valid message, from the bytes that it gave instead. */
-export function explainSilence(
-  settings: SerialDeviceSettings,
-  heard: Buffer,
-  hint: string,
-): string {
+export function explainSilence(settings: PortSettings, heard: Buffer, hint: string): string {
   const { protocol, baudRate } = settings;
   const speaks = Object.entries(RECOGNISERS).find(([, recognises]) => recognises(heard))?.[0];
   if (speaks === protocol) return `answers, but sends no data: ${hint}`;

@@ -4,7 +4,7 @@ import type { DeviceContext } from '../device.js';
 import type { Command } from '../ports.js';
 import { explainOpenFailure, explainSilence } from './diagnose.js';
 import { Every, type Driver, type Wire } from './driver.js';
-import type { SerialDeviceSettings } from './settings.js';
+import type { PortSettings } from './settings.js';
 import { Tty } from './tty.js';
 
 /** These are in seconds. */
@@ -53,7 +53,7 @@ export class Port {
   private readonly timer = setInterval(() => this.poll(), POLL_PERIOD * 1000);
 
   constructor(
-    private readonly settings: SerialDeviceSettings,
+    private readonly settings: PortSettings,
     private readonly context: DeviceContext,
     private readonly createDriver: (wire: Wire) => Driver,
   ) {
@@ -148,7 +148,7 @@ export class Port {
         write: (bytes) => this.write(connection, bytes),
         warn: (message) => this.warn(message),
       }),
-      readyAt: this.context.now() + ('bootDelay' in this.settings ? this.settings.bootDelay : 0),
+      readyAt: this.context.now() + (this.settings.bootDelay ?? 0),
       greeted: false,
       unknown: Buffer.alloc(0),
       idleAt: -Infinity,

@@ -1,5 +1,6 @@
 /** The serial devices of a fleet file. Parsed settings are valid input again, unchanged. */
 import { z } from 'zod';
+import type { Roles } from '../device.js';
 
 /** LinkTrack roles; a role's place in the list is its code on the wire. */
 export const LINKTRACK_ROLES = [
@@ -22,7 +23,25 @@ export interface WheelGeometry {
 /** What can stand for a peer in a field of the line protocol. */
 export const LINE_NAME = /^[^\s\p{C},*$]{1,64}$/u;
 
-function port<Protocol extends string>(protocol: Protocol, what: string, baudRate: number) {
+/** What the shared port needs of any device's settings. */
+export interface PortSettings {
+  readonly via: 'serial';
+  readonly protocol: string;
+  readonly path: string;
+  readonly baudRate: number;
+  readonly timeout: number;
+  readonly bootDelay?: number;
+  /** Each agent's address, for a radio. */
+  readonly peers?: object;
+}
+
+/** The keys that every serial device has. */
+// eslint-disable-next-line @typescript-eslint/explicit-module-boundary-types -- Zod's are inferred.
+export function portKeys<Protocol extends string>(
+  protocol: Protocol,
+  what: string,
+  baudRate: number,
+) {
   return {
     via: z.literal('serial').describe('The device is on a serial port.'),
     protocol: z.literal(protocol).describe(what),
@@ -109,27 +128,27 @@ function bootDelay(seconds: number) {
 
 export const serialDeviceSchema = z.discriminatedUnion('protocol', [
   z.strictObject({
-    ...port('linktrack-aoa', 'Nooploop LinkTrack AOA: range and bearing.', 921600),
+    ...portKeys('linktrack-aoa', 'Nooploop LinkTrack AOA: range and bearing.', 921600),
     peers: linktrackPeers,
     ...angles,
   }),
   z.strictObject({
-    ...port('linktrack-frame2', 'Nooploop LinkTrack sending node frame 2: range.', 921600),
+    ...portKeys('linktrack-frame2', 'Nooploop LinkTrack sending node frame 2: range.', 921600),
     peers: linktrackPeers,
   }),
   z.strictObject({
-    ...port('linktrack-frame3', 'Nooploop LinkTrack sending node frame 3: range.', 921600),
+    ...portKeys('linktrack-frame3', 'Nooploop LinkTrack sending node frame 3: range.', 921600),
     peers: linktrackPeers,
   }),
   z.strictObject({
-    ...port('dwm1001', 'A Decawave DWM1001 tag with PANS firmware: range.', 115200),
+    ...portKeys('dwm1001', 'A Decawave DWM1001 tag with PANS firmware: range.', 115200),
     peers: peers(
       z.string(DWM1001_HELP).regex(/^[0-9a-fA-F]{4}$/, DWM1001_HELP),
       (a, b) => a.toUpperCase() === b.toUpperCase(),
     ).describe('Each agent\'s anchor id: four hex digits in quotes, as in "0E15".'),
   }),
   z.strictObject({
-    ...port('dwm3001', 'Qorvo DWM3001CDK with the command-line firmware: range.', 115200),
+    ...portKeys('dwm3001', 'Qorvo DWM3001CDK with the command-line firmware: range.', 115200),
     peers: peers(dwm3001Address, (a, b) => Number(a) === Number(b)).describe(
       "Each agent's MAC address, as in 0x0001.",
     ),
@@ -145,7 +164,7 @@ export const serialDeviceSchema = z.discriminatedUnion('protocol', [
     ...angles,
   }),
   z.strictObject({
-    ...port('ros-arduino-bridge', 'A differential base running ros_arduino_bridge.', 57600),
+    ...portKeys('ros-arduino-bridge', 'A differential base running ros_arduino_bridge.', 57600),
     ...wheels(positive, positive, positive),
     bootDelay: bootDelay(2),
     pidPeriod: positive
@@ -154,11 +173,11 @@ export const serialDeviceSchema = z.discriminatedUnion('protocol', [
       .describe("Seconds in one frame of the firmware's speed loop."),
   }),
   z.strictObject({
-    ...port('create2', 'An iRobot Create 2 base, by its Open Interface.', 115200),
+    ...portKeys('create2', 'An iRobot Create 2 base, by its Open Interface.', 115200),
     ...wheels(positive.default(0.072), positive.default(0.235), positive.default(508.8)),
   }),
   z.strictObject({
-    ...port('corral-line', "Your own firmware, speaking Corral's line protocol.", 115200),
+    ...portKeys('corral-line', "Your own firmware, speaking Corral's line protocol.", 115200),
     role: z
       .enum(['sensor', 'base', 'both', 'lidar'])
       .default('both')
@@ -192,7 +211,7 @@ export type SettingsOf<Protocol extends SerialProtocol> = Extract<
 >;
 
 /** Which of an agent's needs a device meets. A base also gives the odometry. */
-export function serialRoles(settings: SerialDeviceSettings): { sensor: boolean; base: boolean } {
+export function serialRoles(settings: SerialDeviceSettings): Roles {
   if (settings.protocol === 'corral-line') {
     const { role } = settings;
     return {

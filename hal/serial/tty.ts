@@ -4,7 +4,7 @@
  */
 import { readSync, writeSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import { SerialPort } from 'serialport';
+import type { SerialPort } from 'serialport';
 import { startGuard } from './guard.js';
 
 type Binding = Extract<Awaited<ReturnType<typeof SerialPort.binding.open>>, { poller: unknown }>;
@@ -22,6 +22,8 @@ export class Tty {
 
   /** Opening discards whatever was waiting in the port, in both directions. */
   static async open(path: string, baudRate: number, lock: boolean): Promise<Tty> {
+    // Its native code is loaded only by a process that opens a port.
+    const { SerialPort } = await import('serialport');
     const binding = await SerialPort.binding.open({ path, baudRate, lock });
     if ('poller' in binding) return new Tty(binding);
     await binding.close();

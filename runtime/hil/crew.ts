@@ -26,6 +26,8 @@ export interface CrewOptions {
   readonly lead: number;
   readonly clockSkew?: number;
   readonly stateDir?: string;
+  /** The modules that each node must load. */
+  readonly plugin?: readonly string[];
   readonly log: Logger;
   /** More arguments for a `corral node`, by the first of its agents. */
   nodeArgs?(id: string): readonly string[];
@@ -136,10 +138,11 @@ export class Crew {
   }
 
   private args(group: readonly Rig[], stateDir: string, { flags }: Venue): string[] {
-    const { via, lead } = this.options;
+    const { via, lead, plugin = [] } = this.options;
     return [
       ...['node', resolve(this.fleet.source.path), ...group.map(({ agent }) => `--id=${agent.id}`)],
       ...['--broker', brokerAddress(flags.broker ?? ''), '--state-dir', stateDir, `--lead=${lead}`],
+      ...plugin.map((module) => `--plugin=${module}`),
       ...(flags.anonymous ? ['--anonymous'] : []),
       ...(via === 'ros2' ? ['--link', 'ros2'] : []),
     ];

@@ -2,6 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
 import { agentShape } from '../../config/agent-shape.js';
+import { driverOf } from '../../config/devices/registry.js';
 import type { DeviceSettings, Fleet } from '../../config/fleet.js';
 import type { AgentShape } from '../../hal/device.js';
 import type { Connection } from '../../hal/mqtt/connect.js';
@@ -63,7 +64,12 @@ export class Rig {
     const { fleet, agent, options } = this;
     const named = Object.entries(
       (!options.defaultDevices && fleet.deployment.devices.get(agent.id)) || {},
-    );
+    ).filter(([name, settings]) => {
+      const driver = driverOf(settings);
+      if (!driver || driver.emulate !== undefined) return true;
+      options.log.warn(`${agent.id}'s device ${name} has no emulator, so a default one stands in`);
+      return false;
+    });
     const wanted = { sensor: agent.kind !== 'anchor', base: agent.inputs > 0 };
     for (const [, settings] of named) {
       const { sensor, base } = (await loadVia(settings.via)).roles(settings);
@@ -91,7 +97,7 @@ export class Rig {
 
   /**
    * While the bodies are held, leaders report where they are and bases that they are at rest, but no
-   * follower measures its peers or scans for them. One that did would try to control a plant that does not answer.
+   * follower measures or scans its peers. One that did would control a plant that does not answer.
    */
   hold(): void {
     const time = this.options.clock.now();

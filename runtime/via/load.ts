@@ -1,12 +1,8 @@
-import type { Via, ViaName } from './via.js';
+import type { Via } from './via.js';
 
-const MODULES: Record<ViaName, () => Promise<{ via: Via }>> = {
-  mqtt: () => import('./mqtt.js'),
-  serial: () => import('./serial.js'),
-  ros2: () => import('./ros2.js'),
-};
-
-/** A transport's code is loaded only when it is used. */
-export async function loadVia(name: ViaName): Promise<Via> {
-  return (await MODULES[name]()).via;
+/** By a device's `via`. A transport's code is loaded only when it is used. */
+export async function loadVia(name: string): Promise<Via> {
+  if (name === 'mqtt') return (await import('./mqtt.js')).via;
+  if (name === 'ros2') return (await import('./ros2.js')).via;
+  return (await import('./drivers.js')).via;
 }

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Fleet } from '../../config/fleet.js';
 import { InputError } from '../../config/input-error.js';
+import type { Roles } from '../../hal/device.js';
 import { keepToThisMachine, RosSetupError } from '../../hal/ros2/client/load.js';
 import { RosNode } from '../../hal/ros2/client/node.js';
 import { declareDevice, withParameters } from '../../hal/ros2/devices/parameters.js';
@@ -10,7 +11,7 @@ import { Ros2Carrier } from '../../hal/ros2/orders.js';
 import type { Ros2DeviceSettings } from '../../hal/ros2/settings.js';
 import { Ros2Transport } from '../../hal/ros2/transport.js';
 import { Presence } from './ros2-presence.js';
-import type { Attachment, Host, Roles, Via } from './via.js';
+import type { Attachment, Host, Via } from './via.js';
 
 /** How long a resume waits for DDS to find the fleet, so that its handshake goes through at once. */
 const DISCOVERY_MS = 2000;

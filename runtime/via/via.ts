@@ -1,7 +1,7 @@
 /** What each transport gives to `corral node`, `doctor` and `hil`. */
 import type { Logger } from 'pino';
 import type { DeviceSettings, Fleet } from '../../config/fleet.js';
-import type { AgentShape, Device, DeviceContext } from '../../hal/device.js';
+import type { AgentShape, Device, DeviceContext, Roles } from '../../hal/device.js';
 import type { Transport } from '../../hal/link/transport.js';
 import type { Connection } from '../../hal/mqtt/connect.js';
 import type { OrderReceiver } from '../../hal/orders/receiver.js';
@@ -41,12 +41,6 @@ export interface Attachment<Settings> {
   readonly telemetry?: Telemetry;
   /** Called after its devices and its link have closed. */
   close?(): Promise<void>;
-}
-
-/** The two things that an agent's devices can do for it. */
-export interface Roles {
-  readonly sensor: boolean;
-  readonly base: boolean;
 }
 
 /** Where one agent's hardware is played. */

@@ -1,15 +1,10 @@
 /** The serial devices that an agent gets where its fleet file names none. */
-import type { AgentShape } from '../../../hal/device.js';
+import type { AgentShape, Roles } from '../../../hal/device.js';
 import {
   LINE_NAME,
   serialDeviceSchema,
   type SerialDeviceSettings,
 } from '../../../hal/serial/settings.js';
-
-export interface Roles {
-  readonly sensor: boolean;
-  readonly base: boolean;
-}
 
 const RANGING_ROLES = ['node', 'anchor', 'tag'];
 

@@ -1,40 +1,15 @@
 /** One emulated device: firmware behind a port that can be pulled out. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Reading } from '../../../hal/ports.js';
-import type { SerialDeviceSettings } from '../../../hal/serial/settings.js';
+import type { PortSettings } from '../../../hal/serial/settings.js';
 import type { EmulatorContext } from '../emulator.js';
-import { bridgeFirmware } from './firmware/arduino-bridge.js';
 import type { Board, Firmware, Site } from './firmware/board.js';
-import { create2Firmware } from './firmware/create2.js';
-import { dwm1001Firmware } from './firmware/dwm1001.js';
-import { dwm3001Firmware } from './firmware/dwm3001.js';
-import { lineFirmware } from './firmware/line.js';
-import { linkTrackFirmware } from './firmware/linktrack.js';
 import { Pty } from './pty.js';
 
 /** Killing a port's socat pulls its cable, which is plugged back after this long. */
 const REPLUG_MS = 3000;
 
-function boot(settings: SerialDeviceSettings, board: Board): Firmware {
-  switch (settings.protocol) {
-    case 'linktrack-aoa':
-    case 'linktrack-frame2':
-    case 'linktrack-frame3':
-      return linkTrackFirmware(settings, board);
-    case 'dwm1001':
-      return dwm1001Firmware(settings, board);
-    case 'dwm3001':
-      return dwm3001Firmware(settings, board);
-    case 'ros-arduino-bridge':
-      return bridgeFirmware(settings, board);
-    case 'create2':
-      return create2Firmware(settings, board);
-    case 'corral-line':
-      return lineFirmware(settings, board);
-  }
-}
-
-export class EmulatedDevice {
+export class EmulatedDevice<Settings extends PortSettings> {
   private pty?: Pty;
   private firmware?: Firmware;
   private timer?: NodeJS.Timeout;
@@ -42,9 +17,10 @@ export class EmulatedDevice {
   private replugging?: Promise<void>;
 
   constructor(
-    private readonly settings: SerialDeviceSettings,
+    readonly settings: Settings,
     private readonly context: EmulatorContext,
     private readonly site: Site,
+    private readonly boot: (settings: Settings, board: Board) => Firmware,
   ) {}
 
   /** Plugging in restarts the firmware, but for a Create 2's, which has its own battery. */
@@ -57,7 +33,7 @@ export class EmulatedDevice {
       if (this.pty === pty) this.replugging = this.replug();
     });
     if (this.firmware && settings.protocol === 'create2') return;
-    const { loop } = (this.firmware = boot(settings, {
+    const { loop } = (this.firmware = this.boot(settings, {
       agent: context.agent,
       log: context.log,
       site: this.site,

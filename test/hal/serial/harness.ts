@@ -3,6 +3,8 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { vi, type TestContext } from 'vitest';
+import { driverOf } from '../../../config/devices/registry.js';
+import type { DeviceContext } from '../../../hal/device.js';
 import { serialDeviceSchema } from '../../../hal/serial/settings.js';
 import type { Parser } from '../../../hal/serial/wire/framing.js';
 import { seconds } from '../harness.js';
@@ -15,6 +17,10 @@ if (!hasSocat) console.warn('socat is not installed: the tests on pseudo-termina
 export const manual = readFileSync(new URL('../../../docs/serial.md', import.meta.url), 'utf8');
 
 export const wheels = { wheelDiameter: 0.066, track: 0.16, countsPerTurn: 600 };
+
+/** Opens a device by its registered driver. */
+export const openDevice = (settings: { via: string }, context: DeviceContext) =>
+  driverOf(settings)!.open(settings, context);
 
 export const settingsOf = (keys: object) =>
   serialDeviceSchema.parse({ via: 'serial', path: '/dev/ttyUSB0', ...keys });

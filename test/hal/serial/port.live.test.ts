@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { describe, expect, it, type TestContext } from 'vitest';
 import type { DeviceContext } from '../../../hal/device.js';
 import { explainOpenFailure } from '../../../hal/serial/diagnose.js';
-import { openSerialDevice } from '../../../hal/serial/open.js';
 import { encodeLine, lineParser } from '../../../hal/serial/wire/line.js';
 import { Pty } from '../../../sim/devices/serial/pty.js';
 import {
@@ -14,6 +13,7 @@ import {
   hasSocat,
   manual,
   node,
+  openDevice,
   plant,
   seconds,
   settingsOf,
@@ -23,7 +23,7 @@ import {
 
 function open(test: TestContext, keys: object, overrides?: Partial<DeviceContext>) {
   const side = node(overrides);
-  const device = openSerialDevice(settingsOf({ timeout: 0.3, ...keys }), side.context);
+  const device = openDevice(settingsOf({ timeout: 0.3, ...keys }), side.context);
   test.onTestFinished(() => device.close());
   return { ...side, device };
 }
@@ -103,8 +103,8 @@ describe.skipIf(!hasSocat).concurrent('a fault names the port and the cause', ()
 
   it('settings that do not fit the agent', (test) => {
     const path = join(folderFor(test), 'tty');
-    expect(open(test, { ...aoa, path, peers: { zz: 1 } }).device.fault).toContain('zz');
-    const { device } = open(test, { protocol: 'create2', path }, { agent: plant });
+    expect(() => open(test, { ...aoa, path, peers: { zz: 1 } })).toThrow('zz');
+    const { device } = open(test, { protocol: 'create2', path }, { agent: plant, passive: true });
     expect(device.fault).toContain('needs corral-line');
   });
 });

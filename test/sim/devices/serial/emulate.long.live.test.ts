@@ -3,18 +3,22 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { pino } from 'pino';
 import { describe, expect, it, vi, type TestContext } from 'vitest';
+import { driverOf } from '../../../../config/devices/registry.js';
+import { loadFleet } from '../../../../config/load.js';
 import type { AgentShape } from '../../../../hal/device.js';
 import type { Reading } from '../../../../hal/ports.js';
-import { openSerialDevice } from '../../../../hal/serial/open.js';
 import { serialDeviceSchema } from '../../../../hal/serial/settings.js';
 import { Tty } from '../../../../hal/serial/tty.js';
-import { emulateSerial } from '../../../../sim/devices/serial/emulate.js';
+import { via } from '../../../../runtime/via/drivers.js';
+import type { Stage } from '../../../../runtime/via/via.js';
+import type { EmulatedDevice } from '../../../../sim/devices/serial/device.js';
 import { Pty } from '../../../../sim/devices/serial/pty.js';
 import {
   command,
   folderFor,
   hasSocat,
   node,
+  openDevice,
   plant,
   robot,
   seconds,
@@ -22,6 +26,7 @@ import {
   until,
   wheels,
 } from '../../../hal/serial/harness.js';
+import { example } from '../../../support/cli.js';
 
 const log = pino({ enabled: false });
 /** The world's clock is far from the node's. */
@@ -37,17 +42,17 @@ async function rig(test: TestContext, keys: object, agent: AgentShape = robot) {
   };
   const drive = ({ time, values }: { time: number; values: Float64Array }) =>
     void world.driven.push({ time, at: seconds(), values: [...values] });
-  const emulator = await emulateSerial(
-    { agent, log, now: () => Math.min(worldTime(), world.frozenAt), drive },
-    { device: settingsOf(keys) },
-    folderFor(test),
-    { sensor: false, base: false },
-  );
+  const device = settingsOf(keys);
+  const emulator = (await driverOf(device)!.emulate!(device, {
+    ...{ agent, log, now: () => Math.min(worldTime(), world.frozenAt), drive },
+    ...{ name: 'device', folder: folderFor(test) },
+    site: { devices: new Map([[agent.id, { device }]]), positions: new Map() },
+  })) as EmulatedDevice<typeof device>;
   const timer = setInterval(() => emulator.feed(world.sense(worldTime())), 20);
   test.onTestFinished(() => (clearInterval(timer), emulator.close()));
   function connect(passive = false) {
     const side = node({ agent, passive });
-    const device = openSerialDevice(emulator.devices.device, side.context);
+    const device = openDevice(emulator.settings, side.context);
     test.onTestFinished(() => device.close());
     return { ...side, device };
   }
@@ -95,11 +100,11 @@ describe.skipIf(!hasSocat).concurrent('drivers against their emulators', () => {
       await until(() => expect(of('sweep').length).toBeGreaterThan(1));
       expect(of('sighting')).toEqual([]);
 
-      await emulator.unplug('device');
+      await emulator.unplug();
       await until(() => expect(device.fault).toMatch(/unplugged|missing/));
       readings.length = 0;
       world.sense = (time) => [{ kind: 'sighting', time, peer: 'a', range: 1.2346, bearing: -3 }];
-      await emulator.replug('device');
+      await emulator.plug();
       await until(() => expect([device.fault, of('sighting').length > 0]).toEqual(['', true]));
       expect(of('sighting')[0]).toMatchObject({
         peer: 'a',
@@ -134,9 +139,9 @@ describe.skipIf(!hasSocat).concurrent('drivers against their emulators', () => {
       ]);
     });
 
-    await emulator.unplug('device');
+    await emulator.unplug();
     await until(() => expect(device.fault).not.toBe(''));
-    await emulator.replug('device');
+    await emulator.plug();
     await until(() => expect([device.fault, moving()]).toEqual(['', false]));
     await drives(-0.1);
     await device.close();
@@ -160,7 +165,7 @@ describe.skipIf(!hasSocat).concurrent('drivers against their emulators', () => {
         const base = await rig(test, keys);
         const { device } = base.connect();
         await until(() => (device.send!(command(0.2, 0, 0)), expect(base.moving()).toBe(true)));
-        await base.emulator.unplug('device');
+        await base.emulator.unplug();
         return base;
       }),
     );
@@ -173,13 +178,14 @@ describe.skipIf(!hasSocat).concurrent('drivers against their emulators', () => {
 
   it.for(BASES.slice(0, 2))('a %s is stopped when its node is killed', async ([, keys], test) => {
     const { world, emulator, moving, connect } = await rig(test, keys);
-    const module = new URL('../../../../dist/hal/serial/open.js', import.meta.url);
-    const script = `const { openSerialDevice } = await import(${JSON.stringify(module)});
+    const module = new URL('../../../../dist/config/devices/registry.js', import.meta.url);
+    const script = `const { driverOf } = await import(${JSON.stringify(module)});
       const agent = { kind: 'robot', inputs: 3 };
       const context = { agent, log: console, now: () => performance.now() / 1000, emit() {} };
-      const device = openSerialDevice(JSON.parse(process.argv[1]), context);
+      const settings = JSON.parse(process.argv[1]);
+      const device = driverOf(settings).open(settings, context);
       setInterval(() => device.send({ time: 0, values: Float64Array.of(0.2, 0, 0) }), 50);`;
-    const settings = JSON.stringify(emulator.devices.device);
+    const settings = JSON.stringify(emulator.settings);
     const child = spawn(process.execPath, ['--input-type=module', '-e', script, settings]);
     test.onTestFinished(() => void child.kill('SIGKILL'));
     await until(() => expect(moving()).toBe(true));
@@ -227,13 +233,15 @@ describe.skipIf(!hasSocat).concurrent('drivers against their emulators', () => {
 });
 
 describe.skipIf(!hasSocat)('the emulator', () => {
-  const context = (agent: AgentShape) => ({ agent, log, now: worldTime, drive() {} });
+  const fleet = loadFleet(example('ground'));
+  const stage = (agent: AgentShape, folder: string) =>
+    ({ fleet, folder, context: { agent, log, now: worldTime, drive() {} } }) as unknown as Stage;
   const both = { sensor: true, base: true };
 
   it.for<[Partial<AgentShape>, object[], typeof both, string[]]>([
     [{}, [], both, ['linktrack-aoa', 'ros-arduino-bridge']],
     [{ sensor: 'range', drive: 'omni' }, [], both, ['linktrack-frame3', 'corral-line']],
-    [{}, [{ protocol: 'create2' }], both, ['linktrack-aoa', 'create2']],
+    [{}, [{ protocol: 'create2' }], { sensor: true, base: false }, ['linktrack-aoa', 'create2']],
     [{}, [], { sensor: false, base: true }, ['ros-arduino-bridge']],
     [{ ...plant, id: 'é, 1', radii: new Map([['é, 1', 0]]) }, [], both, ['corral-line']],
     [{ kind: 'model-leader', inputs: 0 }, [], both, ['corral-line']],
@@ -241,7 +249,7 @@ describe.skipIf(!hasSocat)('the emulator', () => {
   ])('fills the open roles, and cleans up (%#)', async ([shape, named, needs, protocols], test) => {
     const folder = folderFor(test);
     const devices = Object.fromEntries(named.map((keys) => ['own', settingsOf(keys)]));
-    const emulator = await emulateSerial(context({ ...robot, ...shape }), devices, folder, needs);
+    const emulator = await via.emulate(stage({ ...robot, ...shape }, folder), devices, needs);
     const played = Object.values(emulator.devices).map((device) =>
       serialDeviceSchema.parse(device),
     );
@@ -255,7 +263,7 @@ describe.skipIf(!hasSocat)('the emulator', () => {
   it('says so if socat is missing', async (test) => {
     vi.stubEnv('PATH', folderFor(test));
     test.onTestFinished(() => void vi.unstubAllEnvs());
-    await expect(emulateSerial(context(robot), {}, folderFor(test))).rejects.toThrow(
+    await expect(via.emulate(stage(robot, folderFor(test)), {}, both)).rejects.toThrow(
       'socat is not installed',
     );
   });
