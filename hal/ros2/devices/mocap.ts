@@ -62,7 +62,7 @@ export function openMocap(
     context.emit(positionOf(own.time, own.pose, {}, { ...settings, origin: [0, 0, 0] }));
   };
 
-  const ids = [agent.id, ...agent.neighbors];
+  const ids = [agent.id, ...(agent.sensor ? agent.neighbors : [])];
   const [first, ...others] = trackBodies(node, settings, context, ids, see);
   const lost = (id: string): string => {
     const age = context.now() - (samples.get(id)?.[0].time ?? -Infinity);

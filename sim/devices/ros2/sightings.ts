@@ -126,7 +126,7 @@ export function playScan(
         time_increment: Math.abs(timeStep),
         scan_time: Math.abs(timeStep) * ranges.length,
         range_max: LASER_RANGE,
-        ranges: ranges.map((range) => (range === Infinity ? 0 : range)),
+        ranges: Float32Array.from(ranges, (range) => (range === Infinity ? 0 : range)),
       });
     }
   };
