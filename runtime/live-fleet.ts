@@ -15,8 +15,10 @@ import type { PeerLink, Ports, Telemetry } from '../hal/ports.js';
 import { StopLatch } from '../hal/store/stop-latch.js';
 import { systemClock } from '../hal/time/system-clock.js';
 import type { SimulationControls } from '../monitor/dashboard/commands.js';
+import { scriptOf } from '../sim/operator.js';
 import { FAULTS, type Fault } from '../sim/scenario.js';
 import { Simulation } from '../sim/simulation.js';
+import { ScriptedOperator } from './scripted-operator.js';
 
 /** Agents share connections, but not so many that one tick's states would overflow one. */
 const AGENTS_A_CONNECTION = 50;
@@ -81,6 +83,8 @@ export class LiveFleet {
   async run(until: AbortSignal): Promise<void> {
     const { clock, health } = this;
     await Promise.all(this.connections.map((connection) => connection.ready(30)));
+    const carrier = mqttCarrier(this.connections[0], this.fleet.name);
+    const operator = new ScriptedOperator(this.fleet, scriptOf(this.fleet.scenario), carrier, this.log);
     let warned = false;
     for (let due = clock.now(); !until.aborted; due += 1 / this.fleet.rate) {
       const wait = due - clock.now();
@@ -93,9 +97,11 @@ export class LiveFleet {
         due = began;
       }
       this.simulation.step();
+      operator.play(this.simulation.world.time);
       this.reportCrashes();
       health.loopDuration = clock.now() - began;
     }
+    operator.close();
   }
 
   async close(): Promise<void> {

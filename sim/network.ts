@@ -31,6 +31,7 @@ class Radio implements PeerLink {
   private readonly arrivals: number[] = [];
   private count = 0;
   private cursor = 0;
+  private passed = 0;
   /** What a stall is holding back, each way. */
   private readonly outbox: Envelope[] = [];
   private readonly inbox: Envelope[] = [];
@@ -107,21 +108,23 @@ class Radio implements PeerLink {
     this.count++;
   }
 
+  /** The first of those that are due. Those that are not are closed up behind the cursor. */
   private arrived(): Envelope | undefined {
     const { coming, arrivals } = this;
     while (this.cursor < this.count) {
-      const i = this.cursor;
-      if (arrivals[i] > this.world.time + INSTANT) {
-        this.cursor++;
-        continue;
+      const envelope = coming[this.cursor];
+      const arrival = arrivals[this.cursor++];
+      if (arrival > this.world.time + INSTANT) {
+        coming[this.passed] = envelope;
+        arrivals[this.passed++] = arrival;
+      } else if (this.reception.muted) {
+        envelope.readers--;
+      } else {
+        return envelope;
       }
-      const envelope = coming[i];
-      coming[i] = coming[--this.count];
-      arrivals[i] = arrivals[this.count];
-      if (!this.reception.muted) return envelope;
-      envelope.readers--;
     }
-    this.cursor = 0;
+    this.count = this.passed;
+    this.cursor = this.passed = 0;
     return undefined;
   }
 

@@ -1,4 +1,5 @@
 import type { AgentSpec } from '../controller/spec.js';
+import { INSTANT } from '../controller/tick/stepper.js';
 import type { Order, OrderInbox } from '../hal/ports.js';
 import type { OperatorEvent, OperatorOrder, Scenario } from './scenario.js';
 
@@ -11,12 +12,28 @@ export function scriptOf({ formation, orders }: Scenario): OperatorEvent[] {
   return [...start, ...orders];
 }
 
+/** Orders that wait for their time. */
+export class Script {
+  private next = 0;
+
+  /** The earliest first. */
+  constructor(private readonly events: readonly OperatorEvent[]) {}
+
+  /** Each order once, when its time has come. */
+  due(time: number): OperatorEvent[] {
+    const { events } = this;
+    const first = this.next;
+    while (this.next < events.length && events[this.next].at <= time + INSTANT) this.next++;
+    return events.slice(first, this.next);
+  }
+}
+
 /** Whether an order that names no agent goes to this one. */
 export function concerns({ kind }: OperatorOrder, spec: AgentSpec): boolean {
-  if (kind === 'relearn') return spec.role === 'follower';
-  const robot = spec.role === 'follower' || spec.vehicle !== undefined;
-  if (kind === 'resume' || kind === 'stop') return true;
-  return kind === 'pose' ? robot : robot && spec.role === 'leader';
+  if (kind === 'stop' || kind === 'resume') return true;
+  if (kind === 'relearn') return spec.role === 'follower' && spec.learning.enabled;
+  if (kind === 'pose') return (spec.role === 'leader' ? spec.vehicle : spec.robot) !== undefined;
+  return spec.role === 'leader' && spec.formation !== undefined;
 }
 
 /** One agent's end of the operator's line: its stop latch, and the orders that it has yet to take. */

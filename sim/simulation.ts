@@ -1,11 +1,10 @@
 import { createNode, type AgentNode } from '../controller/node.js';
 import type { AgentSpec, FollowerSpec, LeaderSpec } from '../controller/spec.js';
-import { INSTANT } from '../controller/tick/stepper.js';
 import type { Ports, Telemetry } from '../hal/ports.js';
 import { createNetwork } from './network.js';
-import { concerns, OrderLine, scriptOf } from './operator.js';
+import { concerns, OrderLine, Script, scriptOf } from './operator.js';
 import { runResult, type RunResult } from './result.js';
-import type { Expectation, OperatorEvent, OperatorOrder, Scenario } from './scenario.js';
+import type { Expectation, OperatorOrder, Scenario } from './scenario.js';
 import { Scorer } from './score.js';
 import { Warnings } from './scoring/warnings.js';
 import { World } from './world.js';
@@ -48,8 +47,7 @@ export class Simulation {
   private readonly ports: readonly Ports[];
   private readonly crashed: boolean[];
   private readonly lines: readonly OrderLine[];
-  /** The operator's orders that are not yet due. */
-  private readonly script: OperatorEvent[];
+  private readonly script: Script;
   private readonly warnings = new Warnings();
   private ordersGiven = 0;
 
@@ -63,7 +61,7 @@ export class Simulation {
     this.scorer = new Scorer(world.scenario, fleet.followers, fleet.expect);
     this.specs = [...fleet.leaders, ...fleet.followers];
     this.lines = this.specs.map(() => new OrderLine());
-    this.script = scriptOf(world.scenario);
+    this.script = new Script(scriptOf(world.scenario));
     this.ports = createNetwork(world).map((link, i): Ports => ({
       clock: world.clock,
       sensors: world.bodies[i].sensors,
@@ -88,7 +86,9 @@ export class Simulation {
     const { world, nodes, crashed } = this;
     world.advance(this.ticks++ / world.scenario.rate);
     this.scorer.observe(world);
-    this.playScript();
+    for (const { order, agent } of this.script.due(world.time)) {
+      this.order(order, agent === undefined ? undefined : [agent]);
+    }
     for (let i = 0; i < nodes.length; i++) {
       if (world.faults.active(world.bodies[i].id, 'crash')) {
         this.idle(i);
@@ -154,14 +154,6 @@ export class Simulation {
       },
     };
     return createNode(spec, { ...wrapped, telemetry });
-  }
-
-  private playScript(): void {
-    const { script, world } = this;
-    while (script.length > 0 && script[0].at <= world.time + INSTANT) {
-      const [{ order, agent }] = script.splice(0, 1);
-      this.order(order, agent === undefined ? undefined : [agent]);
-    }
   }
 
   /** A crashed node's base stops, and whatever is sent to it is lost. What it saved remains. */

@@ -43,7 +43,7 @@ function orderOf({ order: kind, to, pose }: Event): OperatorEvent['order'] | und
   return kind && { kind };
 }
 
-function isWellFormed(event: Event, place: Place, { report }: Context): boolean {
+function isWellFormed(event: Event, place: Place, { report, settings }: Context): boolean {
   const refuse = (where: Place, problem: string, remedy: string): false => {
     report.error(where, `${nameOf(where)} ${problem}`, remedy);
     return false;
@@ -59,6 +59,13 @@ function isWellFormed(event: Event, place: Place, { report }: Context): boolean 
   const personal = Object.keys(event.set ?? {}).some((key) => key !== 'network');
   if (!has('agent') && (event.fault || personal || event.order === 'pose')) {
     return refuse(place, 'names no agent', 'Give `agent`, the id of a leader or a follower.');
+  }
+  if ((event.order === 'stop' || event.order === 'resume') && has('agent')) {
+    return refuse(place.at('agent'), `does not go with a ${event.order}, which is for the whole fleet`, 'Remove it.');
+  }
+  const steers = event.order === 'go' || event.order === 'pause' || event.order === 'cancel';
+  if (steers && ![...(settings.leaders?.values() ?? [])].some(({ robot, state }) => robot && !state)) {
+    return refuse(place.at('order'), `is ${event.order}, but the fleet has no steered leaders`, 'Give leaders a `robot` and a `slot`.');
   }
   if (event.order === 'pose' && !has('pose')) {
     return refuse(place, 'gives no pose', 'Add `pose: [x, y, heading]`.');

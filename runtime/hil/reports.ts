@@ -1,7 +1,7 @@
 import type { FlatState } from '../../hal/flat-state.js';
 import type { Connection } from '../../hal/mqtt/connect.js';
 import { agentTopic, ANY, decodeAgentMessage, type Payload } from '../../hal/mqtt/topics.js';
-import type { FollowerOutcome } from '../../sim/result.js';
+import type { FollowerOutcome, LeaderOutcome } from '../../sim/result.js';
 import { Warnings } from '../../sim/scoring/warnings.js';
 
 /** What the nodes of a run have said of themselves, wherever they are running. */
@@ -34,7 +34,7 @@ export class Reports {
     });
   }
 
-  outcome(id: string): FollowerOutcome {
+  outcome(id: string): FollowerOutcome & LeaderOutcome {
     const state = this.states.get(id);
     if (!state) {
       const reason = 'its node sent no telemetry';
@@ -48,6 +48,7 @@ export class Reports {
       mode: absence ? 'stopped' : state.mode,
       reason: absence ?? state.reason,
       warnings: this.warnings.of(id),
+      mission: state.mission && { state: state.mission, reason: state.missionReason ?? '' },
       learning: {
         status: state.learning,
         reason: state.learningReason,

@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Fleet } from '../../config/fleet.js';
 import { listOf } from '../../config/wording.js';
 import { shareBroker, startBroker } from '../../hal/mqtt/broker.js';
+import { mqttCarrier } from '../../hal/mqtt/carrier.js';
 import type { Connection } from '../../hal/mqtt/connect.js';
 import { OPERATOR } from '../../hal/mqtt/credentials.js';
 import { Loop } from '../../hal/time/loop.js';
@@ -14,6 +15,7 @@ import { runResult, type RunResult } from '../../sim/result.js';
 import { Scorer } from '../../sim/score.js';
 import { World } from '../../sim/world.js';
 import { connectFleet, type BrokerFlags } from '../broker.js';
+import { ScriptedOperator } from '../scripted-operator.js';
 import { raisePriority } from '../tuning.js';
 import { DeviceConnections } from './connections.js';
 import { Crew, type CrewOptions } from './crew.js';
@@ -55,6 +57,7 @@ export class HilRun {
   private readonly clock = systemClock();
   private readonly rigs: Rig[] = [];
   private readonly crew: Crew;
+  private operator: ScriptedOperator | undefined;
   /** What has been opened, to be closed in the opposite order. */
   private readonly opened: (() => unknown)[] = [];
   private readonly finished = new AbortController();
@@ -131,6 +134,11 @@ export class HilRun {
     const reports = new Reports(connection, fleet.name);
     options.onConnection?.(connection);
     await connection.ready(BROKER_WAIT);
+    const { orders } = world.scenario;
+    if (orders.length > 0) {
+      this.operator = new ScriptedOperator(fleet, orders, mqttCarrier(connection, fleet.name), log);
+      opened.push(() => this.operator?.close());
+    }
     log.info(
       { broker: connection.address },
       `watch with: corral monitor --broker ${connection.address}`,
@@ -232,6 +240,7 @@ export class HilRun {
       this.options.onTick?.(this);
     }
     this.crew.playFaults(world);
+    this.operator?.play(world.time);
     if (this.done) this.finished.abort();
   }
 }

@@ -86,11 +86,11 @@ it('finds every body within reach in a large fleet, as they move', () => {
 });
 
 describe('the network', () => {
-  function ages(sim) {
+  function ages(sim, ticks = 5000) {
     const world = worldOf('paper', (file) => (file.sim = sim));
     const [l5, , , f1, f2] = createNetwork(world);
     const arrivals = [];
-    for (let k = 0; k < 5000; k++) {
+    for (let k = 0; k < ticks; k++) {
       world.advance(k / 100);
       l5.send({ ...createBroadcast('l5', 2, 2), time: world.time });
       arrivals.push(...drain(f1).map(({ time }) => ({ time, age: world.time - time })));
@@ -105,6 +105,31 @@ describe('the network', () => {
     expect(Math.min(...arrivals.map(({ age }) => age))).toBeCloseTo(0.06, 6);
     expect(Math.max(...arrivals.map(({ age }) => age))).toBeCloseTo(0.09, 6);
     expect(arrivals.some(({ time }, i) => time < arrivals[i - 1]?.time)).toBe(true);
+  });
+
+  it('loses the stated share in bursts of the stated length', () => {
+    const arrivals = ages({ network: { loss: 0.3, burst: 0.1 } }, 40_000);
+    const outages = arrivals
+      .slice(1)
+      .map(({ time }, i) => time - arrivals[i].time - 0.01)
+      .filter((gap) => gap > 0.005);
+    expect(Math.abs(arrivals.length / 40_000 - 0.7)).toBeLessThan(0.025);
+    expect(Math.abs(mean(outages) - 0.1)).toBeLessThan(0.015);
+  });
+
+  it.each(['l5', 'f1', undefined])('holds messages while %s is stalled, and keeps their order', (agent) => {
+    const arrivals = ages({ events: [{ at: 10, for: 1.5, agent, set: { network: { stalled: true } } }] });
+    expect(arrivals).toHaveLength(5000);
+    expect(arrivals[1000]).toEqual({ time: 10, age: 1.5 });
+    expect(arrivals[1100]).toEqual({ time: 11, age: 0.5 });
+    expect(arrivals[1151].age).toBe(0);
+  });
+
+  it('stalls now and then by itself, and loses nothing', () => {
+    const arrivals = ages({ network: { stall: 0.2, stallEvery: 2 } });
+    expect(new Set(arrivals.map(({ time }) => time)).size).toBeGreaterThan(4950);
+    // Either end may stall, each for 0.2 s in 2.2.
+    expect(mean(arrivals.map(({ age }) => Number(age > 0)))).toBeCloseTo(1 - (2 / 2.2) ** 2, 1);
   });
 
   it.each(['l5', 'f1'])('carries nothing while %s is mute', (agent) => {
