@@ -84,7 +84,12 @@ export class LiveFleet {
     const { clock, health } = this;
     await Promise.all(this.connections.map((connection) => connection.ready(30)));
     const carrier = mqttCarrier(this.connections[0], this.fleet.name);
-    const operator = new ScriptedOperator(this.fleet, scriptOf(this.fleet.scenario), carrier, this.log);
+    const operator = new ScriptedOperator(
+      this.fleet,
+      scriptOf(this.fleet.scenario),
+      carrier,
+      this.log,
+    );
     let warned = false;
     for (let due = clock.now(); !until.aborted; due += 1 / this.fleet.rate) {
       const wait = due - clock.now();

@@ -5,7 +5,7 @@ import type { Place } from '../file/tree.js';
 import type { FleetSettings } from '../schema/fleet.js';
 import type { Context } from './context.js';
 import type { UnplacedAgent } from './placement.js';
-import { checkTruthKeys, withPeersSpelt } from './truth-keys.js';
+import { checkIdleFaults, checkTruthKeys, withPeersSpelt } from './truth-keys.js';
 
 type Event = FleetSettings['sim']['events'][number];
 
@@ -27,6 +27,7 @@ export function resolveEvents(
     if (set) {
       const truth = agent === undefined ? undefined : byId.get(agent);
       if (truth) checkTruthKeys(truth, place.at('set'), context);
+      if (truth) checkIdleFaults(truth, place.at('set'), context);
       const sensor = set.sensor && withPeersSpelt(set.sensor, place.at('set', 'sensor'), context);
       changes.push({ at, for: span, agent, set: { ...set, ...(sensor && { sensor }) } });
     }
@@ -61,11 +62,22 @@ function isWellFormed(event: Event, place: Place, { report, settings }: Context)
     return refuse(place, 'names no agent', 'Give `agent`, the id of a leader or a follower.');
   }
   if ((event.order === 'stop' || event.order === 'resume') && has('agent')) {
-    return refuse(place.at('agent'), `does not go with a ${event.order}, which is for the whole fleet`, 'Remove it.');
+    return refuse(
+      place.at('agent'),
+      `does not go with a ${event.order}, which is for the whole fleet`,
+      'Remove it.',
+    );
   }
   const steers = event.order === 'go' || event.order === 'pause' || event.order === 'cancel';
-  if (steers && ![...(settings.leaders?.values() ?? [])].some(({ robot, state }) => robot && !state)) {
-    return refuse(place.at('order'), `is ${event.order}, but the fleet has no steered leaders`, 'Give leaders a `robot` and a `slot`.');
+  if (
+    steers &&
+    ![...(settings.leaders?.values() ?? [])].some(({ robot, state }) => robot && !state)
+  ) {
+    return refuse(
+      place.at('order'),
+      `is ${event.order}, but the fleet has no steered leaders`,
+      'Give leaders a `robot` and a `slot`.',
+    );
   }
   if (event.order === 'pose' && !has('pose')) {
     return refuse(place, 'gives no pose', 'Add `pose: [x, y, heading]`.');

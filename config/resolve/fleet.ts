@@ -25,7 +25,7 @@ import { Pool } from './pool.js';
 import { resolveRooms } from './room.js';
 import { resolveScenery } from './scenery.js';
 import { withFormation } from './steered.js';
-import { checkTruthKeys } from './truth-keys.js';
+import { checkIdleFaults, checkTruthKeys } from './truth-keys.js';
 import { resolveTruth } from './truth.js';
 
 export function resolveFleet(
@@ -53,8 +53,10 @@ export function resolveFleet(
     report,
   };
   const { leaders, followers, truths } = resolveAgents(root, context);
-  for (const truth of truths.filter(({ kind }) => kind === 'leader')) {
-    checkTruthKeys(truth, root.at('leaders', truth.id, 'sim'), context);
+  for (const truth of truths) {
+    if (truth.kind === 'leader')
+      checkTruthKeys(truth, root.at('leaders', truth.id, 'sim'), context);
+    else checkIdleFaults(truth, root.at('followers', truth.id, 'sim'), context);
   }
   const script = resolveEvents(truths, root.at('sim', 'events'), context);
   checkReferences(root, context);

@@ -32,6 +32,28 @@ export function checkTruthKeys(agent: UnplacedAgent, place: Place, context: Cont
   }
 }
 
+const SIGHTING_KEYS = ['frozen', 'labels', 'nameless'];
+const RANGE_KEYS = ['mirrored', 'rangeScale', 'commonBias', 'rangeWander', 'bearingWander'];
+
+/** Only warnings, since a follower may have these keys from `defaults`. */
+export function checkIdleFaults(agent: UnplacedAgent, place: Place, { report }: Context): void {
+  if (agent.kind === 'leader') return;
+  const idle = (keys: string[], why: string, remedy: string): void => {
+    for (const key of keys.map((each) => place.at('sensor', each))) {
+      if (key.written) report.warn(key, `${nameOf(key)} does nothing, as ${why}`, remedy);
+    }
+  };
+  if (agent.kind === 'robot' && !agent.sights) {
+    idle(
+      [...SIGHTING_KEYS, ...RANGE_KEYS],
+      'sightings come from scans',
+      'Use the keys of `lidar`.',
+    );
+  } else if (agent.sensor.kind === 'relative') {
+    idle(RANGE_KEYS, 'the sensor is `relative`', 'Remove it, or change `sensor.kind`.');
+  }
+}
+
 type PeerKeys = Partial<Pick<SensorTruth, 'frozen' | 'labels' | 'rangeBias'>>;
 
 /** The same keys, with each id checked and spelt as its agent's is. */

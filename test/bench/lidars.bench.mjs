@@ -37,7 +37,12 @@ export default function () {
     }
   });
   return [
-    { name: '100 lidars in the depot', value: DURATION / time, unit: 'times real time', atLeast: 1 },
+    {
+      name: '100 lidars in the depot',
+      value: DURATION / time,
+      unit: 'times real time',
+      atLeast: 1,
+    },
     { name: 'a ray', value: (1e9 * time) / rays, unit: 'ns' },
   ];
 }

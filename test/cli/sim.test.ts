@@ -40,6 +40,22 @@ it('exits with 1 when an expectation is missed, and still prints one JSON docume
   });
 });
 
+it('prints why a robot ended stopped and what it touched, and passes if that was expected', async () => {
+  const path = save(
+    variant('ground', (file) => {
+      file.followers = { f1: file.followers.f1 };
+      const [x, y] = file.followers.f1.sim.pose;
+      file.followers.f1.sim.sensor = { mirrored: true, blockedBy: 'nothing' };
+      file.sim = { duration: 30, obstacles: [{ name: 'the crate', at: [x, y], radius: 0.1 }] };
+      file.expect = { stopped: { f1: 'mirrored' } };
+    }),
+  );
+  const { status, stdout } = await corral(['sim', path]);
+  expect(stdout).toMatch(/^f1 is stopped: .*mirrored/m);
+  expect(stdout).toMatch(/^f1 was not moving into, but touched, the crate at 0.0 s/m);
+  expect(status).toBe(0);
+});
+
 it('fails a run in which bodies come too near', async () => {
   const fleet = save(variant('ground', (file) => (file.expect = { minClearance: 0.5 })));
   const { status, stdout } = await corral(['sim', fleet, '--duration', '30']);

@@ -7,14 +7,22 @@ it("plays a fleet file's faults, stalls and orders on real processes", async (te
   const events = [
     { at: 5, for: 3, order: 'stop' },
     { at: 10, for: 3, agent: 'f1', set: { network: { stalled: true } } },
-    { at: 15, agent: 'f1', set: { wheels: { left: { motor: 'reversed' }, right: { motor: 'reversed' } } } },
+    {
+      at: 15,
+      agent: 'f1',
+      set: { wheels: { left: { motor: 'reversed' }, right: { motor: 'reversed' } } },
+    },
   ];
-  const site = deploy({ ...procession(), sim: { duration: 25, events }, expect: { stopped: { f1: '' } } });
+  const site = deploy({
+    ...procession(),
+    sim: { duration: 25, events },
+    expect: { stopped: { f1: '' } },
+  });
   test.onTestFinished(() => site.close());
   const trace = join(site.folder, 'trace.csv');
   const { status, stdout, stderr } = await site.run('hil', ['--json', '--trace', trace]);
   expect(status, stderr).toBe(0);
-  expect(JSON.parse(stdout).followers.f1.warnings.join()).toMatch(/dropped/i);
+  expect(JSON.parse(stdout).followers.f1.warnings.join()).toMatch(/no guidance from a/);
 
   const rows = readFileSync(trace, 'utf8').split('\n');
   const y = (time) => Number(rows.find((row) => row.startsWith(`${time},f1,`)).split(',')[3]);

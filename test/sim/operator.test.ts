@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { inspectFleet } from '../../config/load.js';
 import { createBroadcast } from '../../hal/ports.js';
 import { createNetwork } from '../../sim/network.js';
 import { Simulation } from '../../sim/simulation.js';
@@ -6,7 +7,11 @@ import { fleetWith, ofKind, run, worldWith } from './rig.js';
 
 function steered(file) {
   file.leaders.a = { robot: {}, slot: [5, 0], lidar: {} };
-  file.leaders.b = { robot: {}, slot: [-5, 0], sim: { reports: { offset: [0, 1], heading: true } } };
+  file.leaders.b = {
+    robot: {},
+    slot: [-5, 0],
+    sim: { reports: { offset: [0, 1], heading: true } },
+  };
 }
 
 describe('a steered leader', () => {
@@ -20,9 +25,15 @@ describe('a steered leader', () => {
   it('hears the other leaders and its followers from afar, once each', () => {
     const world = worldWith({ pose: [4.5, 0, 0] }, steered);
     const links = createNetwork(world);
-    world.bodies.forEach(({ id }, i) => links[i].send({ ...createBroadcast(id, 4, 2), located: true }));
+    world.bodies.forEach(({ id }, i) =>
+      links[i].send({ ...createBroadcast(id, 4, 2), located: true }),
+    );
     const heard = links.map((link) => [link.take()?.id, link.take()?.id, link.take()?.id]);
-    expect(heard).toEqual([['b', 'f', undefined], ['a', 'f', undefined], ['a', 'b', undefined]]);
+    expect(heard).toEqual([
+      ['b', 'f', undefined],
+      ['a', 'f', undefined],
+      ['a', 'b', undefined],
+    ]);
   });
 });
 
@@ -74,18 +85,34 @@ describe('the simulated operator', () => {
       { at: 1, for: 3, order: 'stop' },
       { at: 2, for: 1, agent: 'f', fault: 'crash' },
     ];
-    const simulation = new Simulation(fleetWith({}, (file) => (file.sim = { events, duration: 5 })));
+    const simulation = new Simulation(
+      fleetWith({}, (file) => (file.sim = { events, duration: 5 })),
+    );
     const halted = [];
-    simulation.run(({ nodes, world }) => nodes[2].status.mode === 'halted' && halted.push(world.time));
+    simulation.run(
+      ({ nodes, world }) => nodes[2].status.mode === 'halted' && halted.push(world.time),
+    );
     expect([halted[0], halted.at(-1), halted.length]).toEqual([1, 3.95, 60]);
   });
 
   it("hands back the nodes' answers", () => {
     const simulation = new Simulation(fleetWith());
-    const [resumed, sent] = [simulation.order({ kind: 'resume' }, ['f']), simulation.order({ kind: 'go' }, ['f'])];
+    const [resumed, sent] = [
+      simulation.order({ kind: 'resume' }, ['f']),
+      simulation.order({ kind: 'go' }, ['f']),
+    ];
     simulation.step();
     expect([resumed.get('f'), sent.get('f')]).toEqual(['', expect.stringMatching(/\w/)]);
   });
+});
+
+it('warns of a fault that the sensor cannot have', () => {
+  const file = `leaderModel: constant-velocity
+leaders: { a: { position: [0, 0] } }
+followers: { f: { neighbors: [a], robot: {}, sim: { sensor: { mirrored: true } } } }`;
+  expect(inspectFleet(file, 'fleet.yaml').findings).toMatchObject([
+    { severity: 'warning', line: 3, message: expect.stringMatching(/mirrored does nothing/) },
+  ]);
 });
 
 describe('a fleet file is refused for', () => {
@@ -99,7 +126,10 @@ describe('a fleet file is refused for', () => {
     [event({ agent: 'f', order: 'pose' }), /gives no pose/],
     [event({ order: 'resume', for: 2 }), /no order but `stop`/],
     [event({ order: 'go', to: [1, 1] }), /no steered leaders/],
-    [event({ agent: 'a', set: { wheels: { swapped: 'both' } } }), /is for a robot, and a is not one/],
+    [
+      event({ agent: 'a', set: { wheels: { swapped: 'both' } } }),
+      /is for a robot, and a is not one/,
+    ],
     [event({ agent: 'f', set: { lidar: { frozen: true } } }), /a robot with a lidar/],
     [event({ agent: 'a', set: { position: [1, 2, 3] } }), /has 3 values/],
     [event({ agent: 'f', set: { sensor: { frozen: ['z'] } } }), /frozen names .?z/],

@@ -18,7 +18,10 @@ describe('the walls of a turned map', () => {
   const squares = [...cells.keys()]
     .filter((i) => cells[i] === OCCUPIED)
     .map((i) => [i % width, Math.floor(i / width)])
-    .map(([u, v]) => new Polygon([inWorld(u, v), inWorld(u + 1, v), inWorld(u + 1, v + 1), inWorld(u, v + 1)]));
+    .map(
+      ([u, v]) =>
+        new Polygon([inWorld(u, v), inWorld(u + 1, v), inWorld(u + 1, v + 1), inWorld(u, v + 1)]),
+    );
   // Some are off the map.
   const points = Array.from({ length: 1000 }, () =>
     inWorld(80 * random.uniform() - 10, 60 * random.uniform() - 10),
@@ -31,7 +34,9 @@ describe('the walls of a turned map', () => {
       const angle = 2 * Math.PI * random.uniform();
       return { x, y, dx: Math.cos(angle), dy: Math.sin(angle) };
     });
-    const exact = rays.map((ray) => nearest(ray.x, ray.y) && Math.min(...squares.map((it) => it.cast(ray))));
+    const exact = rays.map(
+      (ray) => nearest(ray.x, ray.y) && Math.min(...squares.map((it) => it.cast(ray))),
+    );
     expect(exact.filter((range) => range < 4).length).toBeGreaterThan(200);
     expect(rays.map((ray) => walls.cast(ray, 4))).toEqual(exact.map((range) => within(4, range)));
   });
@@ -50,7 +55,9 @@ describe('a lidar', () => {
     height: 42,
     resolution: 0.1,
     origin: [-2.1, -2.1, 0],
-    cells: new Uint8Array(42 * 42).map((_, i) => Number(i % 42 % 41 === 0 || Math.floor(i / 42) % 41 === 0)),
+    cells: new Uint8Array(42 * 42).map((_, i) =>
+      Number((i % 42) % 41 === 0 || Math.floor(i / 42) % 41 === 0),
+    ),
   };
   const toWall = (angle) => 2 / Math.max(Math.abs(Math.cos(angle)), Math.abs(Math.sin(angle)));
 
@@ -64,9 +71,13 @@ describe('a lidar', () => {
   const firstScan = (world) => ofKind(run(world, 0.1), 'scan')[0];
 
   it('measures the walls along each ray, counter-clockwise from its mount', () => {
-    const { angleMin, angleStep, ranges } = firstScan(lidarWorld({}, {}, { mount: [0, 0, 0.3] }, true));
+    const { angleMin, angleStep, ranges } = firstScan(
+      lidarWorld({}, {}, { mount: [0, 0, 0.3] }, true),
+    );
     expect([...ranges]).toEqual(
-      Array.from({ length: 360 }, (_, k) => expect.closeTo(toWall(0.3 + angleMin + k * angleStep), 6)),
+      Array.from({ length: 360 }, (_, k) =>
+        expect.closeTo(toWall(0.3 + angleMin + k * angleStep), 6),
+      ),
     );
   });
 
@@ -101,7 +112,9 @@ describe('a lidar', () => {
   it('is the only source of sightings with a targetRadius, which robots then show', () => {
     const readings = run(lidarWorld({}, sim, { targetRadius: 0.04, rate: 5 }), 1);
     expect(new Set(readings.map(({ kind }) => kind))).toEqual(new Set(['odometry', 'scan']));
-    expect(ofKind(readings, 'scan').map(quarters)).toEqual(Array(5).fill([1.2929, 0.75, 0.8, 1.46]));
+    expect(ofKind(readings, 'scan').map(quarters)).toEqual(
+      Array(5).fill([1.2929, 0.75, 0.8, 1.46]),
+    );
   });
 
   it('has the stated noise and bad rays', () => {
@@ -118,7 +131,8 @@ describe('a lidar', () => {
     drive(world, 0, 1);
     const { ranges, angleStep, timeStep } = ofKind(run(world, 3), 'scan').at(-1);
     const { heading } = world.body('f');
-    const errors = (step) => [...ranges].map((range, k) => range - toWall(heading + k * (angleStep + step)));
+    const errors = (step) =>
+      [...ranges].map((range, k) => range - toWall(heading + k * (angleStep + step)));
     expect(timeStep).toBeCloseTo(-1 / (5 * 360), 12);
     expect(rms(errors(timeStep))).toBeLessThan(0.003);
     expect(rms(errors(0))).toBeGreaterThan(0.05);
@@ -133,7 +147,12 @@ describe('a lidar', () => {
     drive(world, 0.2);
     const scans = ofKind(run(world, 3), 'scan');
     expect(scans.map(({ time }) => time)).toEqual([0.5, 1, 1.5, 3]);
-    expect(scans.map(({ ranges }) => ranges[0] === scans[0].ranges[0])).toEqual([true, true, true, false]);
+    expect(scans.map(({ ranges }) => ranges[0] === scans[0].ranges[0])).toEqual([
+      true,
+      true,
+      true,
+      false,
+    ]);
   });
 });
 
@@ -149,8 +168,18 @@ it.each([
 });
 
 it('walks a person from the start time, round and round, or up to a robot in the way', () => {
-  const route = { speed: 1, waypoints: [[2, 0], [-1, 0]] };
-  const people = [{ route, start: 1 }, { route, repeat: true }, { route, waits: true }];
+  const route = {
+    speed: 1,
+    waypoints: [
+      [2, 0],
+      [-1, 0],
+    ],
+  };
+  const people = [
+    { route, start: 1 },
+    { route, repeat: true },
+    { route, waits: true },
+  ];
   const world = worldWith({}, (file) => (file.sim = { people }));
   run(world, 3.5);
   const [late, returning, waiting] = world.scenery.people.map(({ output }) => output[0]);
@@ -161,7 +190,12 @@ it('walks a person from the start time, round and round, or up to a robot in the
 
 it('starts a robot that has no pose clear of obstacles and inside the fence', () => {
   const world = worldWith({ pose: undefined }, (file) => {
-    file.fence = [[-3, -1], [9, -1], [9, 2.5], [-3, 2.5]];
+    file.fence = [
+      [-3, -1],
+      [9, -1],
+      [9, 2.5],
+      [-3, 2.5],
+    ];
     file.sim.obstacles = [{ at: [0.5, 2], radius: 2 }];
   });
   const [x, y] = world.body('f').output;

@@ -23,20 +23,50 @@ describe('a contact', () => {
     ['crate', { sim: { obstacles: [{ name: 'crate', at: [1.5, 0], size: [1, 1] }] } }],
     ['person 1', { sim: { people: [{ at: [1.2, 0] }] } }],
     ['unheard robot 1', { sim: { unheardRobots: [{ at: [1.1, 0] }] } }],
-    ['the fence', { fence: [[-3, -1], [1, -1], [1, 5], [-3, 5]] }],
+    [
+      'the fence',
+      {
+        fence: [
+          [-3, -1],
+          [1, -1],
+          [1, 5],
+          [-3, 5],
+        ],
+      },
+    ],
     ['a', { leaders: { a: { position: [1.3, 0], radius: 0.3 }, b: { position: [-2, 0] } } }],
   ])('with %s, 0.9 m ahead, is a collision', (other, keys) => {
     const score = scored(0.2, 5, (file) => Object.assign(file, keys, { expect: expectation }));
-    expect(score.contacts).toEqual([{ time: expect.closeTo(4.73, 1), robot: 'f', other, moving: true }]);
+    expect(score.contacts).toEqual([
+      { time: expect.closeTo(4.73, 1), robot: 'f', other, moving: true },
+    ]);
     expect(score.clearance.gap).toBeCloseTo(0.9 - 0.2 * lagged(5), 9);
-    expect(verdicts(score)).toEqual([['minClearance', false], ['maxCollisions', false]]);
+    expect(verdicts(score)).toEqual([
+      ['minClearance', false],
+      ['maxCollisions', false],
+    ]);
   });
 
   it('is no collision when a person walks into the back of a robot', () => {
-    const people = [{ route: { speed: 1, waypoints: [[-1, 0], [3, 0]] } }];
-    const score = scored(0.2, 3, (file) => Object.assign(file, { sim: { people }, expect: expectation }));
+    const people = [
+      {
+        route: {
+          speed: 1,
+          waypoints: [
+            [-1, 0],
+            [3, 0],
+          ],
+        },
+      },
+    ];
+    const score = scored(0.2, 3, (file) =>
+      Object.assign(file, { sim: { people }, expect: expectation }),
+    );
     expect(score.contacts).toMatchObject([{ robot: 'f', other: 'person 1', moving: false }]);
-    expect(verdicts(score)).toEqual([['minClearance', false], ['maxCollisions', true]]);
+    expect(verdicts(score)).toEqual([
+      ['minClearance', false],
+      ['maxCollisions', true],
+    ]);
   });
 
   it('between two robots is listed once, under the one that drove into it', () => {
@@ -69,11 +99,19 @@ it('judges arrival by the centre of a formation that has turned and shrunk', () 
     const robot = { lag: 0.2 };
     file.leaders.a = { robot, slot: [1, 0], sim: { pose: [0, 0.5, 0] } };
     file.leaders.b = { robot, slot: [1, 2], sim: { pose: [-1, 0.5, 0] } };
-    file.mission = { goals: [[5, 5], [1, 0]] };
+    file.mission = {
+      goals: [
+        [5, 5],
+        [1, 0],
+      ],
+    };
     file.expect = { arrival: 0.195, arriveBy: 4 };
   });
   expect(score.arrival).toMatchObject({ distance: expect.closeTo(0, 6), time: 4.25 });
-  expect(verdicts(score)).toEqual([['arrival', true], ['arriveBy', false]]);
+  expect(verdicts(score)).toEqual([
+    ['arrival', true],
+    ['arriveBy', false],
+  ]);
 });
 
 it.each([

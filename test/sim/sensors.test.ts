@@ -10,10 +10,20 @@ describe('a sighting of an anchor at (3, 4)', () => {
     ['mirrored', { mirrored: true }, 'a', 5, -BEARING],
     ['mislabelled', { labels: { a: 'b', b: 'a' } }, 'b', 5, BEARING],
     ['nameless', { nameless: true }, '', 5, BEARING],
-    ['scaled and biased', { rangeScale: 1.05, commonBias: 0.3, rangeBias: { a: 0.1 } }, 'a', 5.65, BEARING],
+    [
+      'scaled and biased',
+      { rangeScale: 1.05, commonBias: 0.3, rangeBias: { a: 0.1 } },
+      'a',
+      5.65,
+      BEARING,
+    ],
   ])('can be %s', (_, sensor, peer, range, bearing) => {
     expect(run(worldWith({ sensor }), 0.2)).toContainEqual(
-      expect.objectContaining({ peer, range: expect.closeTo(range, 9), bearing: expect.closeTo(bearing, 9) }),
+      expect.objectContaining({
+        peer,
+        range: expect.closeTo(range, 9),
+        bearing: expect.closeTo(bearing, 9),
+      }),
     );
   });
 
@@ -65,9 +75,21 @@ it('gives a slow error its size and its correlation time', () => {
 
 describe('something in the way', () => {
   // In the line to b from 1.8 s to 2.2 s.
-  const route = { speed: 1, waypoints: [[-1, -2], [-1, 2]] };
+  const route = {
+    speed: 1,
+    waypoints: [
+      [-1, -2],
+      [-1, 2],
+    ],
+  };
   const errorsOf = (sensor, sim) =>
-    seen(run(worldWith({ sensor }, (file) => (file.sim = sim)), 4), 'b').map(({ time, range }) => [time, range - 2]);
+    seen(
+      run(
+        worldWith({ sensor }, (file) => (file.sim = sim)),
+        4,
+      ),
+      'b',
+    ).map(({ time, range }) => [time, range - 2]);
 
   it('hides a peer from a camera', () => {
     const times = errorsOf({}, { people: [{ route }] }).map(([time]) => time);
@@ -75,7 +97,9 @@ describe('something in the way', () => {
   });
 
   it("lengthens a radio's range by one amount while it lasts", () => {
-    const long = errorsOf({ kind: 'range' }, { people: [{ route }] }).filter(([, error]) => error > 0);
+    const long = errorsOf({ kind: 'range' }, { people: [{ route }] }).filter(
+      ([, error]) => error > 0,
+    );
     expect(long.map(([time]) => time)).toEqual([1.85, 1.95, 2.05, 2.15]);
     expect(new Set(long.map(([, error]) => error)).size).toBe(1);
     expect(Math.abs(long[0][1] - 0.45)).toBeLessThanOrEqual(0.15);
@@ -101,7 +125,13 @@ it('sees an unheard robot without a name', () => {
 
 describe("a leader's reports", () => {
   const errorsOf = (reports, events = []) => {
-    const route = { speed: 0.2, waypoints: [[0, 1], [100, 1]] };
+    const route = {
+      speed: 0.2,
+      waypoints: [
+        [0, 1],
+        [100, 1],
+      ],
+    };
     const world = worldWith({}, (file) => {
       file.leaders.a = { sim: { route, reports } };
       file.sim.events = events;
@@ -111,7 +141,9 @@ describe("a leader's reports", () => {
 
   it('step by the stated size after each stretch, and stay within one step', () => {
     const errors = errorsOf({ step: 0.05, stepEvery: 0.3 });
-    const jumps = errors.slice(1).map(([x, y], i) => Math.hypot(x - errors[i][0], y - errors[i][1]));
+    const jumps = errors
+      .slice(1)
+      .map(([x, y], i) => Math.hypot(x - errors[i][0], y - errors[i][1]));
     expect(jumps.filter((jump) => jump > 1e-9)).toEqual(Array(33).fill(expect.closeTo(0.05, 9)));
     expect(Math.max(...errors.map((error) => Math.hypot(...error)))).toBeLessThan(0.05 + 1e-9);
   });
@@ -121,7 +153,13 @@ describe("a leader's reports", () => {
       { at: 10, for: 5, agent: 'a', set: { reports: { offset: [0, 2] } } },
       { at: 20, for: 5, agent: 'a', set: { reports: { frozen: true } } },
     ]);
-    const expected = [[0, 0], [0, 2], [0, 0], [-1, 0], [0, 0]];
+    const expected = [
+      [0, 0],
+      [0, 2],
+      [0, 0],
+      [-1, 0],
+      [0, 0],
+    ];
     expect([9, 10, 15, 24, 25].map((second) => errors[second - 1])).toEqual(
       expected.map((error) => error.map((value) => expect.closeTo(value, 9))),
     );

@@ -18,12 +18,19 @@ describe('a base with a track of 0.2 m, asked for 0.1 m/s on the left and 0.3 on
     ['both swapped', { swapped: 'both' }, [0.2, -1], [0.2, 1]],
     ['one wheel a fifth too large', { left: { size: 1.2 } }, [0.21, 0.9], [0.2, 1]],
     ['a track a quarter too wide', { trackScale: 1.25 }, [0.2, 0.8], [0.2, 1]],
-    ['a loop on a dead encoder', { speedLoop: true, left: { encoder: 'dead' } }, [0.4, -1], [0.15, 1.5]],
+    [
+      'a loop on a dead encoder',
+      { speedLoop: true, left: { encoder: 'dead' } },
+      [0.4, -1],
+      [0.15, 1.5],
+    ],
   ])('moves and reports as it should: %s', (_, wheels, [speed, turnRate], reported) => {
     const world = worldWith({ wheels: { track: 0.2, ...wheels } });
     drive(world, 0.2, 1);
     const odometry = ofKind(run(world, 3), 'odometry').at(-1);
-    expect([odometry.speed, odometry.turnRate]).toEqual(reported.map((it) => expect.closeTo(it, 5)));
+    expect([odometry.speed, odometry.turnRate]).toEqual(
+      reported.map((it) => expect.closeTo(it, 5)),
+    );
     const { output } = world.body('f');
     const [radius, angle] = [speed / turnRate, turnRate * lagged(3)];
     expect(output[0]).toBeCloseTo(radius * Math.sin(angle), 3);
@@ -89,7 +96,12 @@ it('is carried off without its wheels knowing, and its cliff sensor tells', () =
 });
 
 it('lets the later of two events win, and restores the earlier when that ends', () => {
-  const scaled = (at, span, speedScale) => ({ at, for: span, agent: 'f', set: { robot: { speedScale } } });
+  const scaled = (at, span, speedScale) => ({
+    at,
+    for: span,
+    agent: 'f',
+    set: { robot: { speedScale } },
+  });
   const events = [scaled(6, 1, 3), scaled(5, 3, 2)];
   const world = worldWith({}, (file) => (file.sim = { events }));
   drive(world, 0.1);

@@ -117,13 +117,18 @@ describe('the network', () => {
     expect(Math.abs(mean(outages) - 0.1)).toBeLessThan(0.015);
   });
 
-  it.each(['l5', 'f1', undefined])('holds messages while %s is stalled, and keeps their order', (agent) => {
-    const arrivals = ages({ events: [{ at: 10, for: 1.5, agent, set: { network: { stalled: true } } }] });
-    expect(arrivals).toHaveLength(5000);
-    expect(arrivals[1000]).toEqual({ time: 10, age: 1.5 });
-    expect(arrivals[1100]).toEqual({ time: 11, age: 0.5 });
-    expect(arrivals[1151].age).toBe(0);
-  });
+  it.each(['l5', 'f1', undefined])(
+    'holds messages while %s is stalled, and keeps their order',
+    (agent) => {
+      const arrivals = ages({
+        events: [{ at: 10, for: 1.5, agent, set: { network: { stalled: true } } }],
+      });
+      expect(arrivals).toHaveLength(5000);
+      expect(arrivals[1000]).toEqual({ time: 10, age: 1.5 });
+      expect(arrivals[1100]).toEqual({ time: 11, age: 0.5 });
+      expect(arrivals[1151].age).toBe(0);
+    },
+  );
 
   it('stalls now and then by itself, and loses nothing', () => {
     const arrivals = ages({ network: { stall: 0.2, stallEvery: 2 } });
