@@ -7,6 +7,7 @@ import { InputError } from '../config/input-error.js';
 import type { AgentSpec } from '../controller/spec.js';
 import type { NodeStatus, Ports } from '../hal/ports.js';
 import { Recorder } from '../monitor/recording/recorder.js';
+import { Accounts } from '../monitor/report/accounts.js';
 import { RunHistory } from '../monitor/report/history.js';
 import { junitOf, unfinishedJunit } from '../monitor/report/junit.js';
 import { reportPage } from '../monitor/report/page.js';
@@ -15,6 +16,7 @@ import type { RunResult } from '../sim/result.js';
 import type { Scorer } from '../sim/score.js';
 import type { Scenery } from '../sim/room/scenery.js';
 import { createLogger } from '../runtime/log.js';
+import { faultsOf, surroundingsOf } from './monitor/setting.js';
 import { controllerDigest, platform } from './release.js';
 import { protectInputs } from './trace.js';
 
@@ -69,6 +71,7 @@ export function openRecorder(path: string, fleet: Fleet, origin: Origin | 'node'
 export class RunOutputs {
   protected readonly recorder?: Recorder;
   protected history?: RunHistory;
+  protected readonly accounts = new Accounts();
   private readonly began = performance.now();
 
   constructor(
@@ -123,7 +126,11 @@ export class RunOutputs {
     history.observe(world.time, scorer.gap);
     nodes.forEach(({ status }, i) => {
       // A crashed node's status is of an earlier tick.
-      if (status.time === world.time) history.believe(status, history.agents[i]);
+      if (status.time !== world.time) return;
+      const { time, id, scan, plan, mission } = status;
+      history.believe(status, history.agents[i]);
+      this.accounts.hear(time, id, status);
+      this.accounts.see(time, id, { scan, plan, way: mission?.path });
     });
   }
 
@@ -136,13 +143,14 @@ export class RunOutputs {
       writeFileSync(flags.junit, junitOf(result, (performance.now() - this.began) / 1000));
     }
     if (!flags.report || !history) return;
-    const page = reportPage(history, result, {
+    const page = reportPage(history, this.accounts, result, {
       origin,
       finished,
       fleetText: fleet.source.text,
       metric: fleet.followers.some(({ robot }) => robot),
       expect: fleet.expect,
-      faults: origin === 'score' ? [] : fleet.scenario.events,
+      faults: origin === 'score' ? [] : faultsOf(fleet.scenario),
+      surroundings: surroundingsOf(fleet, origin !== 'score'),
     });
     writeFileSync(flags.report, page);
     process.stderr.write(`The report is in ${resolve(flags.report)}\n`);

@@ -16,6 +16,7 @@ import { StopLatch } from '../hal/store/stop-latch.js';
 import { systemClock } from '../hal/time/system-clock.js';
 import type { SimulationControls } from '../monitor/dashboard/commands.js';
 import { scriptOf } from '../sim/operator.js';
+import { outlineOf } from '../monitor/drawing/room.js';
 import { FAULTS, type Fault } from '../sim/scenario.js';
 import { Simulation } from '../sim/simulation.js';
 import { ScriptedOperator } from './scripted-operator.js';
@@ -71,9 +72,17 @@ export class LiveFleet {
     });
 
     const { world } = this.simulation;
+    const obstacles = fleet.scenario.obstacles.map(outlineOf);
+    const walkers = [...world.scenery.people, ...world.scenery.robots];
     this.controls = {
       faults: FAULTS,
-      steerable: fleet.leaders.filter(({ motion }) => motion === 'driven').map(({ id }) => id),
+      steerable: fleet.leaders
+        .filter(({ motion, vehicle }) => motion === 'driven' && !vehicle)
+        .map(({ id }) => id),
+      scenery: () => ({
+        obstacles,
+        people: walkers.map(({ output: [x, y], radius }) => ({ at: [x, y], radius })),
+      }),
       steer: (id, x, y) => void world.steerLeader(id, x, y),
       inject: (agent, fault, seconds) =>
         world.faults.inject({ at: world.time, for: seconds, agent, fault: fault as Fault }),

@@ -5,6 +5,7 @@ import type { Connection } from '../../hal/mqtt/connect.js';
 import { agentTopic, ANY, decodeAgentMessage } from '../../hal/mqtt/topics.js';
 import { fileName } from '../../hal/store/folder.js';
 import { stateView } from '../../monitor/dashboard/state-view.js';
+import { pairs } from '../../monitor/drawing/room.js';
 import { mergeInto } from '../../monitor/recording/merge.js';
 import { LateBeliefs } from '../../monitor/report/late-beliefs.js';
 import { createLogger } from '../../runtime/log.js';
@@ -36,6 +37,13 @@ export class HilOutputs extends RunOutputs {
       if (!state || agent === undefined) return;
       const belief = { ...stateView(state), learning: { status: state.learning } };
       beliefs.offer(agent, run.worldTime(agent, state.tickTime), belief);
+      this.accounts.hear(run.world.time, state.id, belief);
+    });
+    connection.subscribe(agentTopic(fleet.name, ANY, 'view'), (topic, payload) => {
+      const view = decodeAgentMessage('view', topic, payload)?.message;
+      if (!view || !places.has(view.id)) return;
+      const { id, scan, plan, way } = view;
+      this.accounts.see(run.world.time, id, { scan, plan: pairs(plan), way: pairs(way) });
     });
     connection.subscribe(agentTopic(fleet.name, ANY, 'event'), (topic, payload) => {
       const event = decodeAgentMessage('event', topic, payload)?.message;

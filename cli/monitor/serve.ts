@@ -8,8 +8,8 @@ import type { Connection } from '../../hal/mqtt/connect.js';
 import type { SimulationControls } from '../../monitor/dashboard/commands.js';
 import { isLoopback } from '../../monitor/dashboard/guard.js';
 import { startDashboard, type Dashboard } from '../../monitor/dashboard/server.js';
-import { pictureOf } from '../../monitor/room-picture.js';
 import { wholeNumber } from '../arguments.js';
+import { roomOf } from './setting.js';
 
 const DEFAULT_PORT = 8470;
 const TOKEN_VARIABLE = 'CORRAL_MONITOR_TOKEN';
@@ -44,9 +44,7 @@ export async function serve(
     followers: fleet.followers.map(({ id }) => id),
     steered: fleet.leaders.filter(({ vehicle }) => vehicle).map(({ id }) => id),
   };
-  const truth = simulation && fleet?.scenario.room;
-  const shown = (truth ?? fleet?.room) && { ...fleet?.room, ...truth };
-  const room = shown && pictureOf(shown, 'dark');
+  const room = fleet && roomOf(fleet, simulation !== undefined, 'dark');
   const options = { connection, roster, room, host, port, token: given ?? made, simulation };
   const dashboard = await startDashboard(options).catch((error: NodeJS.ErrnoException) => {
     if (error.syscall !== 'listen' && error.syscall !== 'getaddrinfo') throw error;

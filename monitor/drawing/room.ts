@@ -28,3 +28,16 @@ export interface Scenery {
 export function pairs(flat: ArrayLike<number>): Point[] {
   return Array.from({ length: flat.length >> 1 }, (_, i) => [flat[2 * i], flat[2 * i + 1]]);
 }
+
+const CIRCLE_SIDES = 20;
+
+export function outlineOf(
+  shape: { readonly at: Point; readonly radius: number } | { readonly polygon: readonly Point[] },
+): readonly Point[] {
+  if ('polygon' in shape) return shape.polygon;
+  const { at, radius } = shape;
+  return Array.from({ length: CIRCLE_SIDES }, (_, k) => {
+    const angle = (2 * Math.PI * k) / CIRCLE_SIDES;
+    return [at[0] + radius * Math.cos(angle), at[1] + radius * Math.sin(angle)];
+  });
+}

@@ -2,15 +2,16 @@
 import { convexHull, type Point } from '../drawing/hull.js';
 import { short } from '../drawing/numbers.js';
 import { followerColor, NAMED_FOLLOWERS } from '../drawing/palette.js';
+import type { Accounts } from './accounts.js';
 import { larger, type ErrorKind, type RunHistory } from './history.js';
 import type { Markup } from './markup.js';
 import type { Outcome } from './outcome.js';
 import { SvgPlot, type Axis } from './svg-plot.js';
 
-const WIDE = 1040;
+export const WIDE = 1040;
 const HALF = 510;
-const LEADER = '#1d2733';
-const CROWD = '#9aa7b6';
+export const LEADER = '#1d2733';
+export const CROWD = '#9aa7b6';
 /** Marks of one kind that a plot takes before they only hide each other. */
 const MAX_MARKS = 2000;
 const MAX_LEADER_PATHS = 16;
@@ -162,6 +163,18 @@ export class Figures {
     this.limit(plot, 0, least, least === 0 ? 'contact' : `minClearance ${least}`);
     plot.dot([clearance.time, clearance.gap], 4, LEADER, true);
     return plot.render('The least gap between any two bodies over time');
+  }
+
+  progress(samples: Accounts['progress']): Markup | undefined {
+    if (samples.every(({ remaining }) => Number.isNaN(remaining))) return undefined;
+    const points = samples.map(({ time, remaining }): Point => [time, remaining]);
+    const values = [0, ...points.map(([, remaining]) => remaining)];
+    const plot = this.overTime({ label: 'still to go (m)', values }, WIDE, 220);
+    samples.forEach(({ time, held }, i) => {
+      if (held) plot.span(time, samples[i + 1]?.time ?? this.outcome.duration, 'held');
+    });
+    plot.line(points, 'series', LEADER);
+    return plot.render('The distance that the formation had still to go over time');
   }
 
   private path(across: number, up: number, firstRow: number): Markup {

@@ -1,12 +1,18 @@
 /** What a report needs of a run's result. */
-import type { LearningStatus, Mode } from '../../hal/ports.js';
+import type { LearningStatus, Mode, Point } from '../../hal/ports.js';
 
-export interface FollowerOutcome {
+export interface AgentOutcome {
+  readonly mode: Mode;
+  readonly reason: string;
+  /** All that it gave during the run. */
+  readonly warnings?: readonly string[];
+  readonly mission?: { readonly state: string; readonly reason: string };
+}
+
+export interface FollowerOutcome extends AgentOutcome {
   readonly maxError: number;
   readonly rmsError: number;
   readonly finalError: number;
-  readonly mode: Mode;
-  readonly reason: string;
   readonly learning: {
     readonly status: LearningStatus;
     readonly reason: string;
@@ -30,6 +36,14 @@ export interface Outcome {
     readonly detail: string;
   }[];
   readonly followers: Readonly<Record<string, FollowerOutcome>>;
+  readonly leaders?: Readonly<Record<string, AgentOutcome>>;
+  readonly contacts?: readonly {
+    readonly time: number;
+    readonly robot: string;
+    readonly other: string;
+    readonly moving: boolean;
+  }[];
+  readonly arrival?: { readonly goal: Point };
   readonly clearance?: {
     readonly gap: number;
     readonly time: number;

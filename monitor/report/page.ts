@@ -1,23 +1,31 @@
 /** A run as one HTML page that needs nothing else. */
 import { short } from '../drawing/numbers.js';
+import type { Accounts } from './accounts.js';
 import { Figures, type Setting } from './figures.js';
 import type { RunHistory } from './history.js';
 import { markup, type Markup } from './markup.js';
 import { CUT_SHORT, type Outcome } from './outcome.js';
+import { roomFigure, type Surroundings } from './room-figure.js';
 import { STYLE } from './style.js';
+import { calibrationTable, eventTable, followerTable, troubleTable } from './tables.js';
 
-const MAX_ROWS = 100;
 const MAX_FLEET_TEXT = 200_000;
 
 export interface ReportSetting extends Setting {
   /** The command that ran the fleet. */
   readonly origin: string;
   readonly fleetText: string;
+  readonly surroundings: Surroundings;
   /** False if the run was interrupted. */
   readonly finished: boolean;
 }
 
-export function reportPage(history: RunHistory, outcome: Outcome, setting: ReportSetting): string {
+export function reportPage(
+  history: RunHistory,
+  accounts: Accounts,
+  outcome: Outcome,
+  setting: ReportSetting,
+): string {
   const figures = new Figures(history, outcome, setting);
   const { followers, named } = figures;
   const rest = followers.length - named.size;
@@ -38,7 +46,23 @@ export function reportPage(history: RunHistory, outcome: Outcome, setting: Repor
       : '',
     setting.faults.length > 0 ? ' Amber marks a scheduled fault.' : '',
   ].join('');
+  const room =
+    setting.metric && roomFigure(history, accounts, setting.surroundings, figures, outcome);
+  const progress = figures.progress(accounts.progress);
   const sections = [
+    room &&
+      section(
+        'The room',
+        "True tracks from ○ to ●, the leaders' in black, and their hull along the way. Plans are dotted, and a convoy's way is green. Red specks are where the robots placed what they scanned. Obstacles that no map has are brown, people orange, and keep-out zones and the fence amber. A red ring is a contact.",
+        room,
+      ),
+    progress &&
+      section(
+        'Mission',
+        "How far the formation's centre still had to go, by its leaders' account. Grey marks a hold or a pause.",
+        progress,
+        markup``,
+      ),
     section(
       'Containment error',
       `Each follower's true distance from its point of the hull (the paper's figure 6).${shading}`,
@@ -77,22 +101,23 @@ export function reportPage(history: RunHistory, outcome: Outcome, setting: Repor
     clearance && closest
       ? section(
           'Clearance',
-          `The least gap between any two bodies. It was ${short(closest.gap)} m at its smallest, between ${closest.between.join(' and ')} at ${short(closest.time, 4)} s.`,
+          `The least gap between a robot and anything else. It was ${short(closest.gap)} m at its smallest, between ${closest.between.join(' and ')} at ${short(closest.time, 4)} s.`,
           clearance,
           markup``,
         )
       : markup`<section><h2>Clearance</h2><p>${setting.metric ? 'No two bodies came within reach of each other.' : 'These followers have no bodies.'}</p></section>`,
+    calibrationTable(accounts.calibrations),
   ];
 
   const { fleetText, origin } = setting;
   return markup`<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
 <title>${outcome.fleet} · Corral report</title><style>${STYLE}</style></head><body>
 <h1>${outcome.fleet} <span>· Corral report</span></h1>
 <p>corral ${origin} · leaders: ${history.agents.length - followers.length} · followers: ${followers.length} · ${short(outcome.duration, 6)} s · seed ${outcome.seed}</p>
-${verdict(outcome, setting.finished)}${followerTable(figures, outcome)}${sections}${eventTable(history, setting)}
+${verdict(outcome, setting.finished)}${troubleTable(outcome)}${followerTable(figures, outcome)}${sections}${eventTable(history, setting)}
 <details><summary>Fleet file</summary><pre>${fleetText.slice(0, MAX_FLEET_TEXT)}${fleetText.length > MAX_FLEET_TEXT && '\n…'}</pre></details>
 </body></html>
 `.text;
@@ -114,56 +139,4 @@ function verdict(outcome: Outcome, finished: boolean): Markup {
       markup`<li class="${passed ? 'passed' : 'failed'}"><b>${passed ? '✓' : '✗'} ${name}</b> ${detail}</li>`,
   );
   return markup`<section id="verdict" class="${tone}"><h2>${title}</h2><ul>${items}${cutShort && markup`<li>${CUT_SHORT}</li>`}</ul></section>\n`;
-}
-
-function table(heads: readonly string[], rows: readonly Markup[]): Markup {
-  return markup`<div class="table"><table><tr>${heads.map((head) => markup`<th>${head}</th>`)}</tr>\n${rows}</table></div>`;
-}
-
-function followerTable({ followers, named }: Figures, outcome: Outcome): Markup {
-  const rows = followers.slice(0, MAX_ROWS).map((id) => {
-    const { rmsError, maxError, finalError, mode, reason, learning, optimum } =
-      outcome.followers[id];
-    const figures = [rmsError, maxError, finalError].map(
-      (value) => markup`<td>${short(value)}</td>`,
-    );
-    const cost = optimum && (optimum.costRatio?.toFixed(4) ?? 'unstable');
-    return markup`<tr><td><span style="color:${named.get(id) ?? '#9aa7b6'}">●</span> ${id}</td>${figures}
-<td>${mode}<small>${reason}</small></td><td>${learning.status}<small>${learning.reason}</small></td>
-<td>${optimum && `${(100 * optimum.gainError).toFixed(2)}%`}</td><td>${cost}</td></tr>\n`;
-  });
-  const heads = [
-    'Follower',
-    'RMS error',
-    'Largest',
-    'Final',
-    'Mode',
-    'Learning',
-    'Gain off optimum',
-    'Cost / optimum',
-  ];
-  const cut =
-    followers.length > MAX_ROWS && ` These are the worst ${MAX_ROWS} of ${followers.length}.`;
-  const body = table(heads, rows);
-  const shown = rows.length > 2 * named.size ? markup`<div class="long">${body}</div>` : body;
-  return markup`<section><h2>Followers</h2><p>Errors count from ${outcome.after} s on. The optimum is that of the true plant.${cut}</p>${shown}</section>\n`;
-}
-
-function eventTable({ events, droppedEvents }: RunHistory, { faults }: Setting): Markup {
-  const scheduled = faults.slice(0, MAX_ROWS).map(({ at, for: length, agent, fault }) => ({
-    time: at,
-    id: agent,
-    level: 'warn',
-    message: `scheduled fault: ${fault}${length < Infinity ? ` for ${length} s` : ''}`,
-  }));
-  const rows = [...scheduled, ...events]
-    .sort((a, b) => a.time - b.time)
-    .map(
-      ({ time, id, level, message }) =>
-        markup`<tr><td>${time.toFixed(2)}</td><td>${id}</td><td class="${level}">${message}</td></tr>\n`,
-    );
-  const gap =
-    droppedEvents > 0 &&
-    markup`<p>The first and the last; ${droppedEvents} between them are left out.</p>`;
-  return markup`<details><summary>Events</summary>${gap}${table(['Time (s)', 'Agent', 'Event'], rows)}</details>`;
 }

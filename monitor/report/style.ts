@@ -29,7 +29,7 @@ td small { display: block; max-width: 34em; color: #5d6b7c; }
 .legend span { margin-right: 14px; white-space: nowrap; }
 summary { margin-top: 34px; font-size: 18px; font-weight: 700; cursor: pointer; }
 pre { overflow-x: auto; padding: 14px; border-radius: 6px; background: #f1f4f7; font-size: 12.5px; }
-svg { display: block; width: 100%; fill: none; stroke-linecap: round; stroke-linejoin: round; }
+svg[role] { display: block; width: 100%; fill: none; stroke-linecap: round; stroke-linejoin: round; }
 text { fill: #5d6b7c; font-size: 12px; }
 .label { fill: #1d2733; stroke: white; stroke-width: 3; paint-order: stroke; }
 .grid { stroke: #e9edf2; }
@@ -39,6 +39,17 @@ text { fill: #5d6b7c; font-size: 12px; }
 .route { stroke: #7b8898; stroke-width: 0.8; }
 .hull { fill: #2f86c51c; stroke: #51708c; }
 .first-hull { stroke: #51708c; stroke-dasharray: 5 5; }
+image { image-rendering: pixelated; }
+.past-hull { stroke: #51708c; stroke-opacity: 0.35; }
+.fence { stroke: #d9930f; stroke-width: 1.5; stroke-dasharray: 9 5; }
+.obstacle { fill: #a98a6880; stroke: #86683f; }
+.person { fill: #f58a5c80; stroke: #e06a35; }
+.walk { stroke: #e06a35; stroke-dasharray: 4 4; }
+.scan { stroke: #d9364a; stroke-opacity: 0.55; stroke-width: 1.8; }
+.way { stroke: #35b583; stroke-opacity: 0.35; stroke-width: 5; }
+.plan { stroke-opacity: 0.4; stroke-dasharray: 1 3; }
+.held { fill: #9aa7b640; }
+#troubles td:nth-child(2), #calibration td:not(:last-child) { white-space: nowrap; }
 .crowd { fill: #9aa7b655; }
 .fault { fill: #f5b84b38; }
 .exploring { fill: #7a5cf014; }

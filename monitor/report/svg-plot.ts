@@ -1,6 +1,7 @@
 /** Axes and marks in SVG, so that a report needs no script and prints as it looks. */
 import type { Point } from '../drawing/hull.js';
 import { decades, multiples, roundStep, short } from '../drawing/numbers.js';
+import type { Layer } from '../drawing/room.js';
 import { markup, type Markup } from './markup.js';
 
 const MARGIN = { left: 62, right: 16, top: 10, bottom: 40 };
@@ -62,10 +63,14 @@ class Scale {
     [this.low, this.high] = [middle - span / 2, middle + span / 2];
   }
 
+  /** 0 at the low end, and 1 at the high. */
+  share(raw: number): number {
+    return ((this.logarithmic ? Math.log10(raw) : raw) - this.low) / (this.high - this.low);
+  }
+
   /** What is beyond an end is drawn at that end. */
   pixel(raw: number): number {
-    const share = ((this.logarithmic ? Math.log10(raw) : raw) - this.low) / (this.high - this.low);
-    const pixel = this.from + Math.min(1, Math.max(0, share)) * (this.to - this.from);
+    const pixel = this.from + Math.min(1, Math.max(0, this.share(raw))) * (this.to - this.from);
     return Math.round(10 * pixel) / 10;
   }
 
@@ -114,6 +119,25 @@ export class SvgPlot {
     const fill = hollow ? 'white' : color;
     this.marks.push(
       markup`<circle cx="${this.x.pixel(x)}" cy="${this.y.pixel(y)}" r="${radius}" stroke="${color}" fill="${fill}"/>`,
+    );
+  }
+
+  /** Many small marks, of which those beyond the axes are left out. */
+  dots(points: readonly Point[], style: string): void {
+    const within = (share: number): boolean => share >= 0 && share <= 1;
+    const steps = points
+      .filter(([x, y]) => within(this.x.share(x)) && within(this.y.share(y)))
+      .map(([x, y]) => `M${this.x.pixel(x)} ${this.y.pixel(y)}h0`);
+    if (steps.length > 0) this.marks.push(markup`<path class="${style}" d="${steps.join('')}"/>`);
+  }
+
+  /** For a plot that is to scale. The inner `svg` is in the plot's own units, and clips the image. */
+  image({ png, origin: [x0, y0, yaw], width, height }: Layer): void {
+    const { x, y } = this;
+    const view = [x.low, -y.high, x.high - x.low, y.high - y.low].join(' ');
+    const placed = `scale(1 -1) translate(${x0} ${y0}) rotate(${(180 * yaw) / Math.PI})`;
+    this.marks.push(
+      markup`<svg x="${x.from}" y="${y.to}" width="${x.pixels}" height="${y.pixels}" viewBox="${view}"><image transform="${placed}" width="${width}" height="${height}" href="data:image/png;base64,${png}"/></svg>`,
     );
   }
 
