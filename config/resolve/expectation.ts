@@ -3,7 +3,7 @@ import { lastGoal } from '../../sim/scoring/arrival.js';
 import { nameOf } from '../file/report.js';
 import type { Place } from '../file/tree.js';
 import type { Context } from './context.js';
-import { PLANE } from './leaders.js';
+import { PLANE } from './outputs.js';
 
 /** `expect`, with its ids spelt as their agents' are. Reports each bar that could not be judged. */
 export function resolveExpectation(

@@ -13,7 +13,7 @@ import { resolveSafety } from './context.js';
 import type { Context } from './context.js';
 import type { Neighbors } from './graph.js';
 import { KIND_KEYS } from './inherit.js';
-import { fleetOutputs, PLANE } from './leaders.js';
+import { fleetOutputs, PLANE } from './outputs.js';
 import { resolveLidar } from './lidar.js';
 import { fitted, fittedModel, sizeFrom } from './shapes.js';
 import type { Size } from './shapes.js';

@@ -11,12 +11,10 @@ import { LIMITS } from '../limits.js';
 import { counted, quote, shapeOf } from '../wording.js';
 import { resolveSafety } from './context.js';
 import type { Context } from './context.js';
+import { fleetOutputs, PLANE } from './outputs.js';
 import type { Pool } from './pool.js';
 import { columnsOf, fitted, hasLength, isSquare, rowsOf, sizeFrom, statesOf } from './shapes.js';
-import type { Size } from './shapes.js';
 import { checkSteeringKeys, withVehicle, type ResolvedLeader } from './steered.js';
-
-export const PLANE = 2;
 
 export function resolveLeaderModel(
   settings: FleetSettings,
@@ -53,15 +51,6 @@ function outputsOf({ followers, leaders }: FleetSettings, statesPerOutput: numbe
     if (outputs > 0 && outputs <= LIMITS.states) return outputs;
   }
   return PLANE;
-}
-
-/** The number of outputs that every agent must have. */
-export function fleetOutputs({ D }: LeaderModel, { settings }: Context): Size {
-  const because =
-    settings.leaderModel === 'constant-velocity'
-      ? `constant-velocity takes ${counted(D.length, 'output')} from the followers`
-      : `leaderModel.D is ${shapeOf(D)}, which gives ${counted(D.length, 'output')}`;
-  return { count: D.length, because };
 }
 
 export function resolveLeader(
