@@ -1,7 +1,7 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import type { Device } from '../../../hal/device.js';
 import { toSeconds } from '../../../hal/ros2/client/messages.js';
-import { backend, farEnd, now, rig, unique, until } from './ros.js';
+import { backend, farEnd, now, real, rig, unique, until } from './ros.js';
 
 const TWIST = 'geometry_msgs/msg/Twist';
 const STAMPED = 'geometry_msgs/msg/TwistStamped';
@@ -103,6 +103,22 @@ describe(`ROS habits, on ${backend}`, () => {
     expect(device.address).toBe(`${namespace}/mux/input`);
     await drive(device, () => expect(got.at(-1)).toMatchObject(MOVING));
   });
+
+  it.skipIf(real)(
+    'finds a base and a position under a Discovery Server, which hides other topics',
+    async () => {
+      vi.stubEnv('ROS_DISCOVERY_SERVER', '127.0.0.1:11811');
+      onTestFinished(() => void vi.unstubAllEnvs());
+      const { open, next, far } = await robot();
+      const got = far.record(STAMPED, 'cmd_vel');
+      far.stream('nav_msgs/msg/Odometry', 'pose', () => ({
+        pose: { pose: { position: { x: 3 } } },
+      }));
+      open({ type: 'position' });
+      expect(await next('position')).toMatchObject({ x: 3 });
+      await drive(open(base), () => expect(got.at(-1)).toMatchObject({ twist: MOVING }));
+    },
+  );
 
   it('refuses arguments that ROS does not know', async () => {
     await expect(rig({ args: ['--no-such-flag'] })).rejects.toThrow(
