@@ -8,7 +8,7 @@ import { SCALE, TURN_GAIN, VEER, YAW } from './model.js';
 const MEMORY = 1;
 const LEAST_GAIN = 0.65;
 /** How far each figure may be from the fleet file's before it is worth a warning. */
-const NOTABLE = { scale: 0.16, turnGain: 0.22, veer: 0.18, yaw: 0.17 };
+const NOTABLE = { scale: 0.16, turnGain: 0.3, veer: 0.18, yaw: 0.17 };
 
 /**
  * How the robot is really built, as its fits keep showing: its wheels' size and track, and its
