@@ -63,6 +63,10 @@ export class Vehicle {
   hear(message: Broadcast): Broadcast {
     const screened = this.supervisor.inputs.peers.screen(message);
     this.surroundings.hear(screened);
+    const { output, outputRate } = screened;
+    const [dx, dy] = [this.pose.x - output[0], this.pose.y - output[1]];
+    const approach = (dx * outputRate[0] + dy * outputRate[1]) / length(dx, dy);
+    if (this.pose.located && Number.isFinite(approach)) this.guard.expect(message.id, approach);
     return screened;
   }
 

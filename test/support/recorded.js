@@ -6,7 +6,9 @@ import { createNode, loadFleet } from '../../dist/index.js';
 /** The follower's warnings, and the seconds for which it doubted its pose. */
 export function overhear(folder, name) {
   const fleet = loadFleet(join(folder, `${name}.yaml`));
-  const lines = readFileSync(join(folder, `${name}.jsonl`), 'utf8').trim().split('\n');
+  const lines = readFileSync(join(folder, `${name}.jsonl`), 'utf8')
+    .trim()
+    .split('\n');
   const clock = { now: 0 };
   const readings = new Map([...fleet.leaders, ...fleet.followers].map(({ id }) => [id, []]));
   const heard = [];
@@ -27,7 +29,8 @@ export function overhear(folder, name) {
       interlock: { halt: follows ? 'listening' : '', fault: '' },
       telemetry: {
         state() {},
-        event: (event) => follows && event.level !== 'info' && event.kind !== 'mode' && found.warnings.push(event),
+        event: (event) =>
+          follows && event.level !== 'info' && event.kind !== 'mode' && found.warnings.push(event),
       },
       store: { load() {}, save() {} },
     });

@@ -8,6 +8,7 @@ const SPEED = 0.1;
 const TURN_RATE = 1.2;
 /** A leg that the guard keeps slowing ends after so many seconds. */
 const LONGEST_LEG = 15;
+const SETTLING_READINGS = 4;
 
 /** A leg ends within the first of these metres of a wall, once it has closed on it by the second. */
 const WALL = { gap: 0.15, closing: 0.025 };
@@ -53,6 +54,8 @@ export class Creep {
     for (let way = 0; way < 2; way++) {
       if (yield* this.straight(metres)) return;
       this.direction = -this.direction;
+      // The guard's smoothed ranges must catch up, or they would bar the way back too.
+      yield* this.stand(SETTLING_READINGS / this.spec.sensor.rate);
     }
   }
 

@@ -5,7 +5,7 @@ import type { Wheels } from '../wheels.js';
 import { RangeTrack } from './range-track.js';
 
 /** Metres that the guard keeps, and the gap beyond which a body is of no concern to a slow robot. */
-const CLEARANCE = 0.01;
+const CLEARANCE = 0.015;
 const NEAR = 0.6;
 /** It counts on reacting in so many seconds, besides the motors' lag, and on braking at this rate. */
 const REACTION = 0.1;
@@ -84,11 +84,17 @@ export class Guard {
     });
   }
 
+  /** To bar the way of a robot that is fleeing from a body would only let that body catch it. */
+  expect(peer: string, approach: number): void {
+    const track = this.tracks.get(peer);
+    if (track) track.approach = Math.max(0, approach);
+  }
+
   scan({ time, angleMin, angleStep, ranges, timeStep = 0 }: Scan): void {
     const { robot, lidar } = this.spec;
     const [mountX, mountY, yaw] = lidar?.mount ?? [0, 0, 0];
     const reach = robot.radius + this.reach() + length(mountX, mountY);
-    let nearest = reach;
+    let nearest = Infinity;
     this.points = [];
     for (let ray = 0; ray < ranges.length; ray++) {
       const range = ranges[ray];
@@ -103,7 +109,13 @@ export class Guard {
       this.points.push(apart * Math.cos(direction), apart * Math.sin(direction));
       nearest = Math.min(nearest, apart);
     }
-    const nearestPoint = { gap: nearest - robot.radius, doubt: 0, direction: NaN, radius: 0, time };
+    const nearestPoint = {
+      gap: Math.min(nearest - robot.radius, 1.5 * this.reach()),
+      doubt: 0,
+      direction: NaN,
+      radius: 0,
+      time,
+    };
     this.track(SCANNED, 1 / (lidar?.rate ?? 5), 0.02).add(nearestPoint);
   }
 
@@ -121,6 +133,7 @@ export class Guard {
         this.tracks.delete(key);
         continue;
       }
+      if (track.gap - 2 * track.doubt >= this.reach()) continue;
       const directed =
         !Number.isNaN(track.direction) || key === SCANNED || (!key && this.strangers.length > 0);
       if (directed && trust === 'proven') continue;
@@ -128,8 +141,9 @@ export class Guard {
         allowed = Math.min(allowed, Math.max(CREEP, this.stoppable(track.gap, track.period)));
       else pace = Math.min(pace, track.pace());
       const tooNear =
-        trust === 'searching' ? track.wary() : 0.05 + speed * (track.period + this.wheels.lag);
-      if (track.closing() && track.gap < tooNear) this.setOut(way, this.now + BARRED);
+        trust === 'searching' ? track.turnBack() : 0.05 + speed * (track.period + this.wheels.lag);
+      if (track.closing(trust === 'searching') && track.gap < tooNear)
+        this.setOut(way, this.now + BARRED);
     }
     if (this.now < this.barredUntil) allowed = 0;
     this.blocked = allowed < CREEP / 2;
@@ -178,7 +192,7 @@ export class Guard {
 
   /** A speed that is too low for the motors is made of short pulses at one that is not. */
   private pulse(pace: number): number {
-    if (pace >= CREEP) return pace;
+    if (pace >= CREEP || pace === 0) return pace;
     if (this.now - this.pulsedAt >= (PULSE * CREEP) / pace) this.pulsedAt = this.now;
     return this.now - this.pulsedAt < PULSE ? CREEP : 0;
   }

@@ -1,7 +1,9 @@
 /** The share of each reading that the smoothed gap takes. */
 const SMOOTHING = 0.4;
 /** Metres that a robot may go between readings when a body might be right in front of it. */
-const STRIDE = 0.012;
+const STRIDE = 0.01;
+/** The readings that it takes to cover the gap, so that two robots which meet see it in time. */
+const SEEN_IN = 20;
 /** The share of the gap that a search may use up before it turns back. */
 const SPARE = 0.4;
 
@@ -23,6 +25,10 @@ export class RangeTrack {
   doubt = 0;
   direction = NaN;
   radius = 0;
+  /** The speed at which the body says that it comes this way, and the metres of that since the robot set out. */
+  approach = 0;
+  private approached = 0;
+  private readings = 0;
   private time = -Infinity;
   private widest = -Infinity;
   private last = NaN;
@@ -41,6 +47,8 @@ export class RangeTrack {
     this.latest = Math.max(Math.min(a, b), Math.min(Math.max(a, b), gap));
     this.gap = first ? gap : this.gap + SMOOTHING * (this.latest - this.gap);
     this.widest = Math.max(this.widest, this.gap);
+    if (!first) this.approached += this.approach * (time - this.time);
+    this.readings++;
     this.lastButOne = a;
     this.last = gap;
     this.doubt = doubt;
@@ -60,24 +68,29 @@ export class RangeTrack {
 
   setOut(): void {
     this.widest = this.gap;
+    this.approached = 0;
   }
 
   stale(now: number): boolean {
     return now - this.time > Math.max(1, 4 * this.period);
   }
 
-  /** Whether it has closed by more than noise would explain. */
-  closing(): boolean {
-    return this.widest - this.gap > 0.02 + 1.3 * this.noise;
+  /** Whether it has closed by more than noise would explain; and, unless `wary`, the body's own approach. */
+  closing(wary: boolean): boolean {
+    return this.widest - this.gap - (wary ? 0 : this.approached) > 0.02 + 1.3 * this.noise;
   }
 
   /** The gap at which a search turns back. */
-  wary(): number {
+  turnBack(): number {
     return this.widest - SPARE * (this.widest - 2 * this.doubt);
   }
 
   /** The speed at which the sensor shows the gap closing in good time. */
   pace(): number {
-    return Math.max(STRIDE / this.period, (this.gap - 2 * this.doubt) / (1 + 6 * this.period));
+    if (this.readings < 3) return 0;
+    return Math.max(
+      STRIDE / this.period,
+      (this.gap - 2 * this.doubt) / (1 + SEEN_IN * this.period),
+    );
   }
 }

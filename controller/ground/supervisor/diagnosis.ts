@@ -94,13 +94,25 @@ export function clean(fit: Fit): boolean {
 }
 
 /** The peers that it has seen, and those of them that it could do without. */
-export function peersOf({ samples }: Trial): { all: string[]; spare: string[] } {
+export function peersOf(trial: Trial): { all: string[]; spare: string[] } {
+  const { samples } = trial;
   const all = [
     ...new Set(samples.filter(({ range }) => !Number.isNaN(range)).map(({ peer }) => peer)),
   ];
   all.sort();
-  const needed = samples.some(({ bearing }) => !Number.isNaN(bearing)) ? 2 : 3;
-  return { all, spare: all.length > needed ? all : [] };
+  return { all, spare: all.length > peersNeeded(trial) ? all : [] };
+}
+
+/** Whether its readings leave one pose, where they fit at all. */
+export function fixesPose(trial: Trial): boolean {
+  return (
+    trial.samples.some(({ range }) => Number.isNaN(range)) ||
+    peersOf(trial).all.length >= peersNeeded(trial)
+  );
+}
+
+function peersNeeded({ samples }: Trial): number {
+  return samples.some(({ bearing }) => !Number.isNaN(bearing)) ? 2 : 3;
 }
 
 /** Judges a self-test. It yields after each fit, so that no tick takes long. */

@@ -8,16 +8,35 @@ const QUARTERS = [0, 0.5, 1, -0.5].map((share) => share * Math.PI);
 export function roughPoses({ samples, mount }: Evidence, anyYaw: boolean): Seed[] {
   const newest = [...new Map(samples.map((sample) => [sample.peer, sample])).values()];
   if (newest.length === 0) return [[0, 0, 0, 0]];
-  const [x, y] = trilaterate(newest);
+  const yaws = anyYaw ? QUARTERS : [0];
   const aimed = newest.filter(({ bearing }) => !Number.isNaN(bearing));
-  if (aimed.length < 3) {
-    const yaws = anyYaw ? QUARTERS : [0];
-    return QUARTERS.flatMap((heading) => yaws.map((yaw): Seed => [x, y, heading, yaw]));
+  if (aimed.length > 0) {
+    const [x, y, axis] = align(aimed);
+    return yaws.map((yaw): Seed => [x, y, axis - mount[2] - yaw, yaw]);
   }
-  // Each bearing says which way the sensor faces from that position.
-  const axes = aimed.map((peer) => Math.atan2(peer.y - y, peer.x - x) - peer.bearing - mount[2]);
-  const axis = Math.atan2(sum(axes.map(Math.sin)), sum(axes.map(Math.cos)));
-  return (anyYaw ? QUARTERS : [0]).map((yaw): Seed => [x, y, axis - yaw, yaw]);
+  const [x, y] = trilaterate(newest);
+  // Fewer than three peers leave it on a circle, and their centre is a poor place to start from.
+  const out = newest.length < 3 ? newest[0].range || 0 : 0;
+  return QUARTERS.map((turn): Seed => [
+    x + out * Math.cos(turn + 1),
+    y + out * Math.sin(turn + 1),
+    turn,
+    0,
+  ]);
+}
+
+/** The sensor's position and axis that best lay what it saw over where the peers are. */
+function align(peers: readonly Sample[]): [number, number, number] {
+  const mean = (values: readonly number[]): number => sum(values) / values.length;
+  const us = peers.map(({ range, bearing }) => range * Math.cos(bearing));
+  const vs = peers.map(({ range, bearing }) => range * Math.sin(bearing));
+  const [x, y] = [mean(peers.map((peer) => peer.x)), mean(peers.map((peer) => peer.y))];
+  const axis = Math.atan2(
+    sum(peers.map((peer, i) => us[i] * (peer.y - y) - vs[i] * (peer.x - x))),
+    sum(peers.map((peer, i) => us[i] * (peer.x - x) + vs[i] * (peer.y - y))),
+  );
+  const [cos, sin, u, v] = [Math.cos(axis), Math.sin(axis), mean(us), mean(vs)];
+  return [x - cos * u + sin * v, y - sin * u - cos * v, axis];
 }
 
 const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);

@@ -2,7 +2,7 @@ import type { VehicleParts } from '../parts.js';
 import type { PoseEstimator } from '../pose/estimator.js';
 import { STAND, type Creep, type Manoeuvre } from '../safety/creep.js';
 import type { Wheels } from '../wheels.js';
-import type { Alarm, Verdict } from './diagnosis.js';
+import { fixesPose, type Alarm, type Verdict } from './diagnosis.js';
 import { Inputs } from './inputs.js';
 import { Progress, type Journey } from './progress.js';
 import { selfTest } from './self-test.js';
@@ -138,6 +138,7 @@ export class Supervisor {
     this.test = undefined;
     this.alarm = undefined;
     this.tested = true;
+    const fixed = fixesPose(inputs.trial());
     inputs.record('watching');
     if (verdict.kind === 'unexplained') {
       this.doubtful = true;
@@ -148,7 +149,7 @@ export class Supervisor {
       const ambiguity = `; or ${others.join('; or ')} (its test cannot tell these apart)`;
       this.failure = likeliest + (others.length > 0 ? ambiguity : '');
       this.doubtful = !verdict.placed;
-    } else this.pass(verdict, verdict.sure, verdict.misSized ? Infinity : PROVING);
+    } else this.pass(verdict, verdict.sure && fixed, verdict.misSized ? Infinity : PROVING);
   }
 
   /** `weight` is the metres of driving that the fit counts for. */

@@ -46,7 +46,12 @@ describe('the last guard', () => {
   test('lets it leave that wall, slide along it, and turn', () => {
     const { guard, allow } = rig();
     guard.scan(wall(0.14, 0));
-    for (const wish of [[-0.5, 0, 0], [0, 0.5, 0], [0, 0, 2]]) expect(allow(wish)).toEqual(wish);
+    for (const wish of [
+      [-0.5, 0, 0],
+      [0, 0.5, 0],
+      [0, 0, 2],
+    ])
+      expect(allow(wish)).toEqual(wish);
   });
 
   test("allows for the lidar's mounting", () => {
