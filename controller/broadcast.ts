@@ -16,12 +16,15 @@ export function copyBroadcast(to: Broadcast, from: Broadcast): void {
   to.lag = from.lag;
   to.avoiding = from.avoiding;
   copy(to.errand, from.errand);
+  to.priority = from.priority;
+  to.doubtful = from.doubtful;
 }
 
 /** Whether the part that says where the sender is holds only finite numbers. */
 export function soundWhereabouts(message: Broadcast): boolean {
   return (
     Number.isFinite(message.time + message.sigma + message.radius + message.lag) &&
+    Number.isFinite(message.priority ?? 0) &&
     allFinite(message.output) &&
     allFinite(message.outputRate) &&
     allFinite(message.errand)

@@ -180,8 +180,10 @@ export interface Broadcast {
   lag: number;
   /** Whether the sender is steering clear of others just now. */
   avoiding: boolean;
-  /** From the sender to where it wants to be (2). Robots make way for those with farther to go. */
+  /** From the sender to where it means to be in a few seconds (2). */
   readonly errand: Float64Array;
+  /** Robots make way for those with more. 0 at its place; below 0 at one that stands in for it. */
+  priority?: number;
   /** Whether the sender has cause to think that it is not where it says. */
   doubtful?: boolean;
 }

@@ -25,6 +25,7 @@ const SCALARS = ['located', 'guiding', 'sigma', 'radius', 'lag', 'avoiding'] as 
 /** Every other member of `Broadcast` needs a line here. Older nodes ignore those that they do not know. */
 const extras = {
   doubtful: z.boolean().optional(),
+  priority: z.number().optional(),
 } satisfies { [Key in Exclude<keyof Broadcast, Core>]: z.ZodType<Broadcast[Key]> };
 const EXTRAS = Object.keys(extras) as (keyof typeof extras)[];
 
