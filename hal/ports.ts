@@ -321,7 +321,7 @@ export interface NodeEvent {
   time: number;
   id: string;
   level: 'info' | 'warn' | 'error';
-  kind: 'mode' | 'neighbor' | 'learning' | 'estimate' | 'device';
+  kind: 'mode' | 'neighbor' | 'learning' | 'estimate' | 'device' | 'route';
   message: string;
 }
 

@@ -1,4 +1,4 @@
-import type { Clock } from '../../hal/ports.js';
+import type { Clock, Point } from '../../hal/ports.js';
 import type { Neighbors } from '../neighbors.js';
 import type { Reporter } from '../reporter.js';
 import type { VehicleSpec } from '../spec.js';
@@ -21,6 +21,8 @@ export interface Goal {
   readonly velocity: Float64Array;
   /** Learning's addition to it, along the body's axes, while it explores. */
   probe?: Float64Array;
+  /** If its place is taken, it would rather stand within the convex hull of these points. */
+  hull?: () => readonly Point[];
 }
 
 export function createGoal(): Goal {

@@ -1,8 +1,8 @@
-import type { Broadcast, Order, Reading } from '../../hal/ports.js';
+import type { Broadcast, Point, Order, Reading } from '../../hal/ports.js';
 import { StateObserver } from '../observers/state-observer.js';
 import type { FollowerParts, Pilot } from '../pilot.js';
 import type { RobotSpec, VehicleSpec } from '../spec.js';
-import { copy } from '../tick/vectors.js';
+import { copy, multiply } from '../tick/vectors.js';
 import { createGoal } from './parts.js';
 import { Vehicle } from './vehicle.js';
 
@@ -23,6 +23,7 @@ export class GroundPilot implements Pilot {
   ) {
     this.observer = new StateObserver(parts.spec, parts.clock);
     this.vehicle = this.createVehicle(parts.spec.start);
+    this.goal.hull = () => this.neighborPlaces();
   }
 
   reset(): void {
@@ -75,6 +76,17 @@ export class GroundPilot implements Pilot {
     applied[0] = cos * command[0] - sin * command[1];
     applied[1] = sin * command[0] + cos * command[1];
     this.observer.applied(applied);
+  }
+
+  /** Where its neighbours belong, which is within the leaders' hull. */
+  private neighborPlaces(): Point[] {
+    const place = new Float64Array(2);
+    return this.parts.neighbors.all
+      .filter(({ live }) => live)
+      .map(({ last }) => {
+        multiply(place, last.D, last.eta);
+        return [place[0], place[1]];
+      });
   }
 
   private createVehicle(start: VehicleSpec['start']): Vehicle {

@@ -1,7 +1,8 @@
 import type { Broadcast, Order, Reading } from '../../hal/ports.js';
 import { Clearance } from '../room/clearance.js';
-import { clear, copy, length } from '../tick/vectors.js';
+import { copy, length } from '../tick/vectors.js';
 import { Motion } from './navigation/motion.js';
+import { Obstacles } from './navigation/obstacles.js';
 import { Surroundings } from './navigation/surroundings.js';
 import type { Goal, VehicleParts } from './parts.js';
 import { PoseEstimator } from './pose/estimator.js';
@@ -26,6 +27,7 @@ export class Vehicle {
   readonly motion: Motion;
   /** Whether the pose is good enough to drive by. */
   confident = false;
+  readonly obstacles: Obstacles;
   private readonly surroundings: Surroundings;
   private readonly senses: Senses;
   private readonly searcher: Search;
@@ -41,6 +43,7 @@ export class Vehicle {
     const pose = (this.pose = new PoseEstimator(spec));
     this.wheels = new Wheels(spec.robot);
     this.surroundings = new Surroundings(spec, pose, clock);
+    this.obstacles = new Obstacles(spec, pose, this.surroundings);
     this.guard = new Guard(spec, this.wheels);
     const walls = spec.room && Clearance.of(spec.room);
     const room = (): number =>
@@ -56,7 +59,7 @@ export class Vehicle {
       this.supervisor.inputs,
     );
     this.searcher = new Search(spec, pose, creep, () => this.senses.inSight());
-    this.motion = new Motion(parts, pose, this.wheels, this.surroundings);
+    this.motion = new Motion(parts, pose, this.wheels, this.obstacles);
   }
 
   /** Returns the broadcast as guidance should take it: a report that is known to be wrong is put right. */
@@ -72,6 +75,7 @@ export class Vehicle {
 
   sense(reading: Reading): void {
     this.senses.take(reading);
+    if (reading.kind === 'scan') this.obstacles.scans?.take(reading);
   }
 
   /** Returns why it refuses the order, or undefined for one that is not about the vehicle. */
@@ -94,6 +98,8 @@ export class Vehicle {
     this.guard.advance(clock.now);
     supervisor.update();
     this.surroundings.update();
+    this.obstacles.look(clock.now, pose.located && pose.oriented);
+    if (this.obstacles.scans) status.scan = this.obstacles.scans.latest?.points;
     if (pose.resets !== this.resets) {
       this.resets = pose.resets;
       reporter.event('warn', 'estimate', 'its sightings contradict its pose; finding it anew');
@@ -134,12 +140,12 @@ export class Vehicle {
     this.goal = goal;
     motion.steer(goal, command);
     this.restrain(command, supervisor.proven ? 'proven' : 'unproven');
-    const remaining = length(goal.errand[0], goal.errand[1]);
+    const { remaining } = motion;
     supervisor.follow({
       remaining,
       placeSpeed: length(goal.feedforward[0], goal.feedforward[1]),
       asked: length(command[0], command[1]) / this.parts.spec.rate,
-      hindered: motion.diverted || this.guard.blocked,
+      hindered: motion.hindered || this.guard.blocked,
       arrived: remaining < THERE + 2 * pose.sigma || goal.probe !== undefined,
     });
   }
@@ -154,9 +160,7 @@ export class Vehicle {
     message.sigma = pose.located ? pose.sigma : 0;
     message.lag = wheels.lag;
     message.doubtful = this.supervisor.doubtful;
-    message.avoiding = goal !== undefined;
-    if (goal) copy(message.errand, goal.errand);
-    else clear(message.errand);
+    this.motion.announce(message, goal !== undefined);
   }
 
   private resume(): void {

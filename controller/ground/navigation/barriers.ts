@@ -1,75 +1,93 @@
-import type { Clock } from '../../../hal/ports.js';
-import type { VehicleSpec } from '../../spec.js';
+import type { RobotSpec } from '../../spec.js';
 import { length } from '../../tick/vectors.js';
-import type { PoseEstimator } from '../pose/estimator.js';
-import { FRESH, type Track } from './track.js';
+import type { Body } from './body.js';
 
-/** How fast, per second, the spare room to another body may be used up. */
-const ALPHA = 1.2;
-/** Standard deviations of the relative position that the margin covers. */
-const SIGMAS = 2;
-/** Seconds that a change of course takes to become known, on top of the message's age. */
-const REACTION = 0.1;
-/** Metres added for a body that is not telling us where it is. */
-const UNHEARD = 0.04;
-/** A guess at an unplaced body is dropped when its misfit exceeds the best one's by this. */
-const IMPLAUSIBLE = 12;
-const MAX_BARRIERS = 48;
+/** The worst base that is allowed for: seconds before it acts on a command, and m/s^2 of braking. */
+export const DELAY = 0.3;
+export const BRAKING = 0.3;
+/** Seconds allowed on top, for a tick and the age of what is known. It also damps the approach. */
+const SLACK = 0.2;
+/** How fast, per second, room that has been overdrawn is won back. */
+const RECOVERY = 1.2;
+const MAX_BARRIERS = 64;
 const SWEEPS = 12;
 
+/** A robot's own position and velocity. */
+export type Moving = Readonly<Record<'x' | 'y' | 'vx' | 'vy', number>>;
+
+/** The speed from which the worst base stops within `room`: v (DELAY + SLACK) + v^2 / 2 BRAKING. */
+export function safeSpeed(room: number): number {
+  if (room <= 0) return RECOVERY * room;
+  const late = BRAKING * (DELAY + SLACK);
+  return Math.sqrt(late * late + 2 * BRAKING * room) - late;
+}
+
 /**
- * Control barrier functions, one for each body nearby, each robot solving its own.
+ * Control barrier functions, one for each body and wall nearby, each robot solving its own.
  *
  * A robot with lag tau coasts to rest at p + tau v, and that point moves at exactly the commanded
- * velocity u. So with n the direction of the other body and h the room that is left once both have
- * coasted, less the margins, n.u <= alpha h keeps h from crossing zero. Standing still always
- * satisfies that, unless the other is coming on and will not steer clear itself.
+ * velocity u. So with n the direction of the obstacle and h the room that is left once this robot
+ * has coasted and the other has stopped, less the margins, n.u <= safeSpeed(h) keeps h from crossing
+ * zero. Standing still always satisfies that, unless the other is coming on and will not steer clear.
  */
 export class Barriers {
   count = 0;
-  readonly nx = new Float64Array(MAX_BARRIERS);
-  readonly ny = new Float64Array(MAX_BARRIERS);
-  /** The most speed allowed along n, and the room h. */
-  readonly bound = new Float64Array(MAX_BARRIERS);
-  readonly room = new Float64Array(MAX_BARRIERS);
-  readonly bodies: Track[] = [];
-  /** This robot's own lag, in seconds. */
-  lag = 0;
-  private readonly push = new Float64Array(MAX_BARRIERS);
+  /** Each has four numbers: n, the most speed allowed along n, and the room h. */
+  private readonly rows: number[] = [];
+  private readonly push: number[] = [];
+  private lag = 0;
 
   constructor(
-    private readonly spec: VehicleSpec,
-    private readonly pose: PoseEstimator,
-    private readonly clock: Clock,
+    private readonly robot: RobotSpec,
+    private readonly self: Moving,
   ) {}
 
-  build(tracks: readonly Track[], lag: number): void {
+  /** `lag` is this robot's own, in seconds. */
+  begin(lag: number): void {
     this.lag = lag;
     this.count = 0;
-    for (let i = 0; i < tracks.length; i++) {
-      const track = tracks[i];
-      const { guesses } = track;
-      if (track.placed) {
-        this.add(track, track.x, track.y);
-      } else if (guesses) {
-        for (let k = 0; k < guesses.length; k += 3) {
-          if (guesses[k + 2] < IMPLAUSIBLE) this.add(track, guesses[k], guesses[k + 1]);
-        }
-      }
+  }
+
+  addBody(body: Body): void {
+    const dx = body.x - this.self.x;
+    const dy = body.y - this.self.y;
+    const apart = length(dx, dy);
+    const nx = apart > 0 ? dx / apart : 1;
+    const ny = apart > 0 ? dy / apart : 0;
+    const oncoming = Math.max(0, -(nx * body.vx + ny * body.vy));
+    const { maxSpeed } = this.robot;
+    const spare = this.coast(nx, ny, apart - body.standoff - oncoming * (body.lag + DELAY));
+    if (body.avoiding) {
+      const room = spare - (oncoming * oncoming) / (2 * BRAKING);
+      this.add(nx, ny, safeSpeed(room), room);
+    } else if (length(body.vx, body.vy) < maxSpeed) {
+      this.add(nx, ny, safeSpeed(spare) - oncoming, spare);
+    } else {
+      // There is no outrunning it, and trying would keep the robot in its path.
+      const room = spare - oncoming * (SLACK + maxSpeed / BRAKING);
+      this.add(nx, ny, Math.max(0, safeSpeed(room)), room);
     }
+  }
+
+  /** Something that stands still in the direction n, with `spare` metres to the margin from it. */
+  addWall(nx: number, ny: number, spare: number): void {
+    const room = this.coast(nx, ny, spare);
+    this.add(nx, ny, safeSpeed(room), room);
   }
 
   /** Moves u to the nearest velocity that the barriers allow, by Hildreth's method. */
   project(u: Float64Array): void {
-    const { nx, ny, bound, push, count } = this;
+    const { rows, push, count } = this;
     for (let i = 0; i < count; i++) push[i] = 0;
     for (let sweep = 0; sweep < SWEEPS; sweep++) {
       let moved = 0;
       for (let i = 0; i < count; i++) {
-        const step = Math.max(-push[i], nx[i] * u[0] + ny[i] * u[1] - bound[i]);
+        const nx = rows[4 * i];
+        const ny = rows[4 * i + 1];
+        const step = Math.max(-push[i], nx * u[0] + ny * u[1] - rows[4 * i + 2]);
         push[i] += step;
-        u[0] -= step * nx[i];
-        u[1] -= step * ny[i];
+        u[0] -= step * nx;
+        u[1] -= step * ny;
         moved += Math.abs(step);
       }
       if (moved < 1e-5) return;
@@ -81,44 +99,44 @@ export class Barriers {
    * when barriers conflict, the robot closes in on none of them.
    */
   safeShare(u: Float64Array): number {
+    const { rows } = this;
     let share = 1;
-    for (let i = 0; i < this.count; i++) {
-      const closing = this.nx[i] * u[0] + this.ny[i] * u[1];
+    for (let k = 0; k < 4 * this.count; k += 4) {
+      const closing = rows[k] * u[0] + rows[k + 1] * u[1];
       // A graze is let through while the margin is nearly whole, or nothing could slide past.
-      const graze = Math.max(0, 0.01 + 0.25 * Math.min(0, this.room[i]));
-      const allowed = Math.max(0, this.bound[i]) + graze;
+      const graze = Math.max(0, 0.01 + 0.5 * Math.min(0, rows[k + 3]));
+      const allowed = Math.max(0, rows[k + 2]) + graze;
       if (closing * share > allowed) share = allowed / closing;
     }
     return share;
   }
 
-  private add(track: Track, x: number, y: number): void {
-    const { pose } = this;
-    const { robot } = this.spec;
-    const dx = x - pose.x;
-    const dy = y - pose.y;
-    const apart = length(dx, dy);
-    const nx = apart > 0 ? dx / apart : 1;
-    const ny = apart > 0 ? dy / apart : 0;
-    const mine = Math.max(0, nx * pose.vx + ny * pose.vy);
-    const theirs = -(nx * track.vx + ny * track.vy);
-    const oncoming = Math.max(0, theirs);
-    const heard = this.clock.now - track.heardAt <= FRESH;
-    const doubt = SIGMAS * length(pose.sigma, track.sigma) + (heard ? 0 : UNHEARD);
-    const coasting = mine * (this.lag + REACTION) + oncoming * (track.lag + REACTION);
-    const room = apart - robot.radius - track.radius - this.spec.safety.margin - doubt - coasting;
-    const bound = ALPHA * room - (track.avoiding ? 0 : oncoming);
-    if (bound > 2 * robot.maxSpeed) return;
-
-    const i = this.count < MAX_BARRIERS ? this.count++ : this.loosest();
-    this.nx[i] = nx;
-    this.ny[i] = ny;
-    this.bound[i] = Math.max(bound, -robot.maxSpeed);
-    this.room[i] = room;
-    this.bodies[i] = track;
+  private coast(nx: number, ny: number, spare: number): number {
+    return spare - this.lag * Math.max(0, nx * this.self.vx + ny * this.self.vy);
   }
 
-  private loosest(): number {
-    return this.bound.indexOf(Math.max(...this.bound));
+  private add(nx: number, ny: number, bound: number, room: number): void {
+    const { rows, robot } = this;
+    if (bound > robot.maxSpeed) return;
+    const k = this.count < MAX_BARRIERS ? 4 * this.count++ : this.looserThan(bound);
+    if (k < 0) return;
+    rows[k] = nx;
+    rows[k + 1] = ny;
+    rows[k + 2] = Math.max(bound, -robot.maxSpeed);
+    rows[k + 3] = room;
   }
+
+  /** Where the loosest barrier is, if it is looser than `bound`. */
+  private looserThan(bound: number): number {
+    let loosest = 0;
+    for (let k = 4; k < 4 * this.count; k += 4) {
+      if (this.rows[k + 2] > this.rows[loosest + 2]) loosest = k;
+    }
+    return this.rows[loosest + 2] > bound ? loosest : -1;
+  }
+}
+
+/** The distance within which something that stands still can limit a robot's speed. */
+export function stoppingDistance({ maxSpeed }: RobotSpec, lag: number): number {
+  return maxSpeed * (lag + DELAY + SLACK + maxSpeed / (2 * BRAKING));
 }

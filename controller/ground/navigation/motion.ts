@@ -1,13 +1,16 @@
+import type { Broadcast } from '../../../hal/ports.js';
 import { seesAllRound, type RobotSpec } from '../../spec.js';
 import { copy, length } from '../../tick/vectors.js';
-import { Barriers } from './barriers.js';
-import { limitSpeed, Steering } from './drive.js';
-import { Gaze } from './gaze.js';
 import type { Goal, VehicleParts } from '../parts.js';
 import type { PoseEstimator } from '../pose/estimator.js';
-import type { Surroundings } from './surroundings.js';
-import { Traffic } from './traffic.js';
 import type { Wheels } from '../wheels.js';
+import { Barriers } from './barriers.js';
+import { HORIZON } from './body.js';
+import { limitSpeed, Steering } from './drive.js';
+import { Gaze } from './gaze.js';
+import { LookAhead } from './look-ahead.js';
+import { Navigator } from './navigator.js';
+import type { Obstacles } from './obstacles.js';
 
 /** A robot comes to rest within the first of these distances, and stays until beyond the second. */
 const ARRIVED = 0.012;
@@ -17,17 +20,19 @@ const STILL = 0.02;
 /** Farther than this from its hull point, in metres, a differential robot drives nose first. */
 const JOURNEY = 0.6;
 
-/** From the goal's velocity to the base's command: rest, limits, avoidance and steering. */
+/** From the goal to the base's command: route, rest, limits, look-ahead, barriers and steering. */
 export class Motion {
-  /** Whether the wish was within the limits, with nothing in its way. */
+  /** Whether guidance's velocity was within the limits, with nothing in its way. */
   free = false;
-  diverted = false;
+  private diverted = false;
   private resting = false;
+  private readonly navigator: Navigator;
+  private readonly lookAhead: LookAhead;
   private readonly barriers: Barriers;
-  private readonly traffic: Traffic;
   private readonly steering: Steering;
   private readonly gaze: Gaze | undefined;
   private readonly wish = new Float64Array(2);
+  private readonly mean = new Float64Array(2);
   private readonly aim = new Float64Array(2);
   private readonly velocity = new Float64Array(2);
   private readonly robot: RobotSpec;
@@ -36,23 +41,37 @@ export class Motion {
     parts: VehicleParts,
     private readonly pose: PoseEstimator,
     private readonly wheels: Wheels,
-    private readonly surroundings: Surroundings,
+    private readonly obstacles: Obstacles,
   ) {
-    const { spec, clock } = parts;
+    const { spec } = parts;
     const robot = (this.robot = spec.robot);
-    this.barriers = new Barriers(spec, pose, clock);
-    this.traffic = new Traffic(robot, 1 / spec.rate, this.barriers);
+    this.navigator = new Navigator(parts, pose, obstacles);
+    this.lookAhead = new LookAhead(spec.id, robot.maxSpeed, pose, obstacles);
+    this.barriers = new Barriers(robot, pose);
     this.steering = new Steering(robot, wheels, spec.rate);
     this.gaze = seesAllRound(spec.sensor) ? undefined : new Gaze(parts, pose);
   }
 
-  steer(goal: Goal, command: Float64Array): void {
-    const { pose, robot, barriers, wish, aim, velocity: u } = this;
+  /** Metres along its route to where it is really going, which may be a stand-in for its place. */
+  get remaining(): number {
+    return this.navigator.route.remaining;
+  }
+
+  /** Whether it is held up or turned aside by something, is still planning, or has no way. */
+  get hindered(): boolean {
+    const { state } = this.navigator.route;
+    return this.diverted || state === 'planning' || state === 'no way';
+  }
+
+  steer(guidance: Goal, command: Float64Array): void {
+    const { pose, robot, barriers, obstacles, wish, aim, velocity: u } = this;
+    const { lag } = this.wheels;
+    const goal = this.navigator.next(guidance, lag);
     const { errand, probe } = goal;
     const cos = Math.cos(pose.heading);
     const sin = Math.sin(pose.heading);
     copy(u, goal.velocity);
-    this.free = length(u[0], u[1]) <= robot.maxSpeed;
+    this.free = goal === guidance && length(u[0], u[1]) <= robot.maxSpeed;
     if (this.rests(goal)) u[0] = u[1] = 0;
     this.takeAim(goal, u);
 
@@ -63,10 +82,13 @@ export class Motion {
     }
     limitSpeed(u, robot);
     copy(wish, u);
-    barriers.build(this.surroundings.tracks, this.wheels.lag);
-    this.traffic.steer(u, errand);
+    const turnedAside = this.looksAside(goal);
+    if (turnedAside) copy(u, this.lookAhead.choice);
+    obstacles.raise(barriers, lag);
+    barriers.project(u);
     limitSpeed(u, robot);
-    const diverted = this.traffic.busy || length(u[0] - wish[0], u[1] - wish[1]) > 0.005;
+    const halting = obstacles.halting(this.lookAhead.choice, lag);
+    const diverted = turnedAside || halting || length(u[0] - wish[0], u[1] - wish[1]) > 0.005;
     this.diverted = diverted;
     this.free &&= !diverted;
     if (this.gaze && (robot.drive === 'omni' || !diverted) && this.gaze.looking()) {
@@ -80,7 +102,10 @@ export class Motion {
       const { steering } = this;
       if (diverted) copy(aim, u);
       else toBody(aim, cos, sin);
-      steering.forwards = !diverted && length(errand[0], errand[1]) > JOURNEY;
+      const far = length(errand[0], errand[1]) > JOURNEY;
+      // Turning round among others costs time and room, so there it reverses if it can see behind.
+      const open = obstacles.moving.length === 0 || obstacles.scans?.allRound === false;
+      steering.forwards = far && open;
       steering.follow(u, aim);
       u[0] = steering.speed;
       u[1] = 0;
@@ -88,9 +113,26 @@ export class Motion {
     }
     wish[0] = cos * u[0] - sin * u[1];
     wish[1] = sin * u[0] + cos * u[1];
-    const share = barriers.safeShare(wish);
+    const share = halting ? 0 : barriers.safeShare(wish);
     command[0] = share * u[0];
     command[1] = share * u[1];
+  }
+
+  /** Tells the others what it means to do. `driving` is whether it has steered in this tick. */
+  announce(message: Broadcast, driving: boolean): void {
+    const { choice, priority } = this.lookAhead;
+    if (!driving) this.navigator.pause();
+    message.avoiding = driving;
+    message.priority = driving ? priority : 0;
+    for (let i = 0; i < 2; i++) message.errand[i] = driving ? HORIZON * choice[i] : 0;
+  }
+
+  /** Looks ahead along the mean velocity with which it would reach its place within the horizon. */
+  private looksAside({ errand, feedforward }: Goal): boolean {
+    const { mean } = this;
+    for (let i = 0; i < 2; i++) mean[i] = this.resting ? 0 : feedforward[i] + errand[i] / HORIZON;
+    limitSpeed(mean, this.robot);
+    return this.lookAhead.choose(mean, this.navigator.priority);
   }
 
   private rests({ errand, feedforward, probe }: Goal): boolean {

@@ -1,5 +1,6 @@
 import type { Broadcast } from '../../../hal/ports.js';
 import { length } from '../../tick/vectors.js';
+import { Body, HORIZON } from './body.js';
 
 /** Seconds for which a broadcast says where its sender is. */
 export const FRESH = 0.6;
@@ -10,40 +11,35 @@ const OFFSET_MEMORY = 5;
 /** The places on a ring at which a body known by its range alone is supposed to be. */
 const GUESSES = 24;
 
-/** Where another body is, in this robot's estimate of the world, from broadcasts and sightings. */
-export class Track {
-  x = 0;
-  y = 0;
-  vx = 0;
-  vy = 0;
-  /** The instant that those refer to. */
+/** One place at which a body may be, and how badly that fits the ranges to it. */
+export class Guess extends Body {
+  misfit = 0;
+}
+
+/** Where another body is, from broadcasts and sightings. */
+export class Track extends Body {
+  /** The instant that its position and velocity refer to. */
   time = -Infinity;
   heardAt = -Infinity;
   seenAt = -Infinity;
-  /** Whether x and y mean anything, and the standard deviation that the sender gives them. */
+  /** When it last said that it is unsure where it is, or does not know. */
+  doubtedAt = -Infinity;
+  /** Whether x and y mean anything. */
   placed = false;
-  sigma = 0;
-  lag = 0;
-  avoiding = false;
-  errandX = 0;
-  errandY = 0;
+  sightings = 0;
   /** What sightings add to the broadcast position: either robot may be wrong about its own. */
   offsetX = 0;
   offsetY = 0;
   /** The smoothed range, which needs no pose, and the gap to it when last heard or seen. */
   range = Infinity;
   lastGap = Infinity;
-  /** For a body never heard and seen by range alone: x, y and misfit of each guess. */
-  guesses: Float64Array | undefined;
+  /** For a body never heard and seen by range alone. */
+  guesses: Guess[] | undefined;
   private strays = 0;
   private rangeStrays = 0;
 
-  constructor(
-    readonly id: string,
-    public radius: number,
-  ) {}
-
-  hear(message: Broadcast): void {
+  /** `topSpeed` stands in for the sender's, where its errand reaches all the way to its place. */
+  hear(message: Broadcast, topSpeed: number): void {
     if (!(message.time > this.heardAt)) return;
     const silence = message.time - this.heardAt;
     const keep = silence > FRESH ? 0 : 1 - silence / OFFSET_MEMORY;
@@ -58,8 +54,11 @@ export class Track {
     this.radius = message.radius;
     this.lag = message.lag;
     this.avoiding = message.avoiding;
-    this.errandX = message.errand[0];
-    this.errandY = message.errand[1];
+    const far = length(message.errand[0], message.errand[1]);
+    const seconds = message.priority === undefined ? Math.max(HORIZON, far / topSpeed) : HORIZON;
+    this.priority = message.priority ?? far;
+    this.intentX = message.errand[0] / seconds;
+    this.intentY = message.errand[1] / seconds;
     this.placed = true;
     this.guesses = undefined;
   }
@@ -67,11 +66,12 @@ export class Track {
   /** A body that has gone quiet is taken to coast to rest, unless sightings show it moving. */
   advance(now: number): void {
     const h = now - this.time;
-    if (!this.placed || h === 0) return;
+    if (!this.placed) return;
     this.time = now;
     this.x += h * this.vx;
     this.y += h * this.vy;
-    if (now - this.heardAt <= FRESH || h < 0) return;
+    this.noteStillness(now);
+    if (now - this.heardAt <= FRESH || h <= 0) return;
     const keep = Math.exp(-h / (now - this.seenAt <= FRESH ? 3 : 0.2 + this.lag));
     this.vx *= keep;
     this.vy *= keep;
@@ -93,12 +93,13 @@ export class Track {
   /** It was seen at (x, y). */
   see(x: number, y: number, time: number): void {
     if (!this.placed) this.time = time;
+    this.sightings++;
     const dx = x - (this.x + (time - this.time) * this.vx);
     const dy = y - (this.y + (time - this.time) * this.vy);
     const heard = time - this.heardAt <= FRESH;
     if (this.placed && length(dx, dy) < GATE) {
       this.strays = 0;
-      this.shift(dx, dy, heard ? 0.08 : 0.25);
+      this.shift(dx, dy, heard && time - this.doubtedAt > FRESH ? 0.08 : 0.25);
       if (heard) return;
       this.vx += 0.3 * dx;
       this.vy += 0.3 * dy;
@@ -119,18 +120,27 @@ export class Track {
       return;
     }
     // As this robot moves, the guesses that keep matching the ranges are the ones to avoid.
-    const guesses = (this.guesses ??= ring(x, y, this.range));
+    const guesses = (this.guesses ??= this.ring(x, y));
     let best = Infinity;
-    for (let k = 0; k < guesses.length; k += 3) {
-      const dx = guesses[k] - x;
-      const dy = guesses[k + 1] - y;
+    for (const guess of guesses) {
+      const dx = guess.x - x;
+      const dy = guess.y - y;
       const apart = length(dx, dy) || 1;
-      guesses[k] += (0.05 * (range - apart) * dx) / apart;
-      guesses[k + 1] += (0.05 * (range - apart) * dy) / apart;
-      guesses[k + 2] += ((range - apart) / (noise + 0.02)) ** 2;
-      best = Math.min(best, guesses[k + 2]);
+      guess.x += (0.05 * (range - apart) * dx) / apart;
+      guess.y += (0.05 * (range - apart) * dy) / apart;
+      guess.misfit += ((range - apart) / (noise + 0.02)) ** 2;
+      best = Math.min(best, guess.misfit);
     }
-    for (let k = 2; k < guesses.length; k += 3) guesses[k] -= best;
+    for (const guess of guesses) guess.misfit -= best;
+  }
+
+  private ring(x: number, y: number): Guess[] {
+    return Array.from({ length: GUESSES }, (_, k) => {
+      const guess = new Guess(this.id, this.radius);
+      guess.x = x + this.range * Math.cos((2 * Math.PI * k) / GUESSES);
+      guess.y = y + this.range * Math.sin((2 * Math.PI * k) / GUESSES);
+      return guess;
+    });
   }
 
   private shift(dx: number, dy: number, share: number): void {
@@ -139,13 +149,4 @@ export class Track {
     this.offsetX += share * dx;
     this.offsetY += share * dy;
   }
-}
-
-function ring(x: number, y: number, radius: number): Float64Array {
-  const guesses = new Float64Array(3 * GUESSES);
-  for (let k = 0; k < GUESSES; k++) {
-    guesses[3 * k] = x + radius * Math.cos((2 * Math.PI * k) / GUESSES);
-    guesses[3 * k + 1] = y + radius * Math.sin((2 * Math.PI * k) / GUESSES);
-  }
-  return guesses;
 }

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { Random } from '../../../controller/random.js';
 import { seeds, simulate, statusOf, variant, worst } from '../../support/fleets.js';
+import { among, block, ring } from '../../support/rooms.js';
 
 function rangeOnly(file) {
   file.defaults.sensor.kind = 'range';
@@ -104,53 +105,12 @@ describe('the ground fleet is contained with no contact', () => {
   );
 });
 
-/** Robots with given starts and hull points, among anchors at the corners of an 8 m square. */
-function among(trips, edit = (file) => void file) {
-  return variant('ground', (file) => {
-    const corners = { a: [-4, -4], b: [4, -4], c: [4, 4], d: [-4, 4] };
-    file.leaders = Object.fromEntries(
-      Object.entries(corners).map(([id, position]) => [id, { position }]),
-    );
-    file.followers = Object.fromEntries(
-      trips.map(([pose, [x, y]], i) => {
-        const weights = Object.entries(corners).map(([id, [cx, cy]]) => [
-          id,
-          ((16 + x * cx) * (16 + y * cy)) / 256,
-        ]);
-        return [`f${i}`, { neighbors: Object.fromEntries(weights), sim: { pose } }];
-      }),
-    );
-    file.sim.duration = 130;
-    file.expect.after = 120;
-    edit(file);
-  });
-}
-
 describe('robots that are in the way', () => {
-  const twenty = (place) => Array.from({ length: 20 }, (_, i) => place(i));
-  const ring = twenty((i) => {
-    const [x, y] = [2 * Math.cos((Math.PI * i) / 10), 2 * Math.sin((Math.PI * i) / 10)];
-    return [
-      [-x, -y, i],
-      [x, y],
-    ];
-  });
-  const block = twenty((i) => {
-    const [x, y] = [0.5 * ((i % 5) - 2), 0.5 * (Math.floor(i / 5) - 1.5)];
-    return [
-      [-1.3 * x, -1.3 * y, i],
-      [x, y],
-    ];
-  });
-
   it.each([
-    ['a ring', among(ring)],
-    ['a ring by range alone', among(ring, (file) => (file.defaults.sensor.kind = 'range'))],
-    ['a block too tight to drive through', among(block)],
-    [
-      'that block with slow motors',
-      among(block, (file) => (file.defaults.sim.robot = { lag: 1.2 })),
-    ],
+    ['a ring', ring(20, 4)],
+    ['a ring by range alone', ring(20, 4, (file) => (file.defaults.sensor.kind = 'range'))],
+    ['a block too tight to drive through', block()],
+    ['that block with slow motors', block((file) => (file.defaults.sim.robot = { lag: 1.2 }))],
   ])('twenty cross %s, and all arrive', (_, file) => {
     for (const seed of seeds(2))
       expect(worst(expectMet(file, { seed }), 'maxError')).toBeLessThan(0.1);

@@ -1,0 +1,141 @@
+import type { Point } from '../../../hal/ports.js';
+import { clamp, length } from '../../tick/vectors.js';
+import { createGoal, type Goal, type VehicleParts } from '../parts.js';
+import type { Moving } from './barriers.js';
+import type { Obstacles } from './obstacles.js';
+import { Route, shortfall } from './route/route.js';
+
+/** Within the first of these distances of its place a robot is parked, until beyond the second. */
+const PARKED = { within: 0.08, until: 0.15 };
+/** The priority of one that is parked on a stand-in for its place. */
+const STAND_IN = -1;
+/** Speed asked for each metre that is left of a route, per second. */
+const APPROACH = 1.5;
+/** While its first plan is being made, it drives on if so many metres ahead are free. */
+const RUN_ON = 0.6;
+/** Metres that count as getting nearer, and seconds without that before it is demoted, and says so. */
+const GAIN = 0.1;
+const STALLED = { demoted: 8, told: 15 };
+/** A stand-in is spoken of if it is this far from the place, and the robot is this near to it. */
+const WORTH_SAYING = { shortfall: 0.06, within: 0.5 };
+
+/** Turns guidance's goal into the next leg of a route, keeps the right of way, and says what is amiss. */
+export class Navigator {
+  readonly route: Route;
+  /**
+   * The length of the whole journey, which does not change as robots push each other back. It is
+   * halved whenever the robot gets nowhere for a while, so that a jam is tried in another order.
+   */
+  priority = 0;
+  private readonly leg = createGoal();
+  private nearest = Infinity;
+  private stalled = 0;
+  private demotions = 0;
+  private journey = 0;
+
+  constructor(
+    private readonly parts: VehicleParts,
+    private readonly self: Moving,
+    private readonly obstacles: Obstacles,
+  ) {
+    this.route = new Route(obstacles, self, parts.spec.rate);
+  }
+
+  /** The goal itself, where the way to it is clear. `lag` is the motors'. */
+  next(goal: Goal, lag: number): Goal {
+    const { route, self, obstacles } = this;
+    const x = self.x + goal.errand[0];
+    const y = self.y + goal.errand[1];
+    obstacles.sort(x, y);
+    route.update(this.parts.clock.now, x, y, goal.hull);
+    this.rank();
+    this.report(x, y);
+    return route.state === 'straight' || this.runsOn(goal) ? goal : this.follow(goal, lag);
+  }
+
+  /** It is not driving, so it has no route to speak of. */
+  pause(): void {
+    const { reporter } = this.parts;
+    reporter.clear('route');
+    if (reporter.status.plan) reporter.status.plan = undefined;
+    this.stalled = 0;
+  }
+
+  private runsOn({ errand }: Goal): boolean {
+    const far = length(errand[0], errand[1]);
+    if (this.route.state !== 'planning' || this.route.plan || far < RUN_ON) return false;
+    return this.obstacles.freeDistance(errand[0] / far, errand[1] / far, RUN_ON) >= RUN_ON;
+  }
+
+  private follow(goal: Goal, lag: number): Goal {
+    const { route, self, leg } = this;
+    const toward = [route.x - self.x, route.y - self.y];
+    const far = route.state === 'planned' ? length(toward[0], toward[1]) : 0;
+    const placeSpeed = route.plan?.obstruction
+      ? 0
+      : length(goal.feedforward[0], goal.feedforward[1]);
+    const left = route.remaining - lag * length(self.vx, self.vy);
+    const speed = clamp(placeSpeed + APPROACH * left, 0, this.parts.spec.robot.maxSpeed);
+    for (let i = 0; i < 2; i++) {
+      const along = far > 0 ? toward[i] / far : 0;
+      leg.errand[i] = along * route.remaining;
+      leg.feedforward[i] = along * placeSpeed;
+      leg.velocity[i] = along * speed;
+    }
+    leg.probe = goal.probe;
+    return leg;
+  }
+
+  private rank(): void {
+    const { remaining, plan } = this.route;
+    if (remaining < (this.priority > 0 ? PARKED.within : PARKED.until)) {
+      this.priority = plan?.obstruction ? STAND_IN : 0;
+      this.journey = this.stalled = this.demotions = 0;
+      this.nearest = Infinity;
+      return;
+    }
+    const before = Math.floor(this.stalled / STALLED.demoted);
+    this.stalled += 1 / this.parts.spec.rate;
+    const { vx, vy } = this.self;
+    // A detour, or a place that moves off, makes the distance grow while all is well.
+    if (remaining < this.nearest - GAIN || length(vx, vy) > 0.7 * this.parts.spec.robot.maxSpeed) {
+      this.nearest = remaining;
+      this.stalled = 0;
+    } else if (Math.floor(this.stalled / STALLED.demoted) > before) this.demotions++;
+    this.journey = Math.max(this.journey, remaining);
+    this.priority = this.journey / 2 ** Math.min(this.demotions, 20);
+  }
+
+  private report(x: number, y: number): void {
+    const { route } = this;
+    const { reporter } = this.parts;
+    if (route.plan || reporter.status.plan) reporter.status.plan = route.plan && route.ahead();
+    const trouble = this.trouble(x, y);
+    if (trouble) reporter.warn('route', 'route', trouble);
+    else reporter.clear('route');
+  }
+
+  private trouble(x: number, y: number): string {
+    const { route, self, obstacles } = this;
+    const { plan } = route;
+    if (route.state === 'no way') {
+      return obstacles.clearance?.blocks(self.x, self.y)
+        ? 'by the map it stands in a wall or a keep-out zone, so it stays where it is'
+        : 'there is no free place that it can reach';
+    }
+    if (this.stalled > STALLED.told)
+      return `it is held up by ${obstacles.nearestTo(self.x, self.y)}`;
+    if (!plan?.obstruction || shortfall(plan) < WORTH_SAYING.shortfall) return '';
+    // From afar, a place may only seem to be taken.
+    if (route.remaining > WORTH_SAYING.within) return '';
+    const why =
+      plan.obstruction === 'taken'
+        ? `is taken by ${obstacles.nearestTo(x, y)}`
+        : 'cannot be reached';
+    return `its place ${why}, so it goes to the nearest free place, ${named(plan.path.at(-1))}`;
+  }
+}
+
+function named(point: Point | undefined): string {
+  return `(${point?.map((value) => value.toFixed(2)).join(', ')})`;
+}

@@ -1,0 +1,109 @@
+import { length } from '../../../tick/vectors.js';
+import type { PlacedScan } from './placed-scan.js';
+
+/** The side of a tile, and the least distance between the points that are kept, in metres. */
+const TILE = 0.4;
+const SPACING = 0.035;
+/** A point this little behind the surface that a scan shows is that surface. */
+const DEPTH = 0.04;
+/** Seconds for which something that has gone out of sight is remembered, and the most tiles. */
+const LIFETIME = 300;
+const MAX_TILES = 4000;
+
+interface Tile {
+  /** Its centre. */
+  readonly x: number;
+  readonly y: number;
+  /** x, y, x, y, ... */
+  readonly points: number[];
+  hitAt: number;
+}
+
+const key = (column: number, row: number): number => (column & 0x7fff) * 0x8000 + (row & 0x7fff);
+
+/**
+ * What scans have shown standing still. What a scan can see replaces what was remembered there, so
+ * an error of the pose smears nothing; what is hidden or out of range is kept.
+ */
+export class ScanMemory {
+  /** In the order in which they were last hit. */
+  private readonly tiles = new Map<number, Tile>();
+
+  get empty(): boolean {
+    return this.tiles.size === 0;
+  }
+
+  clear(): void {
+    this.tiles.clear();
+  }
+
+  /** Drops what the scan sees through, what `moves` says is a moving body, and what is too old. */
+  forget(scan: PlacedScan, reach: number, moves: (x: number, y: number) => boolean): void {
+    for (const [id, tile] of this.tiles) {
+      const { points } = tile;
+      if (length(tile.x - scan.x, tile.y - scan.y) < reach + TILE) {
+        let kept = 0;
+        for (let k = 0; k < points.length; k += 2) {
+          if (scan.beyond(points[k], points[k + 1]) > -DEPTH) continue;
+          if (moves(points[k], points[k + 1])) continue;
+          points[kept++] = points[k];
+          points[kept++] = points[k + 1];
+        }
+        points.length = kept;
+      }
+      const old = scan.time - tile.hitAt > LIFETIME || this.tiles.size > MAX_TILES;
+      if (old || (points.length === 0 && scan.time - tile.hitAt > 1)) this.tiles.delete(id);
+    }
+  }
+
+  add(x: number, y: number, time: number): void {
+    const column = Math.floor(x / TILE);
+    const row = Math.floor(y / TILE);
+    const id = key(column, row);
+    const tile = this.tiles.get(id) ?? {
+      x: (column + 0.5) * TILE,
+      y: (row + 0.5) * TILE,
+      points: [],
+      hitAt: -Infinity,
+    };
+    if (time > tile.hitAt) {
+      tile.hitAt = time;
+      this.tiles.delete(id);
+      this.tiles.set(id, tile);
+    }
+    if (nearest(tile.points, x, y) > SPACING * SPACING) tile.points.push(x, y);
+  }
+
+  /** The distance to the nearest point, or `reach` if that is less. */
+  distance(x: number, y: number, reach: number): number {
+    let least = reach * reach;
+    for (let column = Math.floor((x - reach) / TILE); column * TILE < x + reach; column++) {
+      for (let row = Math.floor((y - reach) / TILE); row * TILE < y + reach; row++) {
+        const tile = this.tiles.get(key(column, row));
+        if (tile) least = Math.min(least, nearest(tile.points, x, y));
+      }
+    }
+    return Math.sqrt(least);
+  }
+
+  /** Calls `visit` with lists that hold all the points within `reach`, and some others. */
+  near(x: number, y: number, reach: number, visit: (points: readonly number[]) => void): void {
+    for (let column = Math.floor((x - reach) / TILE); column * TILE < x + reach; column++) {
+      for (let row = Math.floor((y - reach) / TILE); row * TILE < y + reach; row++) {
+        const tile = this.tiles.get(key(column, row));
+        if (tile) visit(tile.points);
+      }
+    }
+  }
+}
+
+/** The square of the distance. */
+function nearest(points: readonly number[], x: number, y: number): number {
+  let least = Infinity;
+  for (let k = 0; k < points.length; k += 2) {
+    const dx = points[k] - x;
+    const dy = points[k + 1] - y;
+    if (dx * dx + dy * dy < least) least = dx * dx + dy * dy;
+  }
+  return least;
+}

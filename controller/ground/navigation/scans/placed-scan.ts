@@ -1,0 +1,78 @@
+import type { Scan } from '../../../../hal/ports.js';
+import type { VehicleSpec } from '../../../spec.js';
+import { length, wrap } from '../../../tick/vectors.js';
+
+export type Pose = Readonly<Record<'x' | 'y' | 'heading', number>>;
+
+const TURN = 2 * Math.PI;
+
+/** A scan in the fleet's frame: what it hit, and what it saw through. */
+export class PlacedScan {
+  readonly time: number;
+  /** Where the lidar was. */
+  readonly x: number;
+  readonly y: number;
+  /** x, y, x, y, ... in the order of the rays. Hits on the robot's own body are left out. */
+  readonly points: Float64Array;
+  private readonly ranges: Float64Array;
+  /** The direction of the first ray, and the angle from one to the next, with the robot's turn. */
+  private readonly first: number;
+  private readonly step: number;
+
+  /** `poseAt` gives the robot's pose at a time. */
+  constructor(
+    scan: Scan,
+    poseAt: (time: number) => Pose,
+    { mount, maxRange }: NonNullable<VehicleSpec['lidar']>,
+    radius: number,
+  ) {
+    const count = scan.ranges.length;
+    const span = (scan.timeStep ?? 0) * count;
+    this.time = scan.time + span / 2;
+    const [start, middle, end] = [scan.time, this.time, scan.time + span].map(poseAt);
+    const [cos, sin] = [Math.cos(middle.heading), Math.sin(middle.heading)];
+    this.x = middle.x + cos * mount[0] - sin * mount[1];
+    this.y = middle.y + sin * mount[0] + cos * mount[1];
+    this.first = start.heading + mount[2] + scan.angleMin;
+    this.step = scan.angleStep + wrap(end.heading - start.heading) / count;
+    this.ranges = new Float64Array(count).fill(NaN);
+
+    const points = new Float64Array(2 * count);
+    let size = 0;
+    for (let k = 0; k < count; k++) {
+      const range = scan.ranges[k];
+      if (range > maxRange) this.ranges[k] = maxRange;
+      if (!(range > 0 && range <= maxRange)) continue;
+      const x = this.x + range * Math.cos(this.first + k * this.step);
+      const y = this.y + range * Math.sin(this.first + k * this.step);
+      if (length(x - middle.x, y - middle.y) < radius) continue;
+      this.ranges[k] = range;
+      points[size++] = x + (k / count - 0.5) * (end.x - start.x);
+      points[size++] = y + (k / count - 0.5) * (end.y - start.y);
+    }
+    this.points = points.subarray(0, size);
+  }
+
+  /**
+   * How far beyond a point the scan saw, along the rays either side of it and all others that pass
+   * within `width`. Below 0 where the point was hidden, and NaN where no good ray went.
+   */
+  beyond(x: number, y: number, width = 0): number {
+    const { ranges, step } = this;
+    const range = length(x - this.x, y - this.y);
+    const perTurn = TURN / Math.abs(step);
+    const ray = (Math.atan2(y - this.y, x - this.x) - this.first) / step;
+    const at = Math.floor(ray - perTurn * Math.floor(ray / perTurn));
+    const extra = Math.ceil(Math.min(width / range, 0.5) / Math.abs(step)) || 0;
+    const closed = ranges.length > perTurn - 1.5;
+    let least = Infinity;
+    let good = 0;
+    for (let k = at - extra; k <= at + extra + 1; k++) {
+      const reach = ranges[closed ? (k + ranges.length) % ranges.length : k];
+      if (!(reach > 0)) continue;
+      good++;
+      if (reach < least) least = reach;
+    }
+    return good > extra + 1 ? least - range : NaN;
+  }
+}
