@@ -64,7 +64,7 @@ export interface FleetInspection {
   /**
    * Absent when the file or its leaders' model could not be read. If any finding is an error, it
    * holds only the agents whose models are sound, with defaults in place of other faulty values,
-   * and neighbours may be absent, unknown or in a cycle. It is then
+   * and neighbours may be absent, unknown or cut off. It is then
    * fit for further checks, and never for running.
    */
   readonly fleet?: Fleet;

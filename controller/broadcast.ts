@@ -11,6 +11,8 @@ export function copyBroadcast(to: Broadcast, from: Broadcast): void {
   copy(to.output, from.output);
   copy(to.outputRate, from.outputRate);
   copy(to.residual, from.residual);
+  to.hops = from.hops;
+  to.leaderAge = from.leaderAge;
   to.sigma = from.sigma;
   to.radius = from.radius;
   to.lag = from.lag;
@@ -37,6 +39,7 @@ export function soundBroadcast(message: Broadcast, like: Broadcast): boolean {
     message.eta.length === like.eta.length &&
     message.output.length === like.output.length &&
     soundWhereabouts(message) &&
+    Number.isFinite((message.hops ?? 0) + (message.leaderAge ?? 0)) &&
     allFinite(message.eta) &&
     allFinite(message.S) &&
     allFinite(message.D) &&

@@ -51,9 +51,9 @@ export class Follower {
     const { eta, S, D } = hull;
     const blank = createBroadcast(spec.id, spec.leaderStates, spec.model.C.length);
     const { estimate: output, radius } = this.status;
-    // Not a spread, after which V8 would box every time that is stored in a broadcast.
-    this.message = Object.assign(blank, { eta, S, D, output, radius });
-    this.alone = `no neighbour to follow: waiting for ${spec.neighbors.map(({ id }) => id).join(', ')}`;
+    this.message = { ...blank, eta, S, D, output, radius };
+    const lack = neighbors.route ? 'cut off from every leader' : 'no neighbour to follow';
+    this.alone = `${lack}: waiting for ${spec.neighbors.map(({ id }) => id).join(', ')}`;
   }
 
   gains(): Gains {
@@ -82,8 +82,14 @@ export class Follower {
 
     pilot.conclude(command.values, message);
     message.located = status.located;
-    // The paper's plants may be unstable and cannot wait, so they guide from their first tick.
-    message.guiding = spec.robot ? hull.agreed : neighbors.liveWeight > 0;
+    // The paper's plants may be unstable, and robots on a cycle would wait for each other, so both
+    // guide from their first tick.
+    const { route } = neighbors;
+    message.guiding = spec.robot && !route ? hull.agreed : neighbors.liveWeight > 0;
+    if (route?.connected) {
+      message.hops = route.hops;
+      message.leaderAge = route.age;
+    }
     ports.link.send(message);
 
     let squares = 0;

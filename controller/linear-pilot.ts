@@ -5,7 +5,7 @@ import { flat, matrix } from './math/matrix.js';
 import { RelativeFixes } from './observers/relative-fixes.js';
 import { StateObserver } from './observers/state-observer.js';
 import type { FollowerParts, Pilot } from './pilot.js';
-import { addProduct, allFinite, copy, multiply, subtract } from './tick/vectors.js';
+import { addProduct, allFinite, clamp, copy, multiply, subtract } from './tick/vectors.js';
 
 /** Flies the paper's follower: a linear plant that measures y_j - y_i in the shared frame. */
 export class LinearPilot implements Pilot {
@@ -43,7 +43,7 @@ export class LinearPilot implements Pilot {
     const { values } = reading;
     if (!neighbor || values.length !== this.residual.length || !allFinite(values)) return;
     neighbor.seenAt = reading.time;
-    if (!neighbor.live || !neighbor.last.located) return;
+    if (!neighbor.live || !neighbor.upstream || !neighbor.last.located) return;
     if (this.parts.clock.now - reading.time > this.parts.spec.safety.sensorTimeout) return;
     this.sensedAt = Math.max(this.sensedAt, reading.time);
     this.fixes.add(reading, neighbor);
@@ -66,9 +66,12 @@ export class LinearPilot implements Pilot {
   }
 
   steer(command: Float64Array): string {
-    const { policy, learner } = this.parts;
+    const { policy, learner, spec } = this.parts;
     policy.compute(this.observer.state, command);
-    for (let i = 0; i < command.length; i++) command[i] += learner.probe[i];
+    for (let i = 0; i < command.length; i++) {
+      const limit = spec.maxInput?.[i] ?? Infinity;
+      command[i] = clamp(command[i] + learner.probe[i], -limit, limit);
+    }
     if (!learner.attentive) return '';
 
     // xi obeys the model, so learning from it would learn the model back. Use what was measured.

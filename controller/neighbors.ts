@@ -1,5 +1,6 @@
 import { createBroadcast, type Broadcast, type Clock, type NeighborStatus } from '../hal/ports.js';
 import { copyBroadcast, soundBroadcast } from './broadcast.js';
+import { LeaderRoute } from './leader-route.js';
 import type { Reporter } from './reporter.js';
 import type { FollowerSpec } from './spec.js';
 
@@ -13,12 +14,16 @@ export class Neighbor implements NeighborStatus {
   seenAt = -Infinity;
   /** Whether the operator has been told that it is missing. */
   missed = false;
+  /** Whether what it knows of its own place cannot have come from this follower. */
+  upstream = true;
 
   constructor(
     readonly id: string,
     readonly weight: number,
     /** The newest broadcast in which it was guiding. */
     readonly last: Broadcast,
+    /** The `hops` of its edge; 0 unless it shares a cycle with this follower. */
+    readonly plannedHops = 0,
   ) {}
 }
 
@@ -31,6 +36,8 @@ export class Neighbors {
   gathering = true;
   /** When a neighbour last came or went, which moves the hull point. */
   changedAt = -Infinity;
+  /** Only for a follower on a cycle. */
+  readonly route: LeaderRoute | undefined;
   private readonly byId: ReadonlyMap<string, Neighbor>;
   private readonly timeout: number;
   private startedAt = NaN;
@@ -40,11 +47,13 @@ export class Neighbors {
     private readonly clock: Clock,
   ) {
     this.all = spec.neighbors.map(
-      ({ id, weight }) =>
-        new Neighbor(id, weight, createBroadcast(id, spec.leaderStates, spec.model.C.length)),
+      ({ id, weight, hops }) =>
+        new Neighbor(id, weight, createBroadcast(id, spec.leaderStates, spec.model.C.length), hops),
     );
     this.byId = new Map(this.all.map((neighbor) => [neighbor.id, neighbor]));
     this.timeout = spec.safety.neighborTimeout;
+    const onCycle = this.all.some(({ plannedHops }) => plannedHops > 0);
+    this.route = onCycle ? new LeaderRoute(this.all, this.timeout) : undefined;
   }
 
   find(id: string): Neighbor | undefined {
@@ -62,13 +71,15 @@ export class Neighbors {
   update(reporter: Reporter): void {
     const { now } = this.clock;
     if (Number.isNaN(this.startedAt)) this.startedAt = now;
+    this.route?.update(now);
+    const connected = this.route?.connected ?? true;
     let weight = 0;
     let complete = true;
     for (let i = 0; i < this.all.length; i++) {
       const neighbor = this.all[i];
       neighbor.heardAge = Math.max(0, now - neighbor.last.time);
       neighbor.seenAge = Math.max(0, now - neighbor.seenAt);
-      const live = neighbor.heardAge <= this.timeout;
+      const live = connected && neighbor.heardAge <= this.timeout;
       if (live !== neighbor.live) this.changedAt = now;
       neighbor.live = live;
       if (live) weight += neighbor.weight;

@@ -141,6 +141,8 @@ export interface CostSpec {
 
 export interface LearningSpec {
   readonly enabled: boolean;
+  /** What Algorithm 1 iterates on: an identified plant, unless this says the recorded windows. */
+  readonly method?: 'identify' | 'paper';
   readonly initialGain?: Rows;
   /** T of (83), and the length of the exploration, in seconds. Chosen from the plant unless given. */
   readonly window?: number;
@@ -149,12 +151,22 @@ export interface LearningSpec {
   readonly amplitude: number;
 }
 
+export interface Edge {
+  readonly id: string;
+  /** Above 0. */
+  readonly weight: number;
+  /**
+   * Only for a neighbour that follows this follower too, directly or not: the fewest hops to it from
+   * outside their group.
+   */
+  readonly hops?: number;
+}
+
 export interface FollowerSpec {
   readonly role: 'follower';
   readonly id: string;
   readonly rate: number;
-  /** Each weight is above 0. */
-  readonly neighbors: readonly { readonly id: string; readonly weight: number }[];
+  readonly neighbors: readonly Edge[];
   /** The size of the leaders' state, which is all that a follower is told of their model. */
   readonly leaderStates: number;
   /** `known` turns the adaptive observer (35)-(38) into the fixed one (15). */
@@ -166,6 +178,8 @@ export interface FollowerSpec {
   };
   /** For a robot, `robotModel(robot.lag)`. */
   readonly model: LinearModel;
+  /** For a linear plant: the most that each input may be, either way. */
+  readonly maxInput?: readonly number[];
   readonly robot?: RobotSpec;
   readonly start?: readonly [number, number, number];
   readonly sensor: SensorSpec;

@@ -186,6 +186,12 @@ export interface Broadcast {
   priority?: number;
   /** Whether the sender has cause to think that it is not where it says. */
   doubtful?: boolean;
+  /**
+   * From a follower on a cycle: the hops to it from outside its group, and the age at `time` of its
+   * newest word from there.
+   */
+  hops?: number;
+  leaderAge?: number;
 }
 
 export function createBroadcast(id: string, states: number, outputs: number): Broadcast {
@@ -343,6 +349,10 @@ export interface LearntGains {
   readonly K2?: Rows;
   /** The plant as the data showed it, where that clearly differs from the fleet file's. */
   readonly model?: LinearModel;
+  /** The RMS of the observer's smoothed residual in their trial, against which a change is judged. */
+  readonly residual?: number;
+  /** Why a later gain was taken back, and whether these were learnt or are the fleet file's. */
+  readonly takenBack?: { readonly reason: string; readonly learnt: boolean };
 }
 
 export interface GainStore {

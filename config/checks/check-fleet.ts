@@ -2,6 +2,7 @@ import type { FollowerSpec } from '../../controller/spec.js';
 import type { Finding } from '../finding.js';
 import type { Fleet } from '../fleet.js';
 import { listOf } from '../wording.js';
+import { cycleFaults } from './cycles.js';
 import { isSound, type Fault } from './fault.js';
 import { gainFaults } from './gains.js';
 import { depthFaults, overlapFaults, rangeFaults } from './layout.js';
@@ -20,6 +21,7 @@ export function checkFleet(fleet: Fleet): Finding[] {
   const ofLeaders = leaderFaults(fleet.leaderModel);
   const places = placesOf(fleet);
   const layout = [
+    ...cycleFaults(fleet.followers),
     depthFaults(fleet.followers),
     overlapFaults(fleet, places),
     radioFaults(fleet, places),

@@ -1,5 +1,5 @@
 /** Checks of the graph and of where it puts the followers. */
-import { inGraphOrder } from '../../controller/hull-weights.js';
+import { groupsOf, hopsFrom } from '../../controller/hull-weights.js';
 import { svd } from '../../controller/math/least-squares.js';
 import { matrix } from '../../controller/math/matrix.js';
 import type { FollowerSpec } from '../../controller/spec.js';
@@ -15,14 +15,20 @@ const DEEP = 5;
 /** Points within this many metres of a line, RMS, are on it. */
 const IN_LINE = 0.005;
 
-/** One warning, for the follower with the longest path from the leaders. */
+/** One warning, for the follower whose estimate comes by the longest path from the leaders. */
 export function depthFaults(followers: readonly FollowerSpec[]): Map<string, Fault> {
   const depths = new Map<string, number>();
   let deepest = { id: '', depth: 0 };
-  for (const { id, neighbors } of inGraphOrder(followers)) {
-    const depth = 1 + neighbors.reduce((most, peer) => Math.max(most, depths.get(peer.id) ?? 0), 0);
-    depths.set(id, depth);
-    if (depth > deepest.depth) deepest = { id, depth };
+  for (const group of groupsOf(followers)) {
+    const members = new Set(group.map(({ id }) => id));
+    const above = group
+      .flatMap(({ neighbors }) => neighbors)
+      .reduce((most, { id }) => Math.max(most, depths.get(id) ?? 0), 0);
+    for (const [id, hops] of hopsFrom(group, (id) => !members.has(id))) {
+      const depth = above + hops;
+      depths.set(id, depth);
+      if (depth > deepest.depth) deepest = { id, depth };
+    }
   }
   if (deepest.depth <= DEEP) return new Map();
   const fault = warning(

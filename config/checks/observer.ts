@@ -20,7 +20,7 @@ export function observerFaults(spec: FollowerSpec): Fault[] {
   return solving("the observer's gain", ['observer'], remedy, () => {
     const { E, R, mu } = spec.observer;
     const key = ['observer', 'mu'];
-    // In an acyclic graph the eigenvalue in (20) is the follower's own in-degree.
+    // Fixes never go round a cycle, so the eigenvalue in (20) is the follower's own in-degree.
     const degree = inDegree(spec);
     const raise = `Remove mu to get 1 / in-degree, which is ${figure(1 / degree)}.`;
     const faults: Fault[] = [];

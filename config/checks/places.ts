@@ -27,7 +27,7 @@ export interface Place {
 
 const FAR = 1e5;
 
-/** By id, leaders too. A follower on a cycle, or behind a missing agent, has no place. */
+/** By id, leaders too. A follower that no leader reaches, or behind a missing agent, has no place. */
 export function placesOf(fleet: Fleet): Map<string, Place> {
   const S = matrix(fleet.leaderModel.S);
   const D = matrix(fleet.leaderModel.D);

@@ -15,7 +15,7 @@ import type { Context } from './context.js';
 import { resolveEvents } from './events.js';
 import { resolveExpectation } from './expectation.js';
 import { resolveFollower, resolvePlant } from './follower.js';
-import { reportCycles, resolveNeighbors, Roster } from './graph.js';
+import { resolveCycles, resolveNeighbors, Roster } from './graph.js';
 import type { Neighbors } from './graph.js';
 import { resolveLeader, resolveLeaderModel } from './leaders.js';
 import { withLidarSensor } from './lidar.js';
@@ -122,7 +122,7 @@ function resolveAgents(
   const leaders = [...(settings.leaders ?? [])].flatMap(
     ([id, leader]) => resolveLeader(leader, root.at('leaders', id), context) ?? [],
   );
-  const followers: FollowerSpec[] = [];
+  const specs: FollowerSpec[] = [];
   const truths: UnplacedAgent[] = [];
   const graph = new Map<string, Neighbors>();
   for (const [id, written] of settings.followers ?? []) {
@@ -135,10 +135,11 @@ function resolveAgents(
     const spec = resolveFollower(follower, plant, neighbors, place, context);
     const truth = resolveTruth(follower, plant, neighbors, place, context);
     if (!spec || !truth || !graph.has(id)) continue;
-    followers.push(spec);
+    specs.push(spec);
     truths.push(truth);
   }
-  reportCycles(graph, root.at('followers'), report);
+  const edges = resolveCycles(graph, root.at('followers'), report);
+  const followers = specs.map((spec) => ({ ...spec, neighbors: edges.get(spec.id) ?? [] }));
   const formed = withFormation(leaders, followers, root, context);
   return {
     leaders: formed.map(({ spec }) => spec),

@@ -133,6 +133,20 @@ export function resolveSensor(
   });
 }
 
+function resolveMaxInput(
+  written: FollowerSettings['maxInput'],
+  inputs: Size | undefined,
+  place: Place,
+  { report }: Context,
+): readonly number[] | undefined {
+  if (written === undefined || !inputs) return undefined;
+  if (typeof written === 'number') return Array.from({ length: inputs.count }, () => written);
+  if (written.length === inputs.count) return written;
+  const message = `maxInput has ${counted(written.length, 'number')}, but ${inputs.because}`;
+  report.error(place, message, 'Give one number for each input, or one for all of them.');
+  return undefined;
+}
+
 /** A faulty matrix gives way to its default, so that the rest of the follower can be checked. */
 export function resolveFollower(
   settings: FollowerSettings,
@@ -164,6 +178,7 @@ export function resolveFollower(
     place.at('sensor'),
     context,
   );
+  const maxInput = resolveMaxInput(settings.maxInput, inputs, place.at('maxInput'), context);
   if (!model || !leaderModel) return undefined;
   const { kind, ...betas } = context.settings.hullObserver;
   const inDegree = neighbors.reduce((sum, { weight }) => sum + weight, 0);
@@ -176,6 +191,7 @@ export function resolveFollower(
     leaderStates: leaderModel.S.length,
     hullObserver: pool.share({ ...betas, ...(kind === 'fixed' && { known: leaderModel }) }),
     model,
+    ...(maxInput && { maxInput }),
     ...(robot && { robot: pool.share(resolveRobot(robot)) }),
     ...(robot && start && { start }),
     sensor,

@@ -1,4 +1,5 @@
 /** Who the agents are, and who follows whom. */
+import { groupsOf, hopsFrom } from '../../controller/hull-weights.js';
 import type { FollowerSpec } from '../../controller/spec.js';
 import { nameOf } from '../file/report.js';
 import type { Report } from '../file/report.js';
@@ -129,66 +130,39 @@ export function resolveNeighbors(
   return neighbors;
 }
 
-/** A depth-first search with its own stack, as a chain may be as long as the fleet. */
-export function reportCycles(
+/**
+ * Assumption 1: reports each group that no leader reaches, but not those that hang from one. Gives
+ * the graph back with the edges that lie on a cycle marked.
+ */
+export function resolveCycles(
   graph: ReadonlyMap<string, Neighbors>,
   followers: Place,
   report: Report,
-): void {
-  const finished = new Set<string>();
-  const depthOf = new Map<string, number>();
-  const trail: { id: string; next: number }[] = [];
-  const enter = (id: string): void => {
-    if (finished.has(id) || !graph.has(id)) return;
-    depthOf.set(id, trail.length);
-    trail.push({ id, next: 0 });
-  };
-  for (const start of graph.keys()) {
-    enter(start);
-    for (let top = trail.at(-1); top; top = trail.at(-1)) {
-      const neighbor = graph.get(top.id)?.[top.next++]?.id;
-      const depth = neighbor === undefined ? undefined : depthOf.get(neighbor);
-      if (neighbor === undefined) {
-        finished.add(top.id);
-        depthOf.delete(top.id);
-        trail.pop();
-      } else if (depth === undefined) {
-        enter(neighbor);
-      } else {
-        const members = trail.slice(depth, depth + LONGEST_CYCLE_SHOWN).map(({ id }) => id);
-        reportCycle(
-          top.id,
-          members,
-          trail.length - depth,
-          followers.at(top.id, 'neighbors'),
-          report,
-        );
-      }
+): Map<string, Neighbors> {
+  const marked = new Map(graph);
+  for (const group of groupsOf(Array.from(graph, ([id, neighbors]) => ({ id, neighbors })))) {
+    for (const { id, neighbors } of group) {
+      if (!neighbors.some((neighbor) => neighbor.id === id)) continue;
+      const message = `${plain(id)} is its own neighbour, a cycle that says nothing of its place`;
+      report.error(followers.at(id, 'neighbors'), message, 'Remove it from its own neighbors.');
+    }
+    if (group.length === 1) continue;
+    const members = new Set(group.map(({ id }) => id));
+    const hops = hopsFrom(group, (id) => !members.has(id));
+    if (hops.size === 0) {
+      report.error(
+        followers.at(group[0].id, 'neighbors'),
+        `no path leads from a leader to ${listOf([...members].map(plain), 'and', 8)}, which follow only each other, in a cycle`,
+        'Give one of them a leader as a neighbour, or a follower that has such a path (Assumption 1).',
+      );
+      continue;
+    }
+    for (const { id, neighbors } of group) {
+      const edges = neighbors.map((edge) =>
+        members.has(edge.id) ? { ...edge, hops: hops.get(edge.id) } : edge,
+      );
+      marked.set(id, edges);
     }
   }
-}
-
-const LONGEST_CYCLE_SHOWN = 12;
-
-/** `id` follows the first of the members, each of which follows the next. */
-function reportCycle(
-  id: string,
-  members: string[],
-  size: number,
-  place: Place,
-  report: Report,
-): void {
-  if (size === 1) {
-    const message = `${plain(id)} is its own neighbour, which is a cycle`;
-    report.error(place, message, 'Remove it from its own neighbors.');
-    return;
-  }
-  const skipped = size - members.length - 1;
-  const names = [id, ...members.filter((member) => member !== id)].map(plain);
-  const chain = [...names, ...(skipped > 0 ? [`(${skipped} more)`] : []), names[0]].join(' -> ');
-  report.error(
-    place,
-    `the graph has a cycle, in which each follows the next: ${chain}`,
-    `The graph must be acyclic (Assumption 1). Remove one of these edges, such as ${names[1]} from the neighbors of ${names[0]}.`,
-  );
+  return marked;
 }

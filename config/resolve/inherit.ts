@@ -12,7 +12,7 @@ export const KIND_KEYS = {
     ['lidar'],
     ...['pose', 'robot', 'wheels', 'odometry', 'lidar'].map((key) => ['sim', key]),
   ],
-  model: [['model'], ['sim', 'state'], ['sim', 'model']],
+  model: [['model'], ['maxInput'], ['sim', 'state'], ['sim', 'model']],
 } as const;
 
 /** Inherited items keep their identity and their lines. */

@@ -120,6 +120,12 @@ export const followerSchema = z.strictObject({
     },
     'What the gains minimise.',
   ),
+  maxInput: z
+    .union([positive, z.array(positive).min(1)])
+    .optional()
+    .describe(
+      'For a `model`: the most that an input may be, either way. One number for all, or a list of one each. No limit unless given.',
+    ),
   policy: z
     .enum(['exact', 'discounted'])
     .default('exact')
@@ -129,9 +135,15 @@ export const followerSchema = z.strictObject({
   learning: section(
     {
       enabled: z.boolean().default(true).describe('Whether to learn the gains from data.'),
+      method: z
+        .enum(['identify', 'paper'])
+        .default('identify')
+        .describe(
+          '`identify` iterates on the plant that the data show; `paper` on the recorded windows, with no model of the plant, and suffers more from noise.',
+        ),
       window: derived(
         positive,
-        'T, the seconds over which each sample is integrated.',
+        'T, the seconds over which `method: paper` integrates each sample.',
         'chosen from the plant',
       ),
       duration: derived(positive, 'Seconds of exploration.', 'chosen from the plant'),

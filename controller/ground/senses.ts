@@ -12,6 +12,8 @@ import type { Wheels } from './wheels.js';
 
 /** Half the acceleration, in m/s^2, that a neighbour may have had since its last broadcast. */
 const SWERVE = 0.15;
+/** The factor in standard deviation by which one robot is much surer than another. */
+const SURER = 1.5;
 
 /** Hands each reading of a ground robot to the parts that use it. */
 export class Senses {
@@ -163,8 +165,9 @@ export class Senses {
   }
 
   /**
-   * Works out where a neighbour was when it was seen. Only neighbours in the graph fix the pose, so
-   * no robot's error can come back to it as news; and only those that know where they are.
+   * Works out where a neighbour was when it was seen. Only neighbours in the graph that know where
+   * they are fix the pose. One that may have its place from this robot counts only while it is much
+   * the surer of the two, so no robot's error can come back to it as news.
    */
   private placePeer(reading: Reading, neighbor: Neighbor | undefined): PeerPosition | undefined {
     this.sweptAt = Math.max(this.sweptAt, reading.time);
@@ -172,6 +175,8 @@ export class Senses {
     neighbor.seenAt = Math.max(neighbor.seenAt, reading.time);
     const { last } = neighbor;
     if (!neighbor.live || !last.located || last.doubtful) return undefined;
+    const surer = !this.pose.located || SURER * last.sigma < this.pose.sigma;
+    if (!neighbor.upstream && !surer) return undefined;
     const age = reading.time - last.time;
     return {
       x: last.output[0] + age * last.outputRate[0],

@@ -47,6 +47,9 @@ class Consensus {
  *
  * Each tick predicts, then corrects by the exact solution of the consensus term, which never
  * overshoots whatever the gain, degree and period.
+ *
+ * A follower on a cycle joins at its neighbours' values, as its zeros would otherwise go round and
+ * drag the whole group out of the hull. It takes S and D from upstream alone.
  */
 export class HullObserver {
   readonly eta: Float64Array;
@@ -121,11 +124,13 @@ export class HullObserver {
       this.pulled = 0;
     } else {
       this.gather();
-      state.pull(gains.beta2 * degree * h);
+      const joining = this.pulled === 0 && this.neighbors.route !== undefined;
+      const coupling = joining ? Infinity : degree * h;
+      state.pull(gains.beta2 * coupling);
       this.mismatch = state.gap;
       if (!gains.known) {
-        dynamics.pull(gains.beta1 * degree * h);
-        outputs.pull(gains.beta3 * degree * h);
+        dynamics.pull(gains.beta1 * coupling);
+        outputs.pull(gains.beta3 * coupling);
         this.modelKnown =
           dynamics.gap <= 1e-4 * dynamics.size && outputs.gap <= 1e-4 * outputs.size;
       }
@@ -142,6 +147,8 @@ export class HullObserver {
     const eta = this.state.mean;
     const S = this.dynamics.mean;
     const D = this.outputs.mean;
+    let upstreamWeight = 0;
+    for (const { live, upstream, weight } of all) if (live && upstream) upstreamWeight += weight;
     for (let j = 0; j < all.length; j++) {
       if (!all[j].live) continue;
       const { last } = all[j];
@@ -149,9 +156,10 @@ export class HullObserver {
       copy(carried, last.eta);
       flow.apply(last.S, carried, this.time - last.time);
       for (let i = 0; i < eta.length; i++) eta[i] += share * carried[i];
-      if (this.gains.known) continue;
-      for (let i = 0; i < S.length; i++) S[i] += share * last.S[i];
-      for (let i = 0; i < D.length; i++) D[i] += share * last.D[i];
+      if (this.gains.known || !all[j].upstream) continue;
+      const modelShare = all[j].weight / upstreamWeight;
+      for (let i = 0; i < S.length; i++) S[i] += modelShare * last.S[i];
+      for (let i = 0; i < D.length; i++) D[i] += modelShare * last.D[i];
     }
   }
 }

@@ -26,6 +26,8 @@ const SCALARS = ['located', 'guiding', 'sigma', 'radius', 'lag', 'avoiding'] as 
 const extras = {
   doubtful: z.boolean().optional(),
   priority: z.number().optional(),
+  hops: z.int().positive().optional(),
+  leaderAge: z.number().nonnegative().optional(),
 } satisfies { [Key in Exclude<keyof Broadcast, Core>]: z.ZodType<Broadcast[Key]> };
 const EXTRAS = Object.keys(extras) as (keyof typeof extras)[];
 

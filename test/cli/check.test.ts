@@ -28,7 +28,7 @@ const badGain: Edit = ['initialGain: [[1, 5]]', 'initialGain: [[-1, -5]]'];
 
 describe('corral check', () => {
   it.each<[string, Edit, RegExp]>([
-    ['a cycle', ['[l5, l6]', '[l5, f3]'], /cycle/],
+    ['a follower that follows itself', ['[l5, l6]', '[l5, f1]'], /f1 is its own neighbour/],
     ['an unknown neighbour', ['[f1, l6]', '[f1, l9]'], /f2: .*l9/],
     ['a follower with no neighbour', ['[f3, l7]', '[]'], /f4: .*neighbo/],
     ['a negative weight', ['[f1, l6]', '{ f1: -1, l6: 1 }'], /f2: .*-1/],

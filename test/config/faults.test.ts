@@ -130,30 +130,34 @@ describe("the fleet's faults", () => {
     expect(texts(text, '')).toEqual([expect.stringMatching(pattern)]);
   });
 
-  it('names the members of a cycle, and not those that hang from it', () => {
+  it('names the members of a cycle that no leader reaches, and not those that hang from it', () => {
     const graph =
-      'e: { neighbors: [f] }, f: { neighbors: [a, g] }, g: { neighbors: [h] }, h: { neighbors: [f] }';
+      'e: { neighbors: [f] }, f: { neighbors: [g] }, g: { neighbors: [h] }, h: { neighbors: [f] }';
     expect(texts(`defaults: { robot: {} }\nfollowers: { ${graph} }`)).toEqual([
-      expect.stringContaining(': h -> f -> g -> h |'),
+      expect.stringContaining('no path leads from a leader to f, g and h,'),
     ]);
   });
 
-  it('finds a cycle exactly when no order of the followers exists', () => {
-    const graphs = fc.array(fc.uniqueArray(fc.nat(5), { maxLength: 2 }), {
+  it('accepts a graph exactly when a leader reaches every follower', () => {
+    const graphs = fc.array(fc.uniqueArray(fc.nat(5), { minLength: 1, maxLength: 2 }), {
       minLength: 6,
       maxLength: 6,
     });
     fc.assert(
       fc.property(graphs, (graph) => {
-        let ordered: number[] = [];
+        // A follower that draws its own number follows the leader instead.
+        let reached: number[] = [];
         for (let pass = 0; pass < 6; pass++) {
-          ordered = [...graph.keys()].filter((i) => graph[i].every((j) => ordered.includes(j)));
+          reached = [...graph.keys()].filter((i) =>
+            graph[i].some((j) => j === i || reached.includes(j)),
+          );
         }
         const followers = graph.map(
-          (edges, i) => `${i}: { robot: {}, neighbors: [${['a', ...edges].join(', ')}] }`,
+          (edges, i) =>
+            `${i}: { robot: {}, neighbors: [${edges.map((j) => (j === i ? 'a' : j)).join(', ')}] }`,
         );
         expect(findingsOf(`followers: { ${followers.join(', ')} }`).length > 0).toBe(
-          ordered.length < 6,
+          reached.length < 6,
         );
       }),
       { seed: 2, numRuns: 60 },

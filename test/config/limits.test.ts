@@ -22,7 +22,7 @@ describe('large fleets', () => {
   it('may have a cycle longer than the call stack is deep', () => {
     const ring = repeated(12_000, (i) => `  ${i}: {neighbors: [${(i + 1) % 12_000}]}`);
     expect(findingsOf(`defaults: { robot: {} }\nfollowers:\n${ring}`)).toMatchObject([
-      { message: expect.stringMatching(/11999 -> 0 -> 1 .* 11 -> \(11987 more\) -> 11999$/) },
+      { message: expect.stringMatching(/no path .* to 0, 1, .* 7 and 11992 more/) },
     ]);
   });
 });
