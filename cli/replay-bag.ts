@@ -1,10 +1,11 @@
 /** `corral replay` on a rosbag2 recording. */
 import type { Fleet } from '../config/fleet.js';
 import { InputError } from '../config/input-error.js';
+import { filesOf } from '../monitor/bag/bag.js';
 import { BagReadings } from '../runtime/bag/readings.js';
 import { replayReadings, type BagReplayResult, type RobotReplay } from '../runtime/bag/replay.js';
 import { formatTable } from './table.js';
-import { TraceWriter } from './trace.js';
+import { protectInputs, TraceWriter } from './trace.js';
 
 const MOST_WARNINGS = 30;
 
@@ -27,6 +28,7 @@ export function replayBag(
     result = replayReadings(fleet, bag, {
       state({ time, id, located, estimate }) {
         if (flags.trace === undefined) return;
+        if (!trace) protectInputs(flags.trace, ...filesOf(path));
         trace ??= new TraceWriter(flags.trace, 2);
         if (located) trace.write(time, id, estimate);
       },

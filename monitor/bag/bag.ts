@@ -58,7 +58,7 @@ export class Bag {
 }
 
 /** By their names, and not by metadata.yaml, which a recorder that was killed has not written. */
-function filesOf(path: string): string[] {
+export function filesOf(path: string): string[] {
   const folder = basename(path) === 'metadata.yaml' ? dirname(path) : path;
   if (!unlessUnreadable(path, () => statSync(folder)).isDirectory()) return [path];
   const names = unlessUnreadable(path, () => readdirSync(folder)).filter((n) => BAG_FILE.test(n));

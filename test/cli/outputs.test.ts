@@ -5,7 +5,14 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { RunOutputs } from '../../dist/cli/outputs.js';
 import { InputError, loadFleet } from '../../dist/index.js';
-import { dataFleet, dataPath, HOSTILE, troubledLine, yard } from '../monitor/fleets.js';
+import {
+  dataFleet,
+  dataPath,
+  furnishedYard,
+  HOSTILE,
+  troubledLine,
+  yard,
+} from '../monitor/fleets.js';
 import { hasChromium, openPage, startBrowser } from '../support/browser.js';
 import { corral, scratch } from '../support/cli.js';
 import { save } from '../support/fleets.js';
@@ -56,6 +63,20 @@ describe.skipIf(!hasChromium)('the report and the JUnit file', () => {
         const y = Number(path.split(' ').at(-1));
         return warp(v0) + ((y - y0) / (y1 - y0)) * (warp(v1) - warp(v0));
       });
+
+  test('a run in a room shows the map under its scans, a plan, and why a robot stopped', async () => {
+    const { page } = await run(furnishedYard(scratch()));
+    expect(await page.textContent('#troubles')).toMatch(/ended stopped *no (sightings|scan)/);
+    const room = page.locator('section:has(> h2:text("The room"))');
+    const [map, scans] = await Promise.all(
+      ['image', '.scan'].map((one) => room.locator(one).boundingBox()),
+    );
+    // The lowest thing that a lidar can see is the wall, in the lowest of the map's 60 rows.
+    const wall = map.y + (59 / 60) * map.height;
+    expect(Math.abs(scans.y + scans.height - wall)).toBeLessThan(map.height / 20);
+    expect(await room.locator('.obstacle').count()).toBe(1);
+    expect(await room.locator('.plan').count()).toBeGreaterThan(0);
+  });
 
   test('a ground run that passes has every figure, and shows a hostile name as text', async () => {
     const fleet = { ...yard(), name: '<b>&"', expect: { rmsError: 5, minClearance: 0 } };

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { openSync, readFileSync, writeFileSync } from 'node:fs';
+import { openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { z } from 'zod';
@@ -8,7 +8,7 @@ import { InputError } from '../../dist/index.js';
 import { McapFileWriter } from '../../dist/monitor/recording/mcap-writer.js';
 import { Recording } from '../../dist/monitor/recording/reader.js';
 import { BlockingSink } from '../../dist/monitor/recording/sinks.js';
-import { dataPath, troubledLine } from '../monitor/fleets.js';
+import { dataPath, furnishedYard, troubledLine } from '../monitor/fleets.js';
 import { openIndexed, parse } from '../monitor/recording/standard-reader.js';
 import { corral, root, scratch } from '../support/cli.js';
 import { save, variant } from '../support/fleets.js';
@@ -142,6 +142,17 @@ test('a ground robot that learns, goes blind and is muted replays bit for bit', 
   expect(status, stderr).toBe(0);
   expect(JSON.parse(stdout).followers.f1.learning.status).toMatch(/adopted|rejected/);
   expect(await replay(path)).toMatchObject({ identical: true, agents: { f1: { ticks: 1401 } } });
+});
+
+test('a lidar robot in a room replays bit for bit once its map has gone from the disk', async () => {
+  const folder = scratch();
+  const path = join(scratch(), 'run.mcap');
+  const { status, stderr } = await corral(['sim', furnishedYard(folder), '--record', path]);
+  expect(status, stderr).toBe(0);
+  rmSync(folder, { recursive: true });
+  const inputs = await (await openIndexed(path)).bodies('/f1/inputs');
+  expect(inputs.flatMap(({ readings }) => readings).some(({ kind }) => kind === 'scan')).toBe(true);
+  expect(await replay(path)).toMatchObject({ status: 0, identical: true, sameFleet: true });
 });
 
 test('a version-1 recording replays whole, and is known to be of another controller', async () => {

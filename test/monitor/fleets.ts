@@ -1,4 +1,5 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { parse } from 'yaml';
 
 export const dataPath = (name: string) => new URL(`data/${name}`, import.meta.url).pathname;
@@ -37,6 +38,24 @@ export function yard() {
     },
     sim: { duration: 600 },
   };
+}
+
+/**
+ * Saves the yard in `folder`, with lidars, a box in the way of f1, and a map whose one wall runs
+ * along y = -1. The other robot goes blind.
+ */
+export function furnishedYard(folder: string) {
+  const cells = Buffer.alloc(80 * 60, 254).fill(0, 80 * 59);
+  writeFileSync(join(folder, 'yard.pgm'), Buffer.concat([Buffer.from('P5 80 60 255\n'), cells]));
+  const map = { image: 'yard.pgm', resolution: 0.1, origin: [-2, -1.1, 0], negate: 0 };
+  const thresholds = { occupied_thresh: 0.65, free_thresh: 0.25 };
+  writeFileSync(join(folder, 'yard.yaml'), JSON.stringify({ ...map, ...thresholds }));
+  const fleet = yard();
+  Object.assign(fleet.defaults, { lidar: { rate: 5 } });
+  const events = [{ at: 3, agent: HOSTILE, fault: 'blind' }];
+  const sim = { duration: 7, events, obstacles: [{ at: [0.35, 0.85], size: [0.2, 0.3] }] };
+  writeFileSync(join(folder, 'fleet.json'), JSON.stringify({ ...fleet, map: 'yard.yaml', sim }));
+  return join(folder, 'fleet.json');
 }
 
 /** The carts of line.yaml, learning briefly on a bad network, with a crash early on. */

@@ -98,6 +98,41 @@ test('only a halted answer to this very stop counts as an acknowledgement', () =
   expect(view.snapshot().order.missing).toEqual(['f2', 'f3', 'f4']);
 });
 
+test('scans fade when they stop coming, and of a crowd only the one picked is sent', () => {
+  const { world, view } = watch();
+  const scanning = (picked?: string) =>
+    view.snapshot(0, picked).robots.flatMap(({ id, view }) => (view?.scan.length ? id : []));
+  const report = (id: string) => {
+    view.state(follower(id, [0, 0]));
+    view.view({ id, timestamp: 0, scan: [1, 2], plan: [], way: [] });
+  };
+  ['f1', 'f2'].forEach(report);
+  expect(scanning()).toEqual(['f1', 'f2']);
+  for (let i = 3; i < 50; i++) report(`f${i}`);
+  expect(scanning('f7')).toEqual(['f7']);
+  world.now = 3;
+  view.state(follower('f7', [0, 0]));
+  expect(scanning('f7')).toEqual([]);
+});
+
+test('the mission is as the leader that is worst off tells it, while that one is heard', () => {
+  const { world, view } = watch();
+  const tell = (id: string, state: string, reason = '') =>
+    view.state(
+      leader(id, [0, 0], { mission: { state, reason, goal: [1, 2], length: 5, remaining: 3 } }),
+    );
+  tell('a', 'moving');
+  tell('b', 'holding', 'f3 lags');
+  expect(view.snapshot().mission).toMatchObject({
+    state: 'holding',
+    reason: 'f3 lags',
+    goal: [1, 2],
+  });
+  world.now = 10;
+  tell('a', 'moving');
+  expect([view.snapshot().mission.state, view.steered]).toEqual(['moving', ['a', 'b']]);
+});
+
 test("a flood of names, events and long texts is bounded, and leaves room for the fleet's own", () => {
   const { world, view, robot } = watch(['f1']);
   for (let i = 0; i < MAX_UNLISTED + 50; i++) {

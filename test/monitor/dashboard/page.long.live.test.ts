@@ -6,6 +6,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { agentTopic } from '../../../hal/mqtt/topics.js';
 import { followerColor } from '../../../monitor/drawing/palette.js';
 import { hasChromium, openPage, startBrowser } from '../../support/browser.js';
+import { example } from '../../support/cli.js';
 import { hasMosquitto, startMosquitto } from '../../support/mosquitto.js';
 import { HOSTILE } from '../fleets.js';
 import { conditions, eventually, LEADER_COLOR, patches, serve } from './rig.js';
@@ -162,7 +163,7 @@ describe.skipIf(!hasMosquitto || !hasChromium)('corral monitor without a fleet f
 
 describe.skipIf(!hasChromium)('corral live', () => {
   test('runs the ground fleet; a leader can be dragged, and a fault injected', async () => {
-    const live = await serve(['live']);
+    const live = await serve(['live', example('ground')]);
     onTestFinished(async () => void (await live.close()));
     const page = await open(live.url);
     await eventually(() => page.textContent('#tile-running dd')).toBe('10 / 10');

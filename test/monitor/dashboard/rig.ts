@@ -28,11 +28,14 @@ export async function conditions(page: Page): Promise<Record<string, string>> {
   return Object.fromEntries(rows);
 }
 
-/** The solid patches of one colour on the map, in the page's pixels; thin lines and text are not. */
-export function patches(page: Page, color: string) {
+/**
+ * The solid patches of one colour on the map, in the page's pixels. Thin lines and text are not,
+ * unless the `margin` that each pixel must have is 0.
+ */
+export function patches(page: Page, color: string, margin = 1) {
   return page.$eval(
     '#map',
-    (canvas: HTMLCanvasElement, hex) => {
+    (canvas: HTMLCanvasElement, { hex, m }) => {
       const { width, height } = canvas;
       const pixels = new DataView(
         canvas.getContext('2d').getImageData(0, 0, width, height).data.buffer,
@@ -42,7 +45,7 @@ export function patches(page: Page, color: string) {
       const found = [];
       for (let y = 1; y < height - 1; y++) {
         for (let x = 1; x < width - 1; x++) {
-          if (!(is(x, y) && is(x - 1, y) && is(x + 1, y) && is(x, y - 1) && is(x, y + 1))) continue;
+          if (!(is(x, y) && is(x - m, y) && is(x + m, y) && is(x, y - m) && is(x, y + m))) continue;
           const near = found.find((one) => Math.hypot(one[0].x - x, one[0].y - y) < 40);
           if (near) near.push({ x, y });
           else found.push([{ x, y }]);
@@ -52,7 +55,7 @@ export function patches(page: Page, color: string) {
       const mean = (points, key) => points.reduce((sum, p) => sum + p[key], 0) / points.length;
       return found.map((points) => ({ x: left + mean(points, 'x'), y: top + mean(points, 'y') }));
     },
-    color,
+    { hex: color, m: margin },
   );
 }
 
