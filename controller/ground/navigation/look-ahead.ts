@@ -13,11 +13,11 @@ const REGRET = {
   amongOthers: { slower: 0, left: 0, change: 0.85 },
 };
 /** What a conflict costs, with each kind of obstacle. */
-const COST = { robot: 2, unyielding: 6, wall: 2 };
+const COST = { robot: 2, unyielding: 12, wall: 2 };
 /** The most that conflicts with robots of less priority cost, as a share of the wished speed. */
 const INSISTENCE = 0.7;
 /** Metres of berth beyond the standoff, and the share of its way here by which one that will not yield may stray. */
-const BERTH = { metres: 0.04, stray: 0.2 };
+const BERTH = { metres: 0.04, stray: 0.15 };
 
 /** The velocities that are tried: turns from the wish, in radians, and shares of the top speed. */
 const TURNS = [0, 0.17, 0.35, 0.55, 0.8, 1.05, 1.3, 1.57, 1.95, 2.4]
@@ -172,7 +172,7 @@ export class LookAhead {
   }
 }
 
-/** 0 if the velocity keeps clear of the body. The sooner and deeper the conflict, the nearer to 1. */
+/** 0 if the velocity keeps clear of the body. The sooner and deeper the conflict, the more. */
 function conflict(encounter: Encounter, vx: number, vy: number): number {
   const { x, y, radius, horizon } = encounter;
   const closeX = vx - encounter.vx;
@@ -181,7 +181,8 @@ function conflict(encounter: Encounter, vx: number, vy: number): number {
   if (closing <= 0) return 0;
   const squared = closeX * closeX + closeY * closeY;
   const nearestAt = Math.min(horizon, closing / squared);
-  const depth = 1 - length(x - nearestAt * closeX, y - nearestAt * closeY) / radius;
+  const miss = length(x - nearestAt * closeX, y - nearestAt * closeY);
+  const depth = (radius - miss) / encounter.body.standoff;
   if (depth <= 0) return 0;
   const outside = x * x + y * y - radius * radius;
   const meetsAt = (closing - Math.sqrt(closing * closing - squared * outside)) / squared;

@@ -5,7 +5,7 @@ import { stoppingDistance, type Barriers } from './barriers.js';
 import type { Body } from './body.js';
 import type { Pose } from './scans/placed-scan.js';
 import { Scans } from './scans/scans.js';
-import type { Walker } from './scans/walkers.js';
+import type { Walker } from './scans/walker.js';
 import { SIGMAS, type Surroundings } from './surroundings.js';
 
 /** Room to spare beyond this many metres makes no difference to anything. */

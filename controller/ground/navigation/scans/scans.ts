@@ -4,7 +4,8 @@ import { clamp, length, wrap } from '../../../tick/vectors.js';
 import type { Body } from '../body.js';
 import { ScanMemory } from './memory.js';
 import { PlacedScan, type Pose } from './placed-scan.js';
-import { Walkers, type Walker } from './walkers.js';
+import type { Walker } from './walker.js';
+import { Walkers } from './walkers.js';
 
 /** Seconds of poses that are kept to place late scans by. */
 const HISTORY = 1.5;

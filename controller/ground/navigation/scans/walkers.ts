@@ -1,97 +1,20 @@
 import type { Point } from '../../../../hal/ports.js';
-import { boxAround } from '../../../room/polygon.js';
-import { clamp, length } from '../../../tick/vectors.js';
-import { BRAKING, DELAY, type Moving } from '../barriers.js';
-import { Body } from '../body.js';
+import { length } from '../../../tick/vectors.js';
 import type { PlacedScan } from './placed-scan.js';
+import { middle, RADIUS, Walker } from './walker.js';
 
 /** A hit is an arrival if an earlier scan saw this far beyond it, and this far to either side. */
 const ARRIVAL = { depth: 0.1, width: 0.04 };
 /** Seconds of scans that arrivals are judged by, and for which a walker may hide or stand. */
 const WINDOW = 0.9;
-/** Seconds that a velocity is fitted to: a whole stride, or the swing of the legs would show in it. */
-const FITTED = 1.5;
-/** Hits within this many metres of each other are one walker, which has two legs. */
+/** Hits in turn are one surface within the first of these metres, and two legs within the second. */
+const SURFACE = 0.2;
 const STRIDE = 0.45;
-/** A person is this wide at least, whatever shows, and passing within NEAR_MISS counts as touching. */
-const MIN_RADIUS = 0.2;
-const NEAR_MISS = 0.02;
-/** The fastest walker, and the slowest: a speed, plus a share of the range for the heading's noise. */
-const FASTEST = 2.5;
-const SLOWEST = { speed: 0.08, perMetre: 0.04 };
 const MAX_WALKERS = 24;
 
-/** Something that scans show moving. */
-export class Walker extends Body {
-  /** Whether it has been seen often enough, and fast enough, to be believed. */
-  confirmed = false;
-  /** When it last was. */
-  movedAt: number;
-  hits: Point[] = [];
-  private fixes: { time: number; x: number; y: number }[] = [];
+const apart = (a: Point, b: Point): number => length(a[0] - b[0], a[1] - b[1]);
 
-  constructor(
-    [x, y]: Point,
-    private time: number,
-  ) {
-    super('', MIN_RADIUS);
-    this.x = x;
-    this.y = y;
-    this.movedAt = time;
-  }
-
-  /** How far from its centre an arrival may be and still be its own. */
-  gate(now: number): number {
-    const unknown = this.fixes.length === 1 ? FASTEST * (now - this.fixes[0].time) : 0;
-    return Math.max(STRIDE, this.radius + unknown);
-  }
-
-  advance(now: number): void {
-    this.x += (now - this.time) * this.vx;
-    this.y += (now - this.time) * this.vy;
-    this.time = now;
-  }
-
-  /** Fits a disc to its hits, which are on the near side, and a velocity to the last such discs. */
-  fit(scan: PlacedScan): void {
-    const { hits } = this;
-    if (hits.length === 0) return;
-    // The middle of their extent, since the nearer leg takes most of the rays.
-    const { left, bottom, right, top } = boxAround(hits);
-    const [x, y] = [(left + right) / 2, (bottom + top) / 2];
-    const spread = hits.reduce((most, hit) => Math.max(most, length(hit[0] - x, hit[1] - y)), 0);
-    this.radius = clamp(Math.max(spread, 0.9 * this.radius), MIN_RADIUS, STRIDE);
-    const fixes = this.fixes.filter(({ time }) => scan.time - time <= FITTED);
-    this.fixes = fixes;
-    fixes.push({ time: scan.time, x, y });
-    const middle = mean(fixes, ({ time }) => time);
-    const variance = mean(fixes, ({ time }) => (time - middle) ** 2) || Infinity;
-    this.vx = mean(fixes, (fix) => (fix.time - middle) * (fix.x - x)) / variance;
-    this.vy = mean(fixes, (fix) => (fix.time - middle) * (fix.y - y)) / variance;
-    const range = length(x - scan.x, y - scan.y);
-    this.x = x + (0.6 * spread * (x - scan.x)) / range;
-    this.y = y + (0.6 * spread * (y - scan.y)) / range;
-    const speed = length(this.vx, this.vy);
-    if (fixes.length < 3 || speed < SLOWEST.speed + SLOWEST.perMetre * range) return;
-    if (speed > FASTEST) return;
-    this.confirmed = true;
-    this.movedAt = scan.time;
-  }
-
-  /**
-   * Whether a robot must stop for it: one that will not get clear, by the velocity that it has and
-   * the one that it intends, has to be standing by the time the walker arrives.
-   */
-  halts(self: Moving, intent: Float64Array, radius: number, lag: number): boolean {
-    const [dx, dy] = [this.x - self.x, this.y - self.y];
-    const [vx, vy] = [this.vx - (self.vx + intent[0]) / 2, this.vy - (self.vy + intent[1]) / 2];
-    const stopping = DELAY + 2 * lag + length(self.vx, self.vy) / BRAKING;
-    const when = clamp(-(dx * vx + dy * vy) / (vx * vx + vy * vy || 1), 0, stopping);
-    return length(dx + when * vx, dy + when * vy) < radius + this.radius + NEAR_MISS;
-  }
-}
-
-/** Finds what moves: hits where earlier scans saw free floor. Walls and furniture never are. */
+/** Finds what moves by its arrivals: hits where earlier scans saw free floor. A wall has none. */
 export class Walkers {
   all: Walker[] = [];
   private earlier: PlacedScan[] = [];
@@ -101,35 +24,53 @@ export class Walkers {
     this.earlier = [];
   }
 
-  /** `hits` are those of the scan's points that no known body explains. */
+  /** `hits` are those of the scan's points that no known body explains, in the order of the rays. */
   update(scan: PlacedScan, hits: readonly Point[]): void {
+    for (const walker of this.all) walker.advance(scan.time);
+    const unmatched = new Set(this.all);
+    for (const group of this.groups(hits)) {
+      const at = middle(group);
+      const off = (walker: Walker): number => apart(at, [walker.x, walker.y]);
+      const near = [...unmatched].filter((walker) => off(walker) < walker.gate);
+      const match = near.sort((a, b) => +b.confirmed - +a.confirmed || off(a) - off(b)).at(0);
+      if (match) {
+        unmatched.delete(match);
+        match.fit(group, scan);
+      } else if (this.all.length < MAX_WALKERS) this.all.push(new Walker(group, scan));
+    }
+    this.all = this.all.filter(({ movedAt }) => scan.time - movedAt <= WINDOW);
+    this.earlier = [...this.earlier.filter(({ time }) => scan.time - time < WINDOW), scan];
+  }
+
+  /** The hits of each thing that may be moving. */
+  private groups(hits: readonly Point[]): Point[][] {
+    const groups: { readonly at: Point; readonly hits: Point[] }[] = [];
+    for (let start = 0, end = 1; start < hits.length; end++) {
+      if (end < hits.length && apart(hits[end - 1], hits[end]) < SURFACE) continue;
+      const moving = this.movingPart(hits.slice(start, end));
+      start = end;
+      if (moving.length === 0) continue;
+      const at = middle(moving);
+      const group = groups.find((other) => apart(other.at, at) < STRIDE);
+      if (group) group.hits.push(...moving);
+      else groups.push({ at, hits: moving });
+    }
+    return groups.map((group) => group.hits);
+  }
+
+  /** A small surface moves as a whole. Of a large one, such as a person against a wall, a part may. */
+  private movingPart(surface: Point[]): Point[] {
     const { earlier } = this;
     const references = earlier.length > 1 ? [earlier[0], earlier[earlier.length - 1]] : earlier;
-    for (const walker of this.all) {
-      walker.advance(scan.time);
-      walker.hits = [];
-    }
-    for (const hit of hits) {
-      const [x, y] = hit;
-      const arrived = references.some((old) => old.beyond(x, y, ARRIVAL.width) > ARRIVAL.depth);
-      let owner: Walker | undefined;
-      let nearest = Infinity;
-      for (const walker of this.all) {
-        const apart = length(walker.x - x, walker.y - y);
-        const gate = arrived ? walker.gate(scan.time) : walker.confirmed ? 1.5 * walker.radius : 0;
-        if (apart < Math.min(gate, nearest)) [owner, nearest] = [walker, apart];
-      }
-      if (!owner && arrived && this.all.length < MAX_WALKERS) {
-        this.all.push((owner = new Walker(hit, scan.time)));
-      }
-      owner?.hits.push(hit);
-    }
-    for (const walker of this.all) walker.fit(scan);
-    this.all = this.all.filter(({ movedAt }) => scan.time - movedAt <= WINDOW);
-    this.earlier = [...earlier.filter(({ time }) => scan.time - time < WINDOW), scan];
+    const arrivals = surface.filter(([x, y]) =>
+      references.some((old) => old.beyond(x, y, ARRIVAL.width) > ARRIVAL.depth),
+    );
+    const at = middle(surface);
+    if (surface.some((hit) => apart(hit, at) > RADIUS.most)) return arrivals;
+    // One that walks away arrives only where it had hidden the floor itself.
+    const expected = this.all.some(
+      ({ confirmed, x, y, radius }) => confirmed && apart(at, [x, y]) < radius,
+    );
+    return arrivals.length > 0 || expected ? surface : [];
   }
-}
-
-function mean<T>(items: readonly T[], value: (item: T) => number): number {
-  return items.reduce((sum, item) => sum + value(item), 0) / items.length;
 }
