@@ -3,20 +3,15 @@ import {
   type Broadcast,
   type NodeStatus,
   type Ports,
-  type Position,
   type Reading,
 } from '../hal/ports.js';
+import { PositionFilter } from './leaders/position-filter.js';
 import { Reporter } from './reporter.js';
 import type { LeaderSpec } from './spec.js';
 import { Flow } from './tick/flow.js';
-import { allFinite, copy, length, multiply } from './tick/vectors.js';
+import { allFinite, copy, multiply } from './tick/vectors.js';
 
-/** How quickly, in rad/s, the velocity of a driven leader follows its reported positions. */
-const BANDWIDTH = 4;
-/** A report this many metres from where it was expected is a relocalisation, not motion. */
-const JUMP = 0.75;
-
-/** A leader's node. It drives nothing: it knows where it is, and says so. */
+/** The node of a leader that Corral does not steer. It drives nothing: it knows where it is, and says so. */
 export class Leader {
   readonly status: NodeStatus;
   private readonly reporter: Reporter;
@@ -27,6 +22,7 @@ export class Leader {
   private sensedAt = -Infinity;
   private readonly slope: Float64Array;
   private readonly flow: Flow;
+  private readonly filter: PositionFilter;
   private readonly silence: string;
 
   constructor(
@@ -44,6 +40,7 @@ export class Leader {
     if (spec.motion !== 'driven') this.state.set(spec.state);
     this.slope = new Float64Array(S.length);
     this.flow = new Flow(S.length);
+    this.filter = new PositionFilter(this.state, spec.safety.sensorTimeout);
     this.silence = `no report of its position in the last ${spec.safety.sensorTimeout} s`;
   }
 
@@ -94,26 +91,10 @@ export class Leader {
       copy(this.state, reading.values);
     } else if (reading.kind === 'position' && this.spec.motion === 'driven') {
       if (!Number.isFinite(reading.x + reading.y)) return;
-      this.track(reading);
+      this.filter.update(reading);
+      const { sigma = 0 } = reading;
+      if (sigma >= 0 && sigma < Infinity) this.status.sigma = this.message.sigma = sigma;
     } else return;
     this.stateTime = this.sensedAt = reading.time;
-  }
-
-  /** A critically damped alpha-beta filter, with gains for whatever time has passed. */
-  private track({ time, x, y }: Position): void {
-    const { state } = this;
-    const h = time - this.sensedAt;
-    const dx = x - (state[0] + h * state[2]);
-    const dy = y - (state[1] + h * state[3]);
-    if (h > this.spec.safety.sensorTimeout || length(dx, dy) > JUMP) {
-      state.set([x, y, 0, 0]);
-      return;
-    }
-    const pole = Math.exp(-BANDWIDTH * h);
-    const beta = (1 - pole) ** 2 / h;
-    state[0] = x - pole * pole * dx;
-    state[1] = y - pole * pole * dy;
-    state[2] += beta * dx;
-    state[3] += beta * dy;
   }
 }
