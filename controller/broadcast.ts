@@ -18,6 +18,8 @@ export function copyBroadcast(to: Broadcast, from: Broadcast): void {
   to.lag = from.lag;
   to.avoiding = from.avoiding;
   copy(to.errand, from.errand);
+  to.standby = from.standby;
+  to.formation = from.formation;
   to.priority = from.priority;
   to.doubtful = from.doubtful;
 }

@@ -90,6 +90,7 @@ export class Follower {
       message.hops = route.hops;
       message.leaderAge = route.age;
     }
+    message.standby = neighbors.standby || undefined;
     ports.link.send(message);
 
     let squares = 0;
@@ -115,7 +116,9 @@ export class Follower {
     if (!obstacle && clock.now - this.brokeAt < RECOVERY) obstacle = NOT_FINITE;
 
     clear(values);
-    const search = obstacle ? '' : this.pilot.steer(values);
+    // A plant that is not a robot may be unstable, and cannot wait for an order.
+    const waits = neighbors.standby && this.parts.spec.robot !== undefined;
+    const search = obstacle || waits ? '' : this.pilot.steer(values);
     if (!allFinite(values) || !allFinite(hull.target) || !allFinite(this.status.estimate)) {
       obstacle ||= NOT_FINITE;
       this.brokeAt = clock.now;

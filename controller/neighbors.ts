@@ -38,6 +38,9 @@ export class Neighbors {
   changedAt = -Infinity;
   /** Only for a follower on a cycle. */
   readonly route: LeaderRoute | undefined;
+  /** Whether those that it follows are yet to have their first order. */
+  standby = false;
+  private released = false;
   private readonly byId: ReadonlyMap<string, Neighbor>;
   private readonly timeout: number;
   private startedAt = NaN;
@@ -90,6 +93,14 @@ export class Neighbors {
     }
     this.liveWeight = weight;
     if (complete || now - this.startedAt > this.timeout) this.gathering = false;
+    if (!this.released && weight > 0) this.awaitOrder();
+  }
+
+  /** One follower on standby does not hold back another, or two that follow each other would never start. */
+  private awaitOrder(): void {
+    const heard = this.all.filter(({ live }) => live).map(({ last }) => last);
+    this.standby = heard.every(({ standby }) => standby) || heard.some(({ standby, formation }) => standby && formation);
+    this.released = !this.standby && !this.gathering;
   }
 
   private announce(neighbor: Neighbor, reporter: Reporter): void {

@@ -1,6 +1,7 @@
 import type { NodeStatus, Ports } from '../hal/ports.js';
 import { Follower } from './follower.js';
 import { Leader } from './leader.js';
+import { SteeredLeader } from './leaders/steered.js';
 import type { Gains } from './policy.js';
 import type { AgentSpec } from './spec.js';
 
@@ -14,5 +15,6 @@ export interface AgentNode {
 
 /** The one node that runs on a robot, in the simulator and in a replay. */
 export function createNode(spec: AgentSpec, ports: Ports): AgentNode {
-  return spec.role === 'leader' ? new Leader(spec, ports) : new Follower(spec, ports);
+  if (spec.role === 'follower') return new Follower(spec, ports);
+  return spec.vehicle ? new SteeredLeader(spec, spec.vehicle, ports) : new Leader(spec, ports);
 }

@@ -132,7 +132,7 @@ export type Order = {
       readonly lateral: number;
       readonly turnRate: number;
     }
-  | { readonly kind: 'leave-out'; readonly agent: string }
+  | { readonly kind: 'leave-out' | 'take-back'; readonly agent: string }
 );
 
 /** Gives each fresh order once. */
@@ -186,6 +186,10 @@ export interface Broadcast {
   priority?: number;
   /** Whether the sender has cause to think that it is not where it says. */
   doubtful?: boolean;
+  /** Whether steered leaders are yet to have their first order. Until then no robot moves. */
+  standby?: boolean;
+  /** From a steered leader. It is never changed, only replaced, so it may be kept without a copy. */
+  formation?: FormationReport;
   /**
    * From a follower on a cycle: the hops to it from outside its group, and the age at `time` of its
    * newest word from there.
@@ -306,6 +310,50 @@ export const MISSION_STATES = [
   'arrived',
   'failed',
 ] as const;
+
+/** A formation's centre, and the turn and scale of its slots about that; or the rates of these. */
+export interface Frame {
+  readonly x: number;
+  readonly y: number;
+  readonly turn: number;
+  readonly scale: number;
+}
+
+/** What steered leaders have been told to do. Each holds a copy, and the newest prevails. */
+export interface Mission {
+  /** These count the orders and stops that have changed it, and its own progress. */
+  readonly epoch: number;
+  readonly revision: number;
+  /** The ids of the last few orders, newest first, and of the last `go`. */
+  readonly applied: readonly string[];
+  readonly order: string;
+  readonly state: 'idle' | 'going' | 'paused' | 'arrived' | 'failed';
+  readonly reason: string;
+  /** Whether the fleet has ever been told to move. */
+  readonly engaged: boolean;
+  /** Those still to be passed, and the last. */
+  readonly goals: readonly Point[];
+  readonly leftOut: readonly string[];
+}
+
+/** How the first leader is moving the formation. */
+export interface Course extends Pick<MissionStatus, 'reason' | 'length' | 'remaining' | 'path'> {
+  readonly state: 'planning' | 'moving' | 'holding';
+  /** Absent until there is a plan. */
+  readonly motion?: { readonly frame: Frame; readonly rate: Frame };
+}
+
+/** What a steered leader tells the other leaders. */
+export interface FormationReport {
+  readonly mission: Mission;
+  /** Why it has stopped; empty if it has not. */
+  readonly trouble: string;
+  /** Metres from its place; absent unless it is driving there. */
+  readonly lag?: number;
+  readonly course?: Course;
+  /** From one that tracks the leaders' model: the seconds for which that has run. */
+  readonly elapsed?: number;
+}
 
 /** A steered leader's view of its formation. */
 export interface MissionStatus {

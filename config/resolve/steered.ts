@@ -125,12 +125,13 @@ export function withFormation(
     root,
     context,
   );
-  const steered = leaders.filter(({ spec }) => spec.vehicle).map(({ spec }) => spec.id);
+  const steered = leaders.filter(({ spec }) => spec.vehicle).map(({ spec }) => spec);
   return leaders.map(({ spec, truth }) => {
     if (!truth.vehicle) return { spec, truth };
     const own = spec.motion === 'driven' ? formation : undefined;
     const escorted = own?.followers.map(({ id }) => id) ?? [];
-    const hears = [...steered.filter((id) => id !== spec.id), ...escorted];
+    const fellows = steered.filter(({ id, motion }) => id !== spec.id && motion === spec.motion);
+    const hears = [...fellows.map(({ id }) => id), ...escorted];
     return {
       spec: { ...spec, hears, ...(own && { formation: own }) },
       truth: { ...truth, vehicle: { ...truth.vehicle, hears } },

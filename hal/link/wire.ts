@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { decodeJson } from '../json.js';
 import type { Broadcast } from '../ports.js';
+import { formationSchema } from './formation-wire.js';
 
 export const LINK_VERSION = 1;
 
@@ -25,6 +26,8 @@ const SCALARS = ['located', 'guiding', 'sigma', 'radius', 'lag', 'avoiding'] as 
 /** Every other member of `Broadcast` needs a line here. Older nodes ignore those that they do not know. */
 const extras = {
   doubtful: z.boolean().optional(),
+  standby: z.boolean().optional(),
+  formation: formationSchema.optional(),
   priority: z.number().optional(),
   hops: z.int().positive().optional(),
   leaderAge: z.number().nonnegative().optional(),

@@ -26,7 +26,7 @@ export const instructionSchema = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('pose'), x: metres, y: metres, heading: metres }),
   z.object({ kind: z.literal('go'), to: z.tuple([metres, metres]).optional() }),
   z.object({ kind: z.literal('twist'), speed: rate, lateral: rate, turnRate: rate }),
-  z.object({ kind: z.literal('leave-out'), agent: name }),
+  z.object({ kind: z.enum(['leave-out', 'take-back']), agent: name }),
 ]) satisfies z.ZodType<Instruction>;
 
 /** From an operator to the fleet. Only a stop does anything by itself. */

@@ -1,0 +1,115 @@
+import type { Course, Frame } from '../../hal/ports.js';
+import type { Clearance } from '../room/clearance.js';
+import { advance, type Work } from '../room/grid-search.js';
+import type { FormationSpec } from '../spec.js';
+import { clamp } from '../tick/vectors.js';
+import { fitFrame, rateBetween, STILL } from './frame.js';
+import { twisted, type Twist } from './joystick.js';
+import type { MissionLog } from './mission-log.js';
+import { absence, paceOf } from './pace.js';
+import { Headroom } from './planning/headroom.js';
+import { planWay, type Plan } from './planning/planner.js';
+import type { Roll } from './roll.js';
+import { Route } from './route.js';
+import { Shape } from './shape.js';
+
+/** Planning in one tick, in cells of a grid search: about a millisecond. */
+const BUDGET = 1000;
+/** Seconds in which the pace may go from nothing to full, and from full to nothing. */
+const [SPEEDING_UP, SLOWING_DOWN] = [1.5, 0.4];
+/** Below this share of its pace, the formation is said to hold. */
+const HOLDING = 0.05;
+/** It has arrived when every leader is within this many metres of its slot; more each second. */
+const SETTLED = 0.03;
+
+export interface CoordinatorParts {
+  /** Without those who are left out. */
+  readonly spec: FormationSpec;
+  readonly margin: number;
+  readonly clearance: Clearance | undefined;
+  readonly log: MissionLog;
+  readonly roll: Roll;
+}
+
+/**
+ * The part of the first leader that plans, and moves the frame that all keep their slots in. One
+ * lasts for one order. It starts from where the leaders say they are, so any of them can take over.
+ */
+export class Coordinator {
+  private readonly shape: Shape;
+  private readonly headroom: Headroom | undefined;
+  private planning: Work<Plan> | undefined;
+  private route: Route | undefined;
+  /** The pivot's frame, once there is a plan. */
+  private frame: Frame | undefined;
+  /** Why a joystick cannot move it. */
+  private failure = '';
+  private pace = 0;
+  private settling = 0;
+
+  constructor(private readonly parts: CoordinatorParts) {
+    this.shape = new Shape(parts.spec, parts.margin);
+    this.headroom = parts.clearance && new Headroom(this.shape, parts.clearance);
+  }
+
+  /** Moves the formation on by a span of time: along the mission, or by a twist if one is given. */
+  step(span: number, twist?: Twist): Course {
+    const { shape, parts } = this;
+    const { frame, route } = this;
+    if (!frame) return this.plan(twist !== undefined);
+    const { share, reason } = paceOf(parts.spec, shape.centred(frame), parts.roll);
+    this.pace = clamp(share, this.pace - span / SLOWING_DOWN, this.pace + span / SPEEDING_UP);
+    let next = frame;
+    if (route) next = this.follow(route, span, share);
+    else if (twist && this.pace > 0) next = twisted(frame, twist, this.pace * span, shape, this.headroom);
+    this.frame = next;
+    const blocked = !route && next === frame ? 'the formation does not fit any farther that way' : '';
+    const holding = share < HOLDING ? reason : blocked;
+    const [from, to] = [shape.centred(frame), shape.centred(next)];
+    return {
+      ...this.course(holding ? 'holding' : 'moving', holding),
+      motion: { frame: from, rate: span > 0 ? rateBetween(from, to, span) : STILL },
+    };
+  }
+
+  /** Under a joystick the plan has no goals, and only finds a place to form up. */
+  private plan(byHand: boolean): Course {
+    const { spec, roll, log } = this.parts;
+    if (this.failure) return this.course('holding', this.failure);
+    if (!this.planning) {
+      const absent = spec.leaders.map(({ id }) => absence(id, roll)).find(Boolean);
+      if (absent) return this.course('holding', absent);
+      const points = spec.leaders.map(({ id }) => roll.get(id)?.position).filter((at) => at !== undefined);
+      const fitted = fitFrame(spec.leaders.map(({ slot }) => slot), points);
+      this.planning = planWay(this.shape, this.headroom, this.shape.pivoted(fitted), byHand ? [] : log.mission.goals);
+    }
+    const plan = advance(this.planning, BUDGET)?.value;
+    if (plan && 'failure' in plan) {
+      this.failure = plan.failure;
+      if (!byHand) log.record({ state: 'failed', reason: plan.failure });
+    } else if (plan) {
+      this.frame = plan.start;
+      if (!byHand) this.route = new Route(this.shape, plan.start, plan.legs);
+    }
+    return this.course('planning', '');
+  }
+
+  private follow(route: Route, span: number, share: number): Frame {
+    const { spec, log, roll } = this.parts;
+    route.advance(this.pace * span);
+    const { goals } = log.mission;
+    if (route.goalsLeft < goals.length) log.record({ goals: goals.slice(-route.goalsLeft) });
+    if (route.ended && share > HOLDING) {
+      this.settling += span;
+      const near = SETTLED * (1 + this.settling);
+      const settled = spec.leaders.every(({ id }) => (roll.get(id)?.report?.lag ?? Infinity) < near);
+      if (settled) log.record({ state: 'arrived' });
+    }
+    return route.frame;
+  }
+
+  private course(state: Course['state'], reason: string): Course {
+    const { length = 0, remaining = 0, path = [] } = this.route ?? {};
+    return { state, reason, length, remaining, path };
+  }
+}

@@ -1,0 +1,55 @@
+/** The slowest sets the pace. */
+import type { Frame } from '../../hal/ports.js';
+import { convexHull, depthIn } from '../room/polygon.js';
+import type { FormationSpec } from '../spec.js';
+import { clamp } from '../tick/vectors.js';
+import { place } from './frame.js';
+import type { Roll } from './roll.js';
+
+/** The formation goes at full pace while all lag by less than the first, in metres, and stands at the second. */
+const LAG = { free: 0.08, halt: 0.25 };
+/** A follower lags once it is nearer than this to the hull's edge, unless its place is too. */
+const INSIDE = 0.2;
+
+export interface Pace {
+  /** Of full speed, from 0 to 1. */
+  readonly share: number;
+  /** Whom it waits for most, and why. */
+  readonly reason: string;
+}
+
+/** Why a leader cannot be counted on, if it cannot. */
+export function absence(id: string, roll: Roll): string {
+  const sign = roll.get(id);
+  if (!sign) return `${id} is not heard`;
+  if (!sign.report) return `${id} is not being steered; is its fleet file the same?`;
+  if (sign.report.trouble) return `${id} has stopped: ${sign.report.trouble}`;
+  return sign.position ? '' : `${id} does not know where it is`;
+}
+
+/**
+ * A leader lags by what it says. A follower lags by how far it has dropped back towards the edge
+ * of the hull, and not by its distance from its place: in a crowd it may never get there.
+ */
+export function paceOf({ leaders, followers }: FormationSpec, frame: Frame, roll: Roll): Pace {
+  let slowest: Pace = { share: 1, reason: '' };
+  const note = (id: string, lag: number): void => {
+    const share = clamp((LAG.halt - lag) / (LAG.halt - LAG.free), 0, 1);
+    if (share < slowest.share) slowest = { share, reason: `waiting for ${id} to catch up` };
+  };
+  for (const { id } of leaders) {
+    const reason = absence(id, roll);
+    if (reason) return { share: 0, reason };
+    note(id, roll.get(id)?.report?.lag ?? Infinity);
+  }
+  const hull = convexHull(leaders.map(({ id, slot }) => roll.get(id)?.position ?? place(frame, slot)));
+  const planned = convexHull(leaders.map(({ slot }) => place(frame, slot)));
+  for (const { id, slot } of followers) {
+    const sign = roll.get(id);
+    if (!sign?.position) return { share: 0, reason: `${id} ${sign ? 'does not know where it is' : 'is not heard'}` };
+    if (!slot) continue;
+    const wanted = Math.min(INSIDE, depthIn(planned, ...place(frame, slot)));
+    note(id, wanted - depthIn(hull, ...sign.position));
+  }
+  return slowest;
+}
