@@ -99,7 +99,9 @@ export class Neighbors {
   /** One follower on standby does not hold back another, or two that follow each other would never start. */
   private awaitOrder(): void {
     const heard = this.all.filter(({ live }) => live).map(({ last }) => last);
-    this.standby = heard.every(({ standby }) => standby) || heard.some(({ standby, formation }) => standby && formation);
+    this.standby =
+      heard.every(({ standby }) => standby) ||
+      heard.some(({ standby, formation }) => standby && formation);
     this.released = !this.standby && !this.gathering;
   }
 

@@ -12,6 +12,7 @@ import { placesOf, type Place } from './places.js';
 import { controlFaults, outputFaults, regulatorFaults } from './plant.js';
 import { discountFaults, shortfallFaults } from './policy.js';
 import { radioFaults } from './radios.js';
+import { roomFindings } from './room.js';
 
 /**
  * Whether the method can work on a fleet that has loaded. Assumption 1, on the graph, is the
@@ -45,16 +46,17 @@ export function checkFleet(fleet: Fleet): Finding[] {
     for (const fault of faults) report(fault, spec.id);
   }
 
-  return [...groups.values()]
-    .map(({ fault: { severity, message, remedy }, line, agents: [agent, ...others] }) => ({
+  const grouped = [...groups.values()].map(
+    ({ fault: { severity, message, remedy }, line, agents: [agent, ...others] }) => ({
       severity,
       file: fleet.source.path,
       line,
       agent,
       message: others.length > 0 ? `${message}; likewise ${listOf(others, 'and', 8)}` : message,
       remedy,
-    }))
-    .sort((a, b) => a.line - b.line);
+    }),
+  );
+  return [...grouped, ...roomFindings(fleet, places)].sort((a, b) => a.line - b.line);
 }
 
 /** A check is left out where an earlier fault would be the only cause of its failing. */

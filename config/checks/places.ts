@@ -1,10 +1,12 @@
 /** Where each agent will be once the followers have settled, as far as the fleet file tells. */
 import { Matrix } from 'ml-matrix';
+import { fitFrame, place } from '../../controller/formation/frame.js';
 import { hullWeights } from '../../controller/hull-weights.js';
 import { expm } from '../../controller/math/discretise.js';
 import { matrix } from '../../controller/math/matrix.js';
 import { Random } from '../../controller/random.js';
-import type { Rows } from '../../hal/ports.js';
+import type { FormationSpec } from '../../controller/spec.js';
+import type { Frame, Point, Rows } from '../../hal/ports.js';
 import type { LeaderTruth } from '../../sim/scenario.js';
 import type { Fleet } from '../fleet.js';
 
@@ -36,6 +38,7 @@ export function placesOf(fleet: Fleet): Map<string, Place> {
   for (const agent of fleet.scenario.agents) {
     if (agent.kind === 'leader') places.set(agent.id, leaderPlace(agent, D, onward));
   }
+  for (const [id, place] of steeredPlaces(fleet)) places.set(id, place);
   for (const [id, weights] of hullWeights(fleet.followers)) {
     const leaders = [...weights.keys()].flatMap((leader) => places.get(leader) ?? []);
     if (leaders.length === 0 || leaders.length < weights.size) continue;
@@ -54,6 +57,42 @@ export function placesOf(fleet: Fleet): Map<string, Place> {
     });
   }
   return places;
+}
+
+/** The frame, at its full size, that best fits where steered leaders start. */
+export function startingFrame({ scenario }: Fleet, { leaders }: FormationSpec): Frame {
+  const starts = leaders.map(({ id, slot }): Point => {
+    const truth = scenario.agents.find((agent) => agent.id === id);
+    return truth?.kind === 'leader' ? [truth.state[0], truth.state[1]] : slot;
+  });
+  return {
+    ...fitFrame(
+      leaders.map(({ slot }) => slot),
+      starts,
+    ),
+    scale: 1,
+  };
+}
+
+function steeredPlaces(fleet: Fleet): [string, Place][] {
+  const { formation } = fleet;
+  if (!formation) return [];
+  const first = startingFrame(fleet, formation);
+  const [x, y] = formation.goals.at(-1) ?? [first.x, first.y];
+  return formation.leaders.map(({ id, slot }) => {
+    const [start, later] = [first, { x, y, turn: 0, scale: 1 }].map((frame) => place(frame, slot));
+    return [
+      id,
+      {
+        weights: new Map([[id, 1]]),
+        state: [...start, 0, 0],
+        start,
+        later,
+        known: true,
+        driven: true,
+      },
+    ];
+  });
 }
 
 function leaderPlace({ id, motion, state, route }: LeaderTruth, D: Matrix, onward: Matrix): Place {

@@ -61,9 +61,11 @@ export class Coordinator {
     this.pace = clamp(share, this.pace - span / SLOWING_DOWN, this.pace + span / SPEEDING_UP);
     let next = frame;
     if (route) next = this.follow(route, span, share);
-    else if (twist && this.pace > 0) next = twisted(frame, twist, this.pace * span, shape, this.headroom);
+    else if (twist && this.pace > 0)
+      next = twisted(frame, twist, this.pace * span, shape, this.headroom);
     this.frame = next;
-    const blocked = !route && next === frame ? 'the formation does not fit any farther that way' : '';
+    const blocked =
+      !route && next === frame ? 'the formation does not fit any farther that way' : '';
     const holding = share < HOLDING ? reason : blocked;
     const [from, to] = [shape.centred(frame), shape.centred(next)];
     return {
@@ -79,9 +81,19 @@ export class Coordinator {
     if (!this.planning) {
       const absent = spec.leaders.map(({ id }) => absence(id, roll)).find(Boolean);
       if (absent) return this.course('holding', absent);
-      const points = spec.leaders.map(({ id }) => roll.get(id)?.position).filter((at) => at !== undefined);
-      const fitted = fitFrame(spec.leaders.map(({ slot }) => slot), points);
-      this.planning = planWay(this.shape, this.headroom, this.shape.pivoted(fitted), byHand ? [] : log.mission.goals);
+      const points = spec.leaders
+        .map(({ id }) => roll.get(id)?.position)
+        .filter((at) => at !== undefined);
+      const fitted = fitFrame(
+        spec.leaders.map(({ slot }) => slot),
+        points,
+      );
+      this.planning = planWay(
+        this.shape,
+        this.headroom,
+        this.shape.pivoted(fitted),
+        byHand ? [] : log.mission.goals,
+      );
     }
     const plan = advance(this.planning, BUDGET)?.value;
     if (plan && 'failure' in plan) {
@@ -102,7 +114,9 @@ export class Coordinator {
     if (route.ended && share > HOLDING) {
       this.settling += span;
       const near = SETTLED * (1 + this.settling);
-      const settled = spec.leaders.every(({ id }) => (roll.get(id)?.report?.lag ?? Infinity) < near);
+      const settled = spec.leaders.every(
+        ({ id }) => (roll.get(id)?.report?.lag ?? Infinity) < near,
+      );
       if (settled) log.record({ state: 'arrived' });
     }
     return route.frame;

@@ -1,4 +1,12 @@
-import type { Clock, Course, FormationReport, Frame, MissionStatus, Order, Point } from '../../hal/ports.js';
+import type {
+  Clock,
+  Course,
+  FormationReport,
+  Frame,
+  MissionStatus,
+  Order,
+  Point,
+} from '../../hal/ports.js';
 import type { Guide, GuideParts, Target } from '../leaders/guide.js';
 import { Clearance } from '../room/clearance.js';
 import type { FormationSpec, Member } from '../spec.js';
@@ -39,9 +47,13 @@ export class FormationGuide implements Guide {
     if (order.kind === 'pause' || order.kind === 'cancel') this.twist = undefined;
     if (order.kind === 'leave-out' || order.kind === 'take-back') {
       const { leaders, followers } = this.formation;
-      if (![...leaders, ...followers].some(({ id }) => id === order.agent)) return `${order.agent} is not in the formation`;
-      const others = leaders.filter(({ id }) => id !== order.agent && !log.mission.leftOut.includes(id));
-      if (others.length === 0 && order.kind === 'leave-out') return `${order.agent} is the last leader`;
+      if (![...leaders, ...followers].some(({ id }) => id === order.agent))
+        return `${order.agent} is not in the formation`;
+      const others = leaders.filter(
+        ({ id }) => id !== order.agent && !log.mission.leftOut.includes(id),
+      );
+      if (others.length === 0 && order.kind === 'leave-out')
+        return `${order.agent} is the last leader`;
     }
     if (order.kind !== 'twist') return undefined;
     const { speed, lateral, turnRate } = order;
@@ -68,8 +80,13 @@ export class FormationGuide implements Guide {
     const own = this.present.leaders.find(({ id }) => id === vehicle.id);
     if (!motion || !own) return undefined;
     const frame = moved(motion.frame, motion.rate, heard ? this.clock.now - heard.time : 0);
-    const [position, next] = [frame, moved(frame, motion.rate, INSTANT)].map((at) => place(at, own.slot));
-    return { position, velocity: [(next[0] - position[0]) / INSTANT, (next[1] - position[1]) / INSTANT] };
+    const [position, next] = [frame, moved(frame, motion.rate, INSTANT)].map((at) =>
+      place(at, own.slot),
+    );
+    return {
+      position,
+      velocity: [(next[0] - position[0]) / INSTANT, (next[1] - position[1]) / INSTANT],
+    };
   }
 
   report(): Pick<FormationReport, 'course'> {
@@ -83,15 +100,22 @@ export class FormationGuide implements Guide {
     const centre: Point = [x, y];
     const shown = { order, centre, goal: goals.at(-1) ?? centre, length, remaining, path };
     const { current } = this;
-    if (state === 'going') return { ...shown, ...(current ? { state: current.state, reason: current.reason } : this.waiting()) };
+    if (state === 'going')
+      return {
+        ...shown,
+        ...(current ? { state: current.state, reason: current.reason } : this.waiting()),
+      };
     // Under a joystick it carries out no order that could be waited for.
-    if (current && state !== 'arrived' && state !== 'failed') return { ...shown, order: '', state: current.state, reason: current.reason };
+    if (current && state !== 'arrived' && state !== 'failed')
+      return { ...shown, order: '', state: current.state, reason: current.reason };
     return { ...shown, state, reason, path: state === 'paused' ? path : [] };
   }
 
   private waiting(): Pick<MissionStatus, 'state' | 'reason'> {
     const first = this.present.leaders.at(0)?.id ?? '';
-    return this.parts.roll.get(first) ? { state: 'planning', reason: '' } : { state: 'holding', reason: `${first} is not heard` };
+    return this.parts.roll.get(first)
+      ? { state: 'planning', reason: '' }
+      : { state: 'holding', reason: `${first} is not heard` };
   }
 
   private regroup(): void {
@@ -110,7 +134,13 @@ export class FormationGuide implements Guide {
     if (going || this.clock.now > (this.twist?.until ?? Infinity)) this.twist = undefined;
     if (!going && !this.twist) return (this.coordinator = undefined);
     const { present: spec, clearance } = this;
-    this.coordinator ??= new Coordinator({ spec, margin: vehicle.safety.margin, clearance, log, roll });
+    this.coordinator ??= new Coordinator({
+      spec,
+      margin: vehicle.safety.margin,
+      clearance,
+      log,
+      roll,
+    });
     const course = this.coordinator.step(span, this.twist?.order);
     const ended = going && log.mission.state !== 'going';
     if (ended) [this.coordinator, this.followed] = [undefined, course];
@@ -126,6 +156,9 @@ export class FormationGuide implements Guide {
     const planned = this.followed?.motion?.frame;
     if (placed.length < this.present.leaders.length && planned) return planned;
     if (placed.length === 0) return { x: 0, y: 0, turn: 0, scale: 1 };
-    return fitFrame(placed.map(({ slot }) => slot), placed.map(({ position }) => position));
+    return fitFrame(
+      placed.map(({ slot }) => slot),
+      placed.map(({ position }) => position),
+    );
   }
 }

@@ -52,12 +52,17 @@ export class MissionLog {
     switch (order.kind) {
       case 'go': {
         const unfinished = state === 'going' || state === 'paused';
-        if (!order.to && !unfinished && !this.ready) return 'the fleet file has no mission, and none is waiting: give a goal';
+        if (!order.to && !unfinished && !this.ready)
+          return 'the fleet file has no mission, and none is waiting: give a goal';
         const next = order.to ? [order.to] : unfinished ? goals : this.goals;
         return apply({ state: 'going', reason: '', engaged: true, order: order.id, goals: next });
       }
       case 'pause':
-        return apply(state === 'going' ? { state: 'paused', reason: 'an operator paused it; it waits to be told to go on' } : {});
+        return apply(
+          state === 'going'
+            ? { state: 'paused', reason: 'an operator paused it; it waits to be told to go on' }
+            : {},
+        );
       case 'cancel':
         return apply({ state: 'idle', reason: 'an operator cancelled it', goals: [] });
       case 'leave-out':
@@ -93,6 +98,7 @@ export class MissionLog {
 function isNewer(a: Mission, b: Mission): boolean {
   const stands = ({ state }: Mission): number => Number(STANDING.includes(state));
   const lead = a.epoch - b.epoch || stands(a) - stands(b) || a.revision - b.revision;
-  const text = ({ applied, reason, state, goals }: Mission): string => [applied, reason, state, goals].join();
+  const text = ({ applied, reason, state, goals }: Mission): string =>
+    [applied, reason, state, goals].join();
   return lead === 0 ? text(a) >= text(b) : lead > 0;
 }

@@ -42,11 +42,14 @@ export function paceOf({ leaders, followers }: FormationSpec, frame: Frame, roll
     if (reason) return { share: 0, reason };
     note(id, roll.get(id)?.report?.lag ?? Infinity);
   }
-  const hull = convexHull(leaders.map(({ id, slot }) => roll.get(id)?.position ?? place(frame, slot)));
+  const hull = convexHull(
+    leaders.map(({ id, slot }) => roll.get(id)?.position ?? place(frame, slot)),
+  );
   const planned = convexHull(leaders.map(({ slot }) => place(frame, slot)));
   for (const { id, slot } of followers) {
     const sign = roll.get(id);
-    if (!sign?.position) return { share: 0, reason: `${id} ${sign ? 'does not know where it is' : 'is not heard'}` };
+    if (!sign?.position)
+      return { share: 0, reason: `${id} ${sign ? 'does not know where it is' : 'is not heard'}` };
     if (!slot) continue;
     const wanted = Math.min(INSIDE, depthIn(planned, ...place(frame, slot)));
     note(id, wanted - depthIn(hull, ...sign.position));

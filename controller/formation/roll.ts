@@ -31,9 +31,14 @@ export class Roll {
   /** Whether the message is news from one of them. */
   hear(message: Broadcast): boolean {
     const { id, time, located, doubtful, output, formation: report } = message;
-    const isNext = time > (this.signs.get(id)?.time ?? -Infinity) && time < this.clock.now + FUTURE_LIMIT;
+    const isNext =
+      time > (this.signs.get(id)?.time ?? -Infinity) && time < this.clock.now + FUTURE_LIMIT;
     if (!this.signs.has(id) || !isNext || !soundWhereabouts(message)) return false;
-    this.signs.set(id, { time, report, position: located && !doubtful ? [output[0], output[1]] : undefined });
+    this.signs.set(id, {
+      time,
+      report,
+      position: located && !doubtful ? [output[0], output[1]] : undefined,
+    });
     return true;
   }
 

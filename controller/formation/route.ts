@@ -56,7 +56,7 @@ export class Route {
 
   /** Goes on for some seconds at full pace. */
   advance(span: number): void {
-    for (let left = span; left > 0 && !this.ended; ) {
+    for (let left = span; left > 0 && !this.ended;) {
       const whole = this.shape.duration(this.frame, this.within(this.share + PROBE)) / PROBE;
       const needed = (1 - this.share) * whole;
       if (needed > left) this.share += left / whole;

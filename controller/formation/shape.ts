@@ -45,8 +45,12 @@ export class Shape {
     const bodies = [...leaders, ...followers];
     const overhang = ({ radius, slot }: (typeof bodies)[number]): number =>
       radius - (slot ? this.leastScale * depthIn(corners, ...slot) : 0);
-    this.padding = bodies.reduce((most, body) => Math.max(most, overhang(body)), 0) + margin + SLACK;
-    this.movers = bodies.map(({ slot = middle, maxSpeed }) => ({ slot: fromPivot(slot), maxSpeed }));
+    this.padding =
+      bodies.reduce((most, body) => Math.max(most, overhang(body)), 0) + margin + SLACK;
+    this.movers = bodies.map(({ slot = middle, maxSpeed }) => ({
+      slot: fromPivot(slot),
+      maxSpeed,
+    }));
   }
 
   /** The frame of the centre for one of the pivot, and the reverse. */
@@ -61,7 +65,9 @@ export class Shape {
   /** The most that any point of the hull travels from one frame to another, or a little more. */
   sweep(from: Frame, to: Frame): number {
     const turning = Math.max(from.scale, to.scale) * (to.turn - from.turn);
-    return length(to.x - from.x, to.y - from.y) + this.radius * length(turning, to.scale - from.scale);
+    return (
+      length(to.x - from.x, to.y - from.y) + this.radius * length(turning, to.scale - from.scale)
+    );
   }
 
   /** The least time for a short move: the centre keeps to its speed, and each robot to its own. */
@@ -84,7 +90,10 @@ function narrowestBox(corners: readonly Point[]): { middle: Point; halfWidth: nu
       const values = turned.map((corner) => corner[axis]);
       return [Math.min(...values), Math.max(...values)];
     });
-    return { middle: place(side, [(left + right) / 2, (bottom + top) / 2]), halfWidth: (top - bottom) / 2 };
+    return {
+      middle: place(side, [(left + right) / 2, (bottom + top) / 2]),
+      halfWidth: (top - bottom) / 2,
+    };
   });
   return boxes.reduce((best, box) => (box.halfWidth < best.halfWidth ? box : best));
 }
@@ -93,7 +102,11 @@ function narrowestBox(corners: readonly Point[]): { middle: Point; halfWidth: nu
  * Leaders must stay apart on their slots. Followers must either stay apart on their hull points or,
  * where their weights crowd them, have floor to spare.
  */
-function leastScale({ leaders, followers }: FormationSpec, corners: readonly Point[], margin: number): number {
+function leastScale(
+  { leaders, followers }: FormationSpec,
+  corners: readonly Point[],
+  margin: number,
+): number {
   const bodies = [...leaders, ...followers];
   const placed = bodies.filter((body): body is Member => body.slot !== undefined);
   const floor = bodies.reduce((sum, { radius }) => sum + (2 * radius + margin + SLACK) ** 2, 0);

@@ -1,4 +1,11 @@
-import type { Broadcast, Clock, FormationReport, MissionStatus, Order, Point } from '../../hal/ports.js';
+import type {
+  Broadcast,
+  Clock,
+  FormationReport,
+  MissionStatus,
+  Order,
+  Point,
+} from '../../hal/ports.js';
 import type { MissionLog } from '../formation/mission-log.js';
 import type { Roll } from '../formation/roll.js';
 import type { VehicleSpec } from '../spec.js';

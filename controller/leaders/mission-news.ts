@@ -15,10 +15,16 @@ export class MissionNews {
 
   tell({ state, reason, length }: MissionStatus, held: number): void {
     const { reporter } = this;
-    const trouble = state === 'failed' || (state === 'holding' && held > this.patience) ? reason : '';
+    const trouble =
+      state === 'failed' || (state === 'holding' && held > this.patience) ? reason : '';
     if (trouble !== this.cause) reporter.clear(KEY);
     this.cause = trouble;
-    if (trouble) reporter.warn(KEY, 'mode', `${state === 'failed' ? 'the mission has failed' : 'the formation holds'}: ${trouble}`);
+    if (trouble)
+      reporter.warn(
+        KEY,
+        'mode',
+        `${state === 'failed' ? 'the mission has failed' : 'the formation holds'}: ${trouble}`,
+      );
     if (state === 'holding' || state === 'planning' || this.told === `${state} ${reason}`) return;
     this.told = `${state} ${reason}`;
     if (state === 'failed') return;

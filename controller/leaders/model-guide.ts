@@ -33,7 +33,9 @@ export class ModelGuide implements Guide {
 
   obey(order: Order): string | undefined {
     const aimed = order.kind === 'twist' || (order.kind === 'go' && order.to !== undefined);
-    return aimed ? "this leader tracks the leaders' model, and can only be told to go, pause or cancel" : undefined;
+    return aimed
+      ? "this leader tracks the leaders' model, and can only be told to go, pause or cancel"
+      : undefined;
   }
 
   update(span: number): Target | undefined {
@@ -43,7 +45,9 @@ export class ModelGuide implements Guide {
     let elapsed = this.elapsed + (going && this.running ? span : 0);
     for (const id of this.spec.hears ?? []) {
       const { time = 0, report } = roll.get(id) ?? {};
-      const theirs = (report?.elapsed ?? 0) + (going && report?.mission.state === 'going' ? clock.now - time : 0);
+      const theirs =
+        (report?.elapsed ?? 0) +
+        (going && report?.mission.state === 'going' ? clock.now - time : 0);
       if (theirs > elapsed + DRIFT) elapsed = theirs;
     }
     this.flow.apply(S, state, elapsed - this.elapsed);
@@ -59,7 +63,16 @@ export class ModelGuide implements Guide {
   status(): MissionStatus {
     const { state, reason, order } = this.parts.log.mission;
     const at = this.output(this.state);
-    return { state: state === 'going' ? 'moving' : state, reason, order, centre: at, goal: at, length: 0, remaining: 0, path: [] };
+    return {
+      state: state === 'going' ? 'moving' : state,
+      reason,
+      order,
+      centre: at,
+      goal: at,
+      length: 0,
+      remaining: 0,
+      path: [],
+    };
   }
 
   /** While the model's time stands still its state does not change, which is S = 0. */

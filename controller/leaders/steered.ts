@@ -79,7 +79,10 @@ export class SteeredLeader {
 
     const doubt = this.vehicle.estimate();
     const target = this.guide.update(span);
-    const trouble = this.drive(halt || fault || doubt, log.mission.leftOut.includes(status.id) ? undefined : target);
+    const trouble = this.drive(
+      halt || fault || doubt,
+      log.mission.leftOut.includes(status.id) ? undefined : target,
+    );
     ports.base.send(command);
     this.announce(span, trouble, target);
 
@@ -90,7 +93,10 @@ export class SteeredLeader {
       log.pause(`it was held up for ${LONGEST_HOLD} s (${status.mission.reason || trouble})`);
     }
     status.target.set(target?.position ?? status.estimate);
-    status.error = length(status.target[0] - status.estimate[0], status.target[1] - status.estimate[1]);
+    status.error = length(
+      status.target[0] - status.estimate[0],
+      status.target[1] - status.estimate[1],
+    );
     ports.telemetry.state(status);
   }
 
@@ -104,7 +110,8 @@ export class SteeredLeader {
     for (let reading = sensors.take(); reading; reading = sensors.take()) {
       if (Number.isFinite(reading.time)) this.vehicle.sense(reading);
     }
-    for (let order = orders?.take(); order; order = orders?.take()) orders?.answer(order, this.obey(order));
+    for (let order = orders?.take(); order; order = orders?.take())
+      orders?.answer(order, this.obey(order));
   }
 
   private obey(order: Order): string {
@@ -112,10 +119,17 @@ export class SteeredLeader {
     if (order.kind === 'go') this.held = 0;
     if (order.kind === 'go' || order.kind === 'twist') {
       if (halt || fault) return halt ? `it is halted: ${halt}` : fault;
-      if (order.kind === 'go' && order.to && !Number.isFinite(order.to[0] + order.to[1])) return 'the goal is not finite';
+      if (order.kind === 'go' && order.to && !Number.isFinite(order.to[0] + order.to[1]))
+        return 'the goal is not finite';
     }
-    if (order.kind === 'resume' && this.status.mode === 'stopped') this.log.pause(`${this.status.id} was resumed`);
-    return this.vehicle.obey(order) ?? this.guide.obey(order) ?? this.log.obey(order) ?? `this leader takes no ${order.kind} order`;
+    if (order.kind === 'resume' && this.status.mode === 'stopped')
+      this.log.pause(`${this.status.id} was resumed`);
+    return (
+      this.vehicle.obey(order) ??
+      this.guide.obey(order) ??
+      this.log.obey(order) ??
+      `this leader takes no ${order.kind} order`
+    );
   }
 
   /** Fills in the command and the mode. Returns what stops it, if anything does. */
@@ -147,7 +161,12 @@ export class SteeredLeader {
     const { body, ports, reporter, status } = this;
     for (const values of [this.command.values, status.estimate, this.velocity]) clear(values);
     status.located = false;
-    this.vehicle = new Vehicle({ spec: { ...body, start: undefined }, clock: ports.clock, reporter, neighbors: NOBODY });
+    this.vehicle = new Vehicle({
+      spec: { ...body, start: undefined },
+      clock: ports.clock,
+      reporter,
+      neighbors: NOBODY,
+    });
   }
 
   private announce(span: number, trouble: string, target: Target | undefined): void {
@@ -155,7 +174,8 @@ export class SteeredLeader {
     const { mission } = this.log;
     vehicle.conclude(this.command.values, message);
     const share = -Math.expm1(-span / SMOOTHING);
-    for (let axis = 0; axis < 2; axis++) velocity[axis] += share * (message.outputRate[axis] - velocity[axis]);
+    for (let axis = 0; axis < 2; axis++)
+      velocity[axis] += share * (message.outputRate[axis] - velocity[axis]);
     message.time = status.time;
     message.output.set(status.estimate);
     message.located = status.located && status.sensorAge <= this.body.safety.sensorTimeout;

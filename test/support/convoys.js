@@ -36,7 +36,14 @@ const NEIGHBORS = {
   f5: ['f1', 'f2', 'f3'],
   f6: ['f1', 'f3', 'f4'],
 };
-const STARTS = { f1: [-0.8, -1.1], f2: [0.9, -0.7], f3: [1.1, 0.8], f4: [-0.7, 1], f5: [0.2, -0.5], f6: [-0.3, 0.2] };
+const STARTS = {
+  f1: [-0.8, -1.1],
+  f2: [0.9, -0.7],
+  f3: [1.1, 0.8],
+  f4: [-0.7, 1],
+  f5: [0.2, -0.5],
+  f6: [-0.3, 0.2],
+};
 
 /** Four TurtleBots on a 3 m square, with six inside it. None knows which way it faces. */
 export function convoy([x, y], goals, map = undefined) {
@@ -60,7 +67,10 @@ export function convoy([x, y], goals, map = undefined) {
       learning: { enabled: false },
       sim: { sensor: { dropouts: 0.035, outliers: 0.014 }, odometry },
     },
-    followers: entries(NEIGHBORS, (neighbors, i, id) => ({ neighbors, sim: { pose: pose(STARTS[id], i) } })),
+    followers: entries(NEIGHBORS, (neighbors, i, id) => ({
+      neighbors,
+      sim: { pose: pose(STARTS[id], i) },
+    })),
     sim: { duration: 400, network: { latency: 0.03, jitter: 0.02, loss: 0.02 } },
   };
 }
@@ -83,10 +93,15 @@ export function trials(depot) {
   const files = twoRooms(1.6);
   return {
     door: { file: door(), files, length: 7 },
-    'door, with troubles': { file: withTroubles(door(), 'a', 28, walk(40, [8.2, 6.5], [8.2, 0.5])), files },
+    'door, with troubles': {
+      file: withTroubles(door(), 'a', 28, walk(40, [8.2, 6.5], [8.2, 0.5])),
+      files,
+    },
     ...(depot && {
       depot: { file: across(), length: 25 },
-      'depot, with troubles': { file: withTroubles(across(), 'c', 110, walk(48, [10.5, 13], [10.5, 2])) },
+      'depot, with troubles': {
+        file: withTroubles(across(), 'c', 110, walk(48, [10.5, 13], [10.5, 2])),
+      },
     }),
   };
 }

@@ -29,7 +29,8 @@ export function* findCentreLine(
   search.reset(clearance.bounds ?? boxAround([from, to], OPEN_FLOOR), STEP, (x, y) => {
     const room = clearance.at(x, y);
     // The lattice may miss the middle of a passage by half a step.
-    if (room < tight - STEP / 2 || closed.some((at) => apart(at, [x, y]) < 3 * STEP)) return Infinity;
+    if (room < tight - STEP / 2 || closed.some((at) => apart(at, [x, y]) < 3 * STEP))
+      return Infinity;
     return 1 + SQUEEZE_COST * clamp((ample - room) / (ample - tight), 0, 1) ** 3;
   });
   const found = yield* search.find(from, to);

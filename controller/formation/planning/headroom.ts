@@ -66,7 +66,7 @@ export class Headroom {
   /** How far a ray is free, up to `most`, given that it is free as far as `known`. */
   private free([x, y]: Point, angle: number, known: number, most: number, padding: number): number {
     const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-    for (let reach = known; reach < most; ) {
+    for (let reach = known; reach < most;) {
       const next = Math.min(reach + LEAST_STRIDE, most);
       const spare = this.clearance.at(x + next * cos, y + next * sin) - padding;
       if (spare < 0) return Math.max(reach, next + spare);
@@ -82,7 +82,10 @@ function outlineOf(hull: readonly Point[], rays: number): Float64Array {
     const [nextX, nextY] = hull[(i + 1) % hull.length];
     const [dx, dy] = [nextX - x, nextY - y];
     for (let ray = 0; ray < rays; ray++) {
-      const [cos, sin] = [Math.cos((2 * Math.PI * ray) / rays), Math.sin((2 * Math.PI * ray) / rays)];
+      const [cos, sin] = [
+        Math.cos((2 * Math.PI * ray) / rays),
+        Math.sin((2 * Math.PI * ray) / rays),
+      ];
       const crossing = cos * dy - sin * dx;
       const along = (x * sin - y * cos) / crossing;
       if (Math.abs(crossing) < 1e-9 || along < 0 || along > 1) continue;

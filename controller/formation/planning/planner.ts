@@ -9,7 +9,9 @@ import { straightened, tapered, worstFit } from './straighten.js';
 import { turnIndex, Turning } from './turning.js';
 
 /** The frames of the pivot on the way to each goal, or why there is no way. */
-export type Plan = { readonly start: Frame; readonly legs: readonly (readonly Frame[])[] } | { readonly failure: string };
+export type Plan =
+  | { readonly start: Frame; readonly legs: readonly (readonly Frame[])[] }
+  | { readonly failure: string };
 
 /** Lines that are tried for one leg, each avoiding the places where those before it were blocked. */
 const ATTEMPTS = 12;
@@ -18,7 +20,10 @@ const TURN_WORTH = 0.15;
 /** How far beyond its own radius, in metres, a formation looks for a place to gather. */
 const GATHERING = 1;
 /** From no turn outwards, so that the least of equally good turns wins. */
-const TURN_ORDER = Array.from({ length: TURNS }, (_, k) => (k % 2 ? (k + 1) / 2 : -k / 2) * TURN_STEP);
+const TURN_ORDER = Array.from(
+  { length: TURNS },
+  (_, k) => (k % 2 ? (k + 1) / 2 : -k / 2) * TURN_STEP,
+);
 
 /** `headroom` is absent on an open floor. */
 export function* planWay(
@@ -30,14 +35,23 @@ export function* planWay(
   const sized = { ...fitted, scale: clamp(fitted.scale, shape.leastScale, 1) };
   const start = headroom ? yield* gatheringPlace(headroom, sized) : sized;
   const size = `${(2 * (shape.leastScale * shape.halfWidth + shape.padding)).toFixed(2)} m`;
-  if (!start) return { failure: `no room to form up near ${named([fitted.x, fitted.y])}: the formation needs a width of ${size}` };
+  if (!start)
+    return {
+      failure: `no room to form up near ${named([fitted.x, fitted.y])}: the formation needs a width of ${size}`,
+    };
   const legs: Frame[][] = [];
   let from = start;
   for (const goal of goals) {
     const ends: Frame[] = yield* endings(shape, headroom, goal);
-    if (ends.length === 0) return { failure: `no room at the goal ${named(goal)}: the formation needs a width of ${size}` };
-    const leg: Frame[] | undefined = headroom ? yield* planLeg(headroom, from, ends) : [from, unwound(ends[0], from)];
-    if (!leg) return { failure: `no way to ${named(goal)}: the formation needs a width of ${size}` };
+    if (ends.length === 0)
+      return {
+        failure: `no room at the goal ${named(goal)}: the formation needs a width of ${size}`,
+      };
+    const leg: Frame[] | undefined = headroom
+      ? yield* planLeg(headroom, from, ends)
+      : [from, unwound(ends[0], from)];
+    if (!leg)
+      return { failure: `no way to ${named(goal)}: the formation needs a width of ${size}` };
     legs.push(leg);
     from = leg[leg.length - 1];
   }
@@ -58,7 +72,9 @@ function unwound(frame: Frame, near: Frame): Frame {
 export function* gatheringPlace(headroom: Headroom, wanted: Frame): Work<Frame | undefined> {
   const { shape } = headroom;
   const fitting = (frame: Frame, room: number): Frame | undefined =>
-    room > 0 && room >= shape.leastScale ? { ...frame, scale: Math.min(room, wanted.scale) } : undefined;
+    room > 0 && room >= shape.leastScale
+      ? { ...frame, scale: Math.min(room, wanted.scale) }
+      : undefined;
   const here = fitting(wanted, headroom.at(wanted));
   if (here) return here;
   for (let ring = 0; ring * STEP <= shape.radius + GATHERING; ring++) {
@@ -84,7 +100,7 @@ function* endings(shape: Shape, headroom: Headroom | undefined, [x, y]: Point): 
   const found: Frame[] = [];
   for (const turn of TURN_ORDER) {
     // The pivot moves as the formation shrinks about its centre, so a smaller size is tried anew.
-    for (let scale = 1; scale >= shape.leastScale; ) {
+    for (let scale = 1; scale >= shape.leastScale;) {
       const frame = shape.pivoted({ x, y, turn, scale });
       const room = headroom.at(frame);
       yield headroom.work / 2;
@@ -97,7 +113,11 @@ function* endings(shape: Shape, headroom: Headroom | undefined, [x, y]: Point): 
   return found.sort((a, b) => worth(b) - worth(a));
 }
 
-function* planLeg(headroom: Headroom, from: Frame, ends: readonly Frame[]): Work<Frame[] | undefined> {
+function* planLeg(
+  headroom: Headroom,
+  from: Frame,
+  ends: readonly Frame[],
+): Work<Frame[] | undefined> {
   let end = unwound(ends[0], from);
   const large = Math.min(from.scale, end.scale) > 0.9;
   if (large && (yield* worstFit(headroom, from, end)) === undefined) return [from, end];

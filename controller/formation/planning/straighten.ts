@@ -32,7 +32,7 @@ export function* worstFit(headroom: Headroom, from: Frame, to: Frame): Work<numb
   const sweep = shape.sweep(from, to);
   let worst: number | undefined;
   let most = 1e-9;
-  for (let done = STEP; done < sweep; ) {
+  for (let done = STEP; done < sweep;) {
     const frame = between(from, to, done / sweep);
     const spare = clearance.at(frame.x, frame.y) - shape.padding - frame.scale * shape.radius;
     const excess = spare > 0 ? 0 : frame.scale - headroom.at(frame, shape.padding - GRAZE);
@@ -55,10 +55,14 @@ export function* straightened(frames: readonly Frame[], headroom: Headroom): Wor
     const [first, last] = [kept[kept.length - 1], ahead[ahead.length - 1]];
     const span = travelled[last] - travelled[first];
     const shares = travelled.slice(first + 1, last).map((done) => (done - travelled[first]) / span);
-    const spare = shares.map((share, k) => frames[first + 1 + k].scale - between(frames[first], frames[last], share).scale);
+    const spare = shares.map(
+      (share, k) => frames[first + 1 + k].scale - between(frames[first], frames[last], share).scale,
+    );
     yield shares.length / 4;
-    const tightest = shares.length > 0 ? yield* worstFit(headroom, frames[first], frames[last]) : undefined;
-    const scores = tightest === undefined ? spare : shares.map((share) => -Math.abs(share - tightest));
+    const tightest =
+      shares.length > 0 ? yield* worstFit(headroom, frames[first], frames[last]) : undefined;
+    const scores =
+      tightest === undefined ? spare : shares.map((share) => -Math.abs(share - tightest));
     const split = scores.reduce((best, score, k) => (score > scores[best] ? k : best), 0);
     if (tightest !== undefined || spare[split] > SPARE_SCALE) ahead.push(first + 1 + split);
     else kept.push(...ahead.splice(-1));
