@@ -12,6 +12,7 @@ import {
   type RclNode,
 } from './rclnodejs.js';
 import { Parameters } from './parameters.js';
+import { filedParameters } from './params-file.js';
 import { SimTime } from './sim-time.js';
 import { PROFILES, type Outlet, type Profile, type Subscription, type Topics } from './topics.js';
 
@@ -44,7 +45,6 @@ const contexts = new Map<string, SharedContext>();
 export class RosNode implements Topics {
   /** Present under use_sim_time. */
   readonly simTime?: SimTime;
-  readonly parameters: Parameters;
   private readonly clients = new Map<string, RclClient>();
   private closed = false;
 
@@ -80,7 +80,8 @@ export class RosNode implements Topics {
         `create the node ${options.name} in ${options.namespace}`,
         () => new rcl.Node(options.name, options.namespace, held.context, nodeOptions, [], !helper),
       );
-      return new RosNode(rcl, node, options, release, clock);
+      const filed = helper ? {} : await filedParameters(args, node.resolveTopicName('~'));
+      return new RosNode(rcl, node, new Parameters(rcl, node, filed), options, release, clock);
     } catch (error) {
       release();
       throw error;
@@ -90,18 +91,18 @@ export class RosNode implements Topics {
   private constructor(
     private readonly rcl: Rcl,
     private readonly node: RclNode,
+    readonly parameters: Parameters,
     readonly options: RosNodeOptions,
     private readonly release: () => void,
     private readonly clock?: { now(): number },
   ) {
-    if (options.useSimTime || node.getParameter('use_sim_time').value === true) {
+    if (options.useSimTime || (!options.helper && parameters.given('').use_sim_time === true)) {
       const simTime = (this.simTime = new SimTime());
       // rclnodejs's own clock subscribes as reliable, and so is deaf to a best-effort /clock.
       this.subscribe('rosgraph_msgs/msg/Clock', '/clock', 'sensor', ({ clock }) => {
         simTime.hear(toSeconds(clock));
       });
     }
-    this.parameters = new Parameters(rcl, node);
     node.spin();
   }
 

@@ -17,6 +17,8 @@ export class Parameters {
   constructor(
     private readonly rcl: Rcl,
     private readonly node: RclNode,
+    /** Those of `--params-file` that rclnodejs passes over. */
+    private readonly filed: Readonly<Record<string, unknown>>,
   ) {
     // This covers use_sim_time too, which rclnodejs declares as open to change.
     node.addOnSetParametersCallback(() => ({
@@ -27,10 +29,13 @@ export class Parameters {
 
   /** Those from `--ros-args` whose names start with `prefix`, by the rest of their names. */
   given(prefix: string): Record<string, unknown> {
-    const given = this.node.getParameterOverrides().filter(({ name }) => name.startsWith(prefix));
-    return Object.fromEntries(
-      given.map(({ name, value }) => [name.slice(prefix.length), plain(value)]),
+    const read = this.node
+      .getParameterOverrides()
+      .map(({ name, value }) => [name, plain(value)] as const);
+    const given = [...read, ...Object.entries(this.filed)].filter(([name]) =>
+      name.startsWith(prefix),
     );
+    return Object.fromEntries(given.map(([name, value]) => [name.slice(prefix.length), value]));
   }
 
   /** Shows `ros2 param` a value that is in use. */

@@ -59,7 +59,6 @@ export interface RclNode {
   createClient(type: string, name: string): RclClient;
   getPublishersInfoByTopic(topic: string): RclEndpoint[];
   getSubscriptionsInfoByTopic(topic: string): RclEndpoint[];
-  getParameter(name: string): { readonly value: unknown };
   getParameterOverrides(): { readonly name: string; readonly value: unknown }[];
   declareParameter(parameter: object, descriptor: object, ignoreOverride: boolean): void;
   addOnSetParametersCallback(judge: () => { successful: boolean; reason: string }): void;

@@ -58,15 +58,11 @@ class Node {
     context.nodes.add(this);
   }
 
-  getParameter(name) {
-    return this.overrides.find((p) => p.name === name) ?? { value: this.#rules[name] === 'true' };
-  }
-
   getParameterOverrides() {
-    const given = Object.entries(this.#rules).filter(([name]) => name.includes('.'));
+    const given = Object.entries(this.#rules).filter(([name]) => /\.|^use_sim_time$/.test(name));
     const typed = (text) =>
       /^-?\d+$/.test(text) ? BigInt(text) : ({ true: true, false: false }[text] ?? text);
-    return given.map(([name, text]) => ({ name, value: typed(text) }));
+    return [...given.map(([name, text]) => ({ name, value: typed(text) })), ...this.overrides];
   }
 
   declareParameter(parameter, descriptor) {
