@@ -68,7 +68,7 @@ export function lineDriver(
       return problems.values().next().value ?? '';
     },
     poll(time) {
-      if (pinging.due(time)) wire.write(clock.ping(context.now()));
+      if (pinging.due(time)) wire.write(clock.ping(context));
     },
     receive: (bytes, time) => parser.push(bytes).filter((line) => take(line, time)).length > 0,
   };
