@@ -1,6 +1,5 @@
-import { readFileSync } from 'node:fs';
 import type { Command } from 'commander';
-import { exampleNames, examplePath } from '../config/examples.js';
+import { exampleNames, exampleText } from '../config/examples.js';
 
 export function register(program: Command): void {
   program
@@ -8,8 +7,6 @@ export function register(program: Command): void {
     .description('print a fleet file that comes with Corral, or list them')
     .argument('[name]', 'the example')
     .action((name?: string) => {
-      process.stdout.write(
-        name ? readFileSync(examplePath(name)) : `${exampleNames().join('\n')}\n`,
-      );
+      process.stdout.write(name ? exampleText(name) : `${exampleNames().join('\n')}\n`);
     });
 }

@@ -1,7 +1,13 @@
+import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { LIMITS } from '../config/limits.js';
-import { starterFleet } from '../config/starter.js';
+import { starterFleet, type StarterOptions } from '../config/starter.js';
 import { wholeNumber } from './arguments.js';
+
+interface InitFlags extends StarterOptions {
+  readonly leaders: number;
+  readonly followers: number;
+}
 
 export function register(program: Command): void {
   program
@@ -19,7 +25,10 @@ export function register(program: Command): void {
       wholeNumber(1, LIMITS.agents),
       6,
     )
-    .action(({ leaders, followers }: { leaders: number; followers: number }) => {
-      process.stdout.write(starterFleet(leaders, followers));
+    .option('--steered', 'let Corral steer the leaders, on a mission')
+    .option('--map <yaml>', 'the same on this Nav2 map, from its roomiest place to another')
+    .action(({ leaders, followers, steered, map }: InitFlags) => {
+      const options = { steered, map: map === undefined ? undefined : resolve(map) };
+      process.stdout.write(starterFleet(leaders, followers, options));
     });
 }

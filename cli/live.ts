@@ -14,14 +14,14 @@ export function register(program: Command): void {
   const command = program
     .command('live')
     .description('simulate a fleet in real time, with the dashboard and a broker of its own')
-    .argument('[fleet]', 'the fleet file; the bundled ground fleet unless given')
+    .argument('[fleet]', 'the fleet file; the bundled convoy unless given')
     .option('--broker-port <n>', "the broker's port; 0 for any", wholeNumber(0, 65535), 0)
     .action(run);
   addDashboardOptions(command);
 }
 
 async function run(
-  path = examplePath('ground'),
+  path = examplePath('convoy'),
   flags: DashboardFlags & { brokerPort: number },
 ): Promise<void> {
   const fleet = openSimulable(path);

@@ -24,6 +24,8 @@ const GAIN = 1.5;
 const SMOOTHING = 0.2;
 /** After a hold of this many seconds, people no longer expect the fleet to move, so it waits for an order. */
 const LONGEST_HOLD = 60;
+/** Metres by which a leader may stand aside from a slot that is taken. */
+const SIDESTEP = 0.6;
 const NOT_FINITE = 'a number in the controller was not finite; starting its estimates afresh';
 const NOBODY = { all: [], find: () => undefined };
 
@@ -88,7 +90,7 @@ export class SteeredLeader {
 
     status.mission = this.guide.status();
     this.held = status.mission.state === 'holding' || trouble ? this.held + span : 0;
-    this.news.tell(status.mission, this.held);
+    this.news.tell(status.mission, span);
     if (this.held > LONGEST_HOLD && ports.orders) {
       log.pause(`it was held up for ${LONGEST_HOLD} s (${status.mission.reason || trouble})`);
     }
@@ -187,10 +189,16 @@ export class SteeredLeader {
     message.formation = {
       mission,
       trouble,
-      ...(driving && { lag: length(this.goal.errand[0], this.goal.errand[1]) }),
+      ...(driving && { lag: this.lag() }),
       ...this.guide.report(),
     };
     this.roll.hear(message);
     this.ports.link.send(message);
+  }
+
+  /** The formation does not wait for a leader to reach a slot that something stands on. */
+  private lag(): number {
+    const [x, y] = this.goal.errand;
+    return Math.max(this.vehicle.motion.remaining, length(x, y) - SIDESTEP);
   }
 }
