@@ -87,7 +87,7 @@ export class Motion {
     obstacles.raise(barriers, lag);
     barriers.project(u);
     limitSpeed(u, robot);
-    const halting = obstacles.halting(this.lookAhead.choice, lag);
+    const halting = obstacles.halting(u, lag);
     const diverted = turnedAside || halting || length(u[0] - wish[0], u[1] - wish[1]) > 0.005;
     this.diverted = diverted;
     this.free &&= !diverted;

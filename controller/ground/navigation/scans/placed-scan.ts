@@ -4,7 +4,14 @@ import { length, wrap } from '../../../tick/vectors.js';
 
 export type Pose = Readonly<Record<'x' | 'y' | 'heading', number>>;
 
+/** The farthest that a lidar has ever shown anything, which may be well short of its `maxRange`. */
+export interface Reach {
+  metres: number;
+}
+
 const TURN = 2 * Math.PI;
+/** A ray that hit nothing shows free floor for this share of the reach. Hits come and go at its end. */
+const TRUSTED = 0.93;
 
 /** A scan in the fleet's frame: what it hit, and what it saw through. */
 export class PlacedScan {
@@ -25,6 +32,7 @@ export class PlacedScan {
     poseAt: (time: number) => Pose,
     { mount, maxRange }: NonNullable<VehicleSpec['lidar']>,
     radius: number,
+    private readonly reach: Reach,
   ) {
     const count = scan.ranges.length;
     const span = (scan.timeStep ?? 0) * count;
@@ -41,12 +49,13 @@ export class PlacedScan {
     let size = 0;
     for (let k = 0; k < count; k++) {
       const range = scan.ranges[k];
-      if (range > maxRange) this.ranges[k] = maxRange;
+      if (range > maxRange) this.ranges[k] = Infinity;
       if (!(range > 0 && range <= maxRange)) continue;
       const x = this.x + range * Math.cos(this.first + k * this.step);
       const y = this.y + range * Math.sin(this.first + k * this.step);
       if (length(x - middle.x, y - middle.y) < radius) continue;
       this.ranges[k] = range;
+      reach.metres = Math.max(reach.metres, range);
       points[size++] = x + (k / count - 0.5) * (end.x - start.x);
       points[size++] = y + (k / count - 0.5) * (end.y - start.y);
     }
@@ -68,10 +77,10 @@ export class PlacedScan {
     let least = Infinity;
     let good = 0;
     for (let k = at - extra; k <= at + extra + 1; k++) {
-      const reach = ranges[closed ? (k + ranges.length) % ranges.length : k];
-      if (!(reach > 0)) continue;
+      const free = ranges[closed ? (k + ranges.length) % ranges.length : k];
+      if (!(free > 0)) continue;
       good++;
-      if (reach < least) least = reach;
+      least = Math.min(least, free < Infinity ? free : TRUSTED * this.reach.metres);
     }
     return good > extra + 1 ? least - range : NaN;
   }

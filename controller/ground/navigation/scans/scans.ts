@@ -23,6 +23,7 @@ export class Scans {
   /** Whether the lidar sees behind the robot. */
   allRound = true;
   private readonly detector = new Walkers();
+  private readonly reach = { metres: 0 };
   private waiting: Scan | undefined;
   private readonly poses: (Pose & { readonly time: number })[] = [];
   private readonly sectors = new Float64Array(3 * SECTORS);
@@ -89,7 +90,7 @@ export class Scans {
 
   private absorb(reading: Scan, now: number, robots: readonly Body[]): void {
     const { lidar, memory } = this;
-    const scan = new PlacedScan(reading, (time) => this.poseAt(time), lidar, this.robot.radius);
+    const scan = new PlacedScan(reading, (time) => this.poseAt(time), lidar, this.robot.radius, this.reach);
     if (scan.time <= (this.latest?.time ?? -Infinity)) return;
     this.latest = scan;
     const among = (bodies: readonly Body[], age: number) => (x: number, y: number) =>
@@ -109,7 +110,7 @@ export class Scans {
     }
     this.detector.update(scan, hits);
     const onWalker = among(this.walkers, 0);
-    memory.forget(scan, lidar.maxRange, onRobot);
+    memory.forget(scan, this.reach.metres, onRobot);
     for (const [x, y] of hits) if (!onWalker(x, y)) memory.add(x, y, scan.time);
   }
 

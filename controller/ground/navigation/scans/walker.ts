@@ -10,7 +10,7 @@ const FITTED = 1.5;
 /** A walker's radius, in metres, however little of it shows, and however much. */
 export const RADIUS = { least: 0.2, most: 0.5 };
 /** Passing within so many metres counts as touching. */
-const NEAR_MISS = 0.02;
+const NEAR_MISS = 0.04;
 /** The fastest walker, and the slowest: a speed, plus a share of the range for the heading's noise. */
 const FASTEST = 2.5;
 const SLOWEST = { speed: 0.08, perMetre: 0.04 };
@@ -74,14 +74,18 @@ export class Walker extends Body {
   }
 
   /**
-   * Whether a robot must stop for it: one that will not get clear, by the velocity that it has and
+   * Whether a robot must stop for it: one that will not get clear, by the velocity that it has or
    * the one that it intends, has to be standing by the time the walker arrives.
    */
   halts(self: Moving, intent: Float64Array, radius: number, lag: number): boolean {
     const [dx, dy] = [this.x - self.x, this.y - self.y];
-    const [vx, vy] = [this.vx - (self.vx + intent[0]) / 2, this.vy - (self.vy + intent[1]) / 2];
     const stopping = DELAY + 2 * lag + length(self.vx, self.vy) / BRAKING;
-    const when = clamp(-(dx * vx + dy * vy) / (vx * vx + vy * vy || 1), 0, stopping);
-    return length(dx + when * vx, dy + when * vy) < radius + this.radius + NEAR_MISS;
+    const meets = (vx: number, vy: number): boolean => {
+      const when = clamp(-(dx * vx + dy * vy) / (vx * vx + vy * vy || 1), 0, stopping);
+      return length(dx + when * vx, dy + when * vy) < radius + this.radius + NEAR_MISS;
+    };
+    return (
+      meets(this.vx - self.vx, this.vy - self.vy) || meets(this.vx - intent[0], this.vy - intent[1])
+    );
   }
 }
