@@ -59,7 +59,8 @@ export class Clearance {
       if (apart !== 0 && apart < reach) wall((atX - x) / apart, (atY - y) / apart, apart);
     };
     for (const field of this.fields) {
-      if (field.distance(x, y, nearest) > reach) continue;
+      const distance = field.distance(x, y, nearest);
+      if (distance === 0 || distance > reach) continue;
       report(nearest[0], nearest[1], 1);
       for (let k = 0; k < PROBES; k++) {
         const angle = (2 * Math.PI * k) / PROBES;

@@ -1,5 +1,5 @@
 import type { RobotSpec } from '../../spec.js';
-import { length } from '../../tick/vectors.js';
+import { clamp, length } from '../../tick/vectors.js';
 import type { Body } from './body.js';
 
 /** The worst base that is allowed for: seconds before it acts on a command, and m/s^2 of braking. */
@@ -10,7 +10,8 @@ const SLACK = 0.2;
 /** How fast, per second, room that has been overdrawn is won back. */
 const RECOVERY = 1.2;
 const MAX_BARRIERS = 64;
-const SWEEPS = 12;
+/** The shares of each retreat that are tried in turn. With none, standing still is always allowed. */
+const RETREATS = [1, 0.3, 0];
 
 /** A robot's own position and velocity. */
 export type Moving = Readonly<Record<'x' | 'y' | 'vx' | 'vy', number>>;
@@ -34,7 +35,6 @@ export class Barriers {
   count = 0;
   /** Each has four numbers: n, the most speed allowed along n, and the room h. */
   private readonly rows: number[] = [];
-  private readonly push: number[] = [];
   private lag = 0;
 
   constructor(
@@ -75,23 +75,13 @@ export class Barriers {
     this.add(nx, ny, safeSpeed(room), room);
   }
 
-  /** Moves u to the nearest velocity that the barriers allow, by Hildreth's method. */
+  /** Moves u to the nearest velocity that the barriers allow. Where retreats conflict, they give way. */
   project(u: Float64Array): void {
-    const { rows, push, count } = this;
-    for (let i = 0; i < count; i++) push[i] = 0;
-    for (let sweep = 0; sweep < SWEEPS; sweep++) {
-      let moved = 0;
-      for (let i = 0; i < count; i++) {
-        const nx = rows[4 * i];
-        const ny = rows[4 * i + 1];
-        const step = Math.max(-push[i], nx * u[0] + ny * u[1] - rows[4 * i + 2]);
-        push[i] += step;
-        u[0] -= step * nx;
-        u[1] -= step * ny;
-        moved += Math.abs(step);
-      }
-      if (moved < 1e-5) return;
+    const [x, y] = [u[0], u[1]];
+    for (const retreat of RETREATS) {
+      if (this.solve(u, x, y, retreat) && length(u[0], u[1]) < 2 * this.robot.maxSpeed) return;
     }
+    u.fill(0);
   }
 
   /**
@@ -109,6 +99,35 @@ export class Barriers {
       if (closing * share > allowed) share = allowed / closing;
     }
     return share;
+  }
+
+  /**
+   * Takes the barriers in turn. If the best velocity so far breaks one, the new best lies on its line,
+   * as near to (x, y) as the earlier ones allow. False if they allow none of it.
+   */
+  private solve(u: Float64Array, x: number, y: number, retreat: number): boolean {
+    const { rows } = this;
+    const bound = (k: number): number => Math.max(rows[k + 2], retreat * rows[k + 2]);
+    u[0] = x;
+    u[1] = y;
+    for (let k = 0; k < 4 * this.count; k += 4) {
+      const nx = rows[k];
+      const ny = rows[k + 1];
+      if (nx * u[0] + ny * u[1] <= bound(k) + 1e-9) continue;
+      let [low, high] = [-Infinity, Infinity];
+      for (let j = 0; j < k; j += 4) {
+        const slope = nx * rows[j + 1] - ny * rows[j];
+        const spare = bound(j) + 1e-12 - bound(k) * (nx * rows[j] + ny * rows[j + 1]);
+        if (slope > 0) high = Math.min(high, spare / slope);
+        else if (slope < 0) low = Math.max(low, spare / slope);
+        else if (spare < 0) return false;
+      }
+      if (low > high) return false;
+      const along = clamp(nx * y - ny * x, low, high);
+      u[0] = bound(k) * nx - along * ny;
+      u[1] = bound(k) * ny + along * nx;
+    }
+    return true;
   }
 
   private coast(nx: number, ny: number, spare: number): number {

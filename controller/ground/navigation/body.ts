@@ -2,6 +2,8 @@ import { length } from '../../tick/vectors.js';
 
 /** A body that stays within this many metres of one spot is still. */
 const STILL = 0.08;
+/** Seconds over which that spot drifts to where the body is, so that noise alone never leaves it. */
+const SETTLING = 6;
 
 /** A disc that a robot must keep clear of, in its estimate of the world. */
 export class Body {
@@ -36,7 +38,11 @@ export class Body {
       this.spotX = this.x;
       this.spotY = this.y;
       this.spotTime = now;
+      this.stillFor = 0;
     }
+    const share = Math.min(1, (now - this.spotTime - this.stillFor) / SETTLING);
+    this.spotX += share * (this.x - this.spotX);
+    this.spotY += share * (this.y - this.spotY);
     this.stillFor = now - this.spotTime;
   }
 }

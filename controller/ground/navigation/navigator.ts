@@ -2,7 +2,7 @@ import type { Point } from '../../../hal/ports.js';
 import { clamp, length } from '../../tick/vectors.js';
 import { createGoal, type Goal, type VehicleParts } from '../parts.js';
 import type { Moving } from './barriers.js';
-import type { Obstacles } from './obstacles.js';
+import { FIXED, type Obstacles } from './obstacles.js';
 import { Route, shortfall } from './route/route.js';
 
 /** Within the first of these distances of its place a robot is parked, until beyond the second. */
@@ -29,9 +29,12 @@ export class Navigator {
   priority = 0;
   private readonly leg = createGoal();
   private nearest = Infinity;
+  /** Seconds for which it has been parked, and has got no nearer. */
+  private parked = 0;
   private stalled = 0;
   private demotions = 0;
   private journey = 0;
+  private warned = false;
 
   constructor(
     private readonly parts: VehicleParts,
@@ -88,12 +91,16 @@ export class Navigator {
 
   private rank(): void {
     const { remaining, plan } = this.route;
-    if (remaining < (this.priority > 0 ? PARKED.within : PARKED.until)) {
-      this.priority = plan?.obstruction ? STAND_IN : 0;
+    if (remaining < (this.parked > 0 ? PARKED.until : PARKED.within)) {
+      // It holds its ground until any rival for the place has seen that it is staying.
+      this.parked += 1 / this.parts.spec.rate;
+      if (plan?.obstruction) this.priority = STAND_IN;
+      else if (this.parked > 1.5 * FIXED || this.priority < 0) this.priority = 0;
       this.journey = this.stalled = this.demotions = 0;
       this.nearest = Infinity;
       return;
     }
+    this.parked = 0;
     const before = Math.floor(this.stalled / STALLED.demoted);
     this.stalled += 1 / this.parts.spec.rate;
     const { vx, vy } = this.self;
@@ -111,6 +118,7 @@ export class Navigator {
     const { reporter } = this.parts;
     if (route.plan || reporter.status.plan) reporter.status.plan = route.plan && route.ahead();
     const trouble = this.trouble(x, y);
+    this.warned = trouble !== '';
     if (trouble) reporter.warn('route', 'route', trouble);
     else reporter.clear('route');
   }
@@ -127,7 +135,7 @@ export class Navigator {
       return `it is held up by ${obstacles.nearestTo(self.x, self.y)}`;
     if (!plan?.obstruction || shortfall(plan) < WORTH_SAYING.shortfall) return '';
     // From afar, a place may only seem to be taken.
-    if (route.remaining > WORTH_SAYING.within) return '';
+    if (route.remaining > WORTH_SAYING.within && !this.warned) return '';
     const why =
       plan.obstruction === 'taken'
         ? `is taken by ${obstacles.nearestTo(x, y)}`

@@ -13,10 +13,10 @@ export const AMPLE = 0.2;
 /** Metres kept from a scan's hits on top of the margin, for its noise and the pose's since. */
 const SCAN_NOISE = 0.025;
 /** Seconds after which a body that is still, and makes way for nobody, is planned round. */
-const FIXED = 2;
+export const FIXED = 2;
 /** Seconds over which the pose's uncertainty is smoothed, so that a passage does not flicker. */
 const SMOOTHING = 1;
-/** A robot at its place takes this robot's too if their standoff overlaps it by this, in metres. */
+/** A robot that stays still takes this one's place if their standoff overlaps it by this, in metres. */
 const OVERLAP = 0.04;
 
 type Located = Pose & Readonly<Record<'vx' | 'vy' | 'sigma', number>>;
@@ -69,7 +69,7 @@ export class Obstacles {
       const stays =
         body.stillFor > FIXED &&
         (!body.avoiding ||
-          (body.priority === 0 && length(body.x - x, body.y - y) < body.standoff - OVERLAP));
+          (body.priority >= 0 && length(body.x - x, body.y - y) < body.standoff - OVERLAP));
       (stays ? fixed : moving).push(body);
     }
     for (const walker of this.walkers) moving.push(walker);

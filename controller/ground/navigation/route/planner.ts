@@ -7,6 +7,10 @@ import { AMPLE, type Obstacles } from '../obstacles.js';
 /** The lattice's spacing, and the least room to spare on a route, in metres. */
 const STEP = 0.05;
 export const PASSABLE = 0.015;
+/** The room that a stand-in for a place has, so that noise does not take it away again. */
+const STANDING = 0.035;
+/** So many metres behind what the lidar shows are likely to be the rest of the same thing. */
+const SHADOW = 0.7;
 /** A metre with no room to spare costs this many more than one with ample room. */
 const CRAMPED = 2;
 /** How far a detour may go beyond the robot and its place: by a map, by scans, and round bodies. */
@@ -80,7 +84,10 @@ export class Planner {
   }
 
   private vacant(x: number, y: number): boolean {
-    return this.obstacles.room(x, y) >= PASSABLE && this.obstacles.roomAmongParked(x, y) >= 0;
+    const { obstacles } = this;
+    if (Math.min(obstacles.room(x, y), obstacles.roomAmongParked(x, y)) < STANDING) return false;
+    const seen = obstacles.scans?.latest?.beyond(x, y, STEP / 2) ?? 0;
+    return !(seen < 0 && seen > -SHADOW);
   }
 
   /** Looks in ever larger squares about the goal, until none can hold a better place. */

@@ -90,7 +90,13 @@ export class Scans {
 
   private absorb(reading: Scan, now: number, robots: readonly Body[]): void {
     const { lidar, memory } = this;
-    const scan = new PlacedScan(reading, (time) => this.poseAt(time), lidar, this.robot.radius, this.reach);
+    const scan = new PlacedScan(
+      reading,
+      (time) => this.poseAt(time),
+      lidar,
+      this.robot.radius,
+      this.reach,
+    );
     if (scan.time <= (this.latest?.time ?? -Infinity)) return;
     this.latest = scan;
     const among = (bodies: readonly Body[], age: number) => (x: number, y: number) =>
