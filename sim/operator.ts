@@ -7,8 +7,12 @@ import type { OperatorEvent, OperatorOrder, Scenario } from './scenario.js';
 const HALT = 'emergency stop';
 
 /** What the operator does in a run, in order: starts the mission, then the fleet file's orders. */
-export function scriptOf({ formation, orders }: Scenario): OperatorEvent[] {
-  const start: OperatorEvent[] = formation?.goals.length ? [{ at: 0, order: { kind: 'go' } }] : [];
+export function scriptOf({ agents, formation, orders }: Scenario): OperatorEvent[] {
+  const tracks = agents.some(
+    (agent) => agent.kind === 'leader' && agent.vehicle && agent.motion === 'model',
+  );
+  const start: OperatorEvent[] =
+    formation?.goals.length || tracks ? [{ at: 0, order: { kind: 'go' } }] : [];
   return [...start, ...orders];
 }
 
@@ -33,7 +37,7 @@ export function concerns({ kind }: OperatorOrder, spec: AgentSpec): boolean {
   if (kind === 'stop' || kind === 'resume') return true;
   if (kind === 'relearn') return spec.role === 'follower' && spec.learning.enabled;
   if (kind === 'pose') return (spec.role === 'leader' ? spec.vehicle : spec.robot) !== undefined;
-  return spec.role === 'leader' && spec.formation !== undefined;
+  return spec.role === 'leader' && spec.vehicle !== undefined;
 }
 
 /** One agent's end of the operator's line: its stop latch, and the orders that it has yet to take. */

@@ -69,10 +69,7 @@ function isWellFormed(event: Event, place: Place, { report, settings }: Context)
     );
   }
   const steers = event.order === 'go' || event.order === 'pause' || event.order === 'cancel';
-  if (
-    steers &&
-    ![...(settings.leaders?.values() ?? [])].some(({ robot, state }) => robot && !state)
-  ) {
+  if (steers && ![...(settings.leaders?.values() ?? [])].some(({ robot }) => robot)) {
     return refuse(
       place.at('order'),
       `is ${event.order}, but the fleet has no steered leaders`,

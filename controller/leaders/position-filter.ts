@@ -2,28 +2,37 @@ import type { Position } from '../../hal/ports.js';
 import { length } from '../tick/vectors.js';
 
 /** How quickly, in rad/s, the velocity follows the reported positions. */
-const BANDWIDTH = 4;
-/** A report is a step if it is off by this many times the usual, plus this many metres. */
-const GATE = { scatters: 4.5, metres: 0.005 };
+const BANDWIDTH = { usual: 4, steady: 2 };
+/** The scatter, in metres, of reports that count as noisy, and the seconds that a change of speed takes. */
+const NOISY = 0.002;
+const MANOEUVRE = 1;
+/** A report is a surprise if it is off by this many times the usual, plus this many metres. */
+const GATE = { scatters: 3.5, metres: 0.003 };
 /** The usual is the mean over about this many reports. */
 const MEMORY = 30;
+/** Surprises that come within this many seconds of each other, or in turn, may be one motion. */
+const SEQUEL = 0.45;
 /** No robot gains this many m/s between two reports, however many of them say so. */
 const IMPOSSIBLE = 3;
+
+interface Surprise {
+  readonly time: number;
+  readonly offset: readonly number[];
+  readonly isStep: boolean;
+}
 
 /**
  * The position and velocity of a driven leader, from reports of its position alone.
  *
  * A localiser's correction moves one report off the line of those before it, and the next goes on
- * at the old velocity. A change of velocity moves the next as well. So a report that is off is
- * taken as a step at once, and given back to the velocity if the next is off in the same way.
+ * at the old velocity. A change of velocity moves the next as well. So a surprise is taken as a step
+ * at once, and given back to the velocity if another like it follows.
  */
 export class PositionFilter {
   private time = -Infinity;
-  /** The last report, and the velocity between the last two that had no step between them. */
   private last = [0, 0];
-  private rate = [0, 0];
-  /** The step that the last report was taken for, if it was. */
-  private step: number[] | undefined;
+  private surprise: Surprise | undefined;
+  private manoeuvredAt = -Infinity;
   private scatter = 0;
   private reports = 0;
 
@@ -34,39 +43,47 @@ export class PositionFilter {
   ) {}
 
   update({ time, x, y }: Position): void {
-    const { state, last, rate, step } = this;
+    const { state, last } = this;
     const h = time - this.time;
     this.time = time;
     this.last = [x, y];
-    this.step = undefined;
-    if (h > this.timeout) {
-      state.set([x, y, 0, 0]);
-      this.rate = [0, 0];
-      return;
-    }
-    const off = [x - last[0] - h * rate[0], y - last[1] - h * rate[1]];
-    const size = length(off[0], off[1]);
+    if (h > this.timeout) return state.set([x, y, 0, 0]);
+    const offset = [x - last[0] - h * state[2], y - last[1] - h * state[3]];
+    const size = length(offset[0], offset[1]);
     const gate = GATE.scatters * this.scatter + GATE.metres;
     this.scatter += (Math.min(size, gate) - this.scatter) / Math.min(++this.reports, MEMORY);
-    const again = step && off[0] * step[0] + off[1] * step[1] > 0 && size < IMPOSSIBLE * h;
-    if (size > gate && !again) {
-      this.step = off;
-      this.shift(off, 1);
-    } else {
-      if (size > gate && step && length(step[0], step[1]) < 2 * size) this.shift(step, -1);
-      this.rate = [(x - last[0]) / h, (y - last[1]) / h];
-    }
+    if (size > gate) this.explain(offset, h);
     this.smooth(h);
   }
 
-  private shift(by: readonly number[], sign: number): void {
-    for (let axis = 0; axis < 2; axis++) this.state[axis] += sign * by[axis];
+  private explain(offset: readonly number[], h: number): void {
+    const { time, surprise: before } = this;
+    const size = length(offset[0], offset[1]);
+    const isSequel =
+      before !== undefined &&
+      time - before.time < Math.max(SEQUEL, 1.5 * h) &&
+      length(offset[0] - before.offset[0], offset[1] - before.offset[1]) < 3 * size &&
+      offset[0] * before.offset[0] + offset[1] * before.offset[1] > 0 &&
+      size < IMPOSSIBLE * h;
+    this.surprise = { time, offset, isStep: !isSequel };
+    if (isSequel) this.manoeuvredAt = time;
+    const gain = (1 - this.pole(h)) ** 2 / h;
+    for (let axis = 0; axis < 2; axis++) {
+      if (!isSequel) this.state[axis] += offset[axis];
+      else if (before.isStep) this.state[axis + 2] += gain * before.offset[axis];
+    }
+  }
+
+  /** Noise in the velocity makes followers weave, so noisy reports of a steady motion are smoothed more. */
+  private pole(h: number): number {
+    const steady = this.scatter > NOISY && this.time - this.manoeuvredAt > MANOEUVRE;
+    return Math.exp(-(steady ? BANDWIDTH.steady : BANDWIDTH.usual) * h);
   }
 
   /** A critically damped alpha-beta filter, with gains for whatever time has passed. */
   private smooth(h: number): void {
     const { state, last } = this;
-    const pole = Math.exp(-BANDWIDTH * h);
+    const pole = this.pole(h);
     for (let axis = 0; axis < 2; axis++) {
       const innovation = last[axis] - (state[axis] + h * state[axis + 2]);
       state[axis] = last[axis] - pole * pole * innovation;

@@ -1,5 +1,10 @@
 /** Fleets with steered leaders, on floors that are drawn here. Tests and benchmarks share them. */
+import { resolve } from 'node:path';
 import { parseFleet, Simulation } from '../../dist/index.js';
+
+/** Nav2's depot, where CORRAL_TEST_DATA says that it is. */
+export const depotMap =
+  process.env.CORRAL_TEST_DATA && resolve(process.env.CORRAL_TEST_DATA, 'maps/depot.yaml');
 
 const CELL = 0.05;
 export const SLOTS = { a: [-1.5, -1.5], b: [1.5, -1.5], c: [1.5, 1.5], d: [-1.5, 1.5] };
@@ -149,4 +154,43 @@ export function travel(file, options = {}) {
     gap: clearance.gap,
     inside: Math.min(...Object.values(followers).map(({ insideHull }) => insideHull)),
   };
+}
+
+/** The most that a follower turns while three driven leaders, with these `reports`, go 3 m straight. */
+export function turningUnderSteps(reports, seed, speed = 0.05) {
+  const leader = (x, y) => ({
+    radius: 0.1,
+    sim: {
+      reports,
+      route: {
+        speed,
+        waypoints: [
+          [x, y],
+          [x + 4, y],
+        ],
+      },
+    },
+  });
+  const trip = start(
+    {
+      leaderModel: 'constant-velocity',
+      leaders: { a: leader(0, 0), b: leader(2.4, 0), c: leader(0.9, 1.6) },
+      defaults: {
+        robot: { preset: 'turtlebot3-burger' },
+        sensor: { kind: 'range-bearing', rate: 5, rangeNoise: 0.03, bearingNoise: 0.02 },
+        learning: { enabled: false },
+      },
+      followers: {
+        f1: { neighbors: { a: 3, b: 1, c: 1 }, start: [0.66, 0.32, 0] },
+        f2: { neighbors: { a: 1, b: 3, c: 1 }, start: [1.62, 0.32, 0] },
+      },
+    },
+    { seed },
+  );
+  const turned = { f1: 0, f2: 0 };
+  trip.run(0.5 / speed);
+  trip.run(3 / speed, () => {
+    for (const id in turned) turned[id] += Math.abs(trip.status(id).command[2]) / 20;
+  });
+  return { radians: Math.max(turned.f1, turned.f2), sigma: trip.status('a').sigma };
 }
