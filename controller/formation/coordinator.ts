@@ -6,7 +6,7 @@ import { clamp } from '../tick/vectors.js';
 import { fitFrame, rateBetween, STILL } from './frame.js';
 import { twisted, type Twist } from './joystick.js';
 import type { MissionLog } from './mission-log.js';
-import { absence, paceOf } from './pace.js';
+import { paceOf } from './pace.js';
 import { Headroom } from './planning/headroom.js';
 import { planWay, type Plan } from './planning/planner.js';
 import type { Roll } from './roll.js';
@@ -21,6 +21,8 @@ const [SPEEDING_UP, SLOWING_DOWN] = [1.5, 0.4];
 const HOLDING = 0.05;
 /** It has arrived when every leader is within this many metres of its slot; more each second. */
 const SETTLED = 0.03;
+/** A localiser that has just started claims more than this many metres, but not once it has moved. */
+const MOST_SIGMA = 0.1;
 
 export interface CoordinatorParts {
   /** Without those who are left out. */
@@ -38,7 +40,7 @@ export interface CoordinatorParts {
 export class Coordinator {
   private readonly shape: Shape;
   private readonly headroom: Headroom | undefined;
-  private planning: Work<Plan> | undefined;
+  private readonly planning: Work<Plan>;
   private route: Route | undefined;
   /** The pivot's frame, once there is a plan. */
   private frame: Frame | undefined;
@@ -47,16 +49,26 @@ export class Coordinator {
   private pace = 0;
   private settling = 0;
 
-  constructor(private readonly parts: CoordinatorParts) {
-    this.shape = new Shape(parts.spec, parts.margin);
-    this.headroom = parts.clearance && new Headroom(this.shape, parts.clearance);
+  /** Every leader must have said where it is. `byHand`, it only looks for a place to form up. */
+  constructor(
+    private readonly parts: CoordinatorParts,
+    private readonly byHand: boolean,
+  ) {
+    const { spec, margin, clearance, roll, log } = parts;
+    const signs = spec.leaders.map(({ id }) => roll.get(id));
+    const sigma = Math.min(MOST_SIGMA, Math.max(...signs.map((sign) => sign?.sigma ?? 0)));
+    const shape = (this.shape = new Shape(spec, margin, sigma));
+    this.headroom = clearance && new Headroom(shape, clearance);
+    const points = signs.map((sign) => sign?.position).filter((point) => point !== undefined);
+    const fitted = fitFrame(spec.leaders.map(({ slot }) => slot), points);
+    this.planning = planWay(shape, this.headroom, shape.pivoted(fitted), byHand ? [] : log.mission.goals);
   }
 
   /** Moves the formation on by a span of time: along the mission, or by a twist if one is given. */
   step(span: number, twist?: Twist): Course {
     const { shape, parts } = this;
     const { frame, route } = this;
-    if (!frame) return this.plan(twist !== undefined);
+    if (!frame) return this.plan();
     const { share, reason } = paceOf(parts.spec, shape.centred(frame), parts.roll);
     this.pace = clamp(share, this.pace - span / SLOWING_DOWN, this.pace + span / SPEEDING_UP);
     let next = frame;
@@ -74,31 +86,13 @@ export class Coordinator {
     };
   }
 
-  /** Under a joystick the plan has no goals, and only finds a place to form up. */
-  private plan(byHand: boolean): Course {
-    const { spec, roll, log } = this.parts;
+  private plan(): Course {
+    const { byHand, parts } = this;
     if (this.failure) return this.course('holding', this.failure);
-    if (!this.planning) {
-      const absent = spec.leaders.map(({ id }) => absence(id, roll)).find(Boolean);
-      if (absent) return this.course('holding', absent);
-      const points = spec.leaders
-        .map(({ id }) => roll.get(id)?.position)
-        .filter((at) => at !== undefined);
-      const fitted = fitFrame(
-        spec.leaders.map(({ slot }) => slot),
-        points,
-      );
-      this.planning = planWay(
-        this.shape,
-        this.headroom,
-        this.shape.pivoted(fitted),
-        byHand ? [] : log.mission.goals,
-      );
-    }
     const plan = advance(this.planning, BUDGET)?.value;
     if (plan && 'failure' in plan) {
       this.failure = plan.failure;
-      if (!byHand) log.record({ state: 'failed', reason: plan.failure });
+      if (!byHand) parts.log.record({ state: 'failed', reason: plan.failure });
     } else if (plan) {
       this.frame = plan.start;
       if (!byHand) this.route = new Route(this.shape, plan.start, plan.legs);

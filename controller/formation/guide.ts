@@ -13,6 +13,7 @@ import type { FormationSpec, Member } from '../spec.js';
 import { Coordinator } from './coordinator.js';
 import { fitFrame, moved, place } from './frame.js';
 import { TWIST_LIFE, type Twist } from './joystick.js';
+import { absence } from './pace.js';
 
 /** Seconds over which a slot's velocity is taken from the frame's. */
 const INSTANT = 1e-3;
@@ -134,13 +135,12 @@ export class FormationGuide implements Guide {
     if (going || this.clock.now > (this.twist?.until ?? Infinity)) this.twist = undefined;
     if (!going && !this.twist) return (this.coordinator = undefined);
     const { present: spec, clearance } = this;
-    this.coordinator ??= new Coordinator({
-      spec,
-      margin: vehicle.safety.margin,
-      clearance,
-      log,
-      roll,
-    });
+    if (!this.coordinator) {
+      const reason = spec.leaders.map(({ id }) => absence(id, roll)).find(Boolean);
+      if (reason) return { state: 'holding', reason, length: 0, remaining: 0, path: [] };
+      const { margin } = vehicle.safety;
+      this.coordinator = new Coordinator({ spec, margin, clearance, log, roll }, !going);
+    }
     const course = this.coordinator.step(span, this.twist?.order);
     const ended = going && log.mission.state !== 'going';
     if (ended) [this.coordinator, this.followed] = [undefined, course];

@@ -7,7 +7,7 @@ import { place } from './frame.js';
 import type { Roll } from './roll.js';
 
 /** The formation goes at full pace while all lag by less than the first, in metres, and stands at the second. */
-const LAG = { free: 0.08, halt: 0.25 };
+const LAG = { leader: [0.15, 0.4], follower: [0.08, 0.25] };
 /** A follower lags once it is nearer than this to the hull's edge, unless its place is too. */
 const INSIDE = 0.2;
 
@@ -33,14 +33,14 @@ export function absence(id: string, roll: Roll): string {
  */
 export function paceOf({ leaders, followers }: FormationSpec, frame: Frame, roll: Roll): Pace {
   let slowest: Pace = { share: 1, reason: '' };
-  const note = (id: string, lag: number): void => {
-    const share = clamp((LAG.halt - lag) / (LAG.halt - LAG.free), 0, 1);
+  const note = (id: string, lag: number, [free, halt]: number[]): void => {
+    const share = clamp((halt - lag) / (halt - free), 0, 1);
     if (share < slowest.share) slowest = { share, reason: `waiting for ${id} to catch up` };
   };
   for (const { id } of leaders) {
     const reason = absence(id, roll);
     if (reason) return { share: 0, reason };
-    note(id, roll.get(id)?.report?.lag ?? Infinity);
+    note(id, roll.get(id)?.report?.lag ?? Infinity, LAG.leader);
   }
   const hull = convexHull(
     leaders.map(({ id, slot }) => roll.get(id)?.position ?? place(frame, slot)),
@@ -52,7 +52,7 @@ export function paceOf({ leaders, followers }: FormationSpec, frame: Frame, roll
       return { share: 0, reason: `${id} ${sign ? 'does not know where it is' : 'is not heard'}` };
     if (!slot) continue;
     const wanted = Math.min(INSIDE, depthIn(planned, ...place(frame, slot)));
-    note(id, wanted - depthIn(hull, ...sign.position));
+    note(id, wanted - depthIn(hull, ...sign.position), LAG.follower);
   }
   return slowest;
 }

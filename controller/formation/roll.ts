@@ -11,6 +11,7 @@ export interface Sign {
   readonly time: number;
   /** Absent while it does not know, or doubts it. */
   readonly position?: Point;
+  readonly sigma: number;
   readonly report?: FormationReport;
 }
 
@@ -30,12 +31,13 @@ export class Roll {
 
   /** Whether the message is news from one of them. */
   hear(message: Broadcast): boolean {
-    const { id, time, located, doubtful, output, formation: report } = message;
+    const { id, time, located, doubtful, output, sigma, formation: report } = message;
     const isNext =
       time > (this.signs.get(id)?.time ?? -Infinity) && time < this.clock.now + FUTURE_LIMIT;
     if (!this.signs.has(id) || !isNext || !soundWhereabouts(message)) return false;
     this.signs.set(id, {
       time,
+      sigma,
       report,
       position: located && !doubtful ? [output[0], output[1]] : undefined,
     });

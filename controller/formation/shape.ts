@@ -7,7 +7,7 @@ import { about, apart, place } from './frame.js';
 /** Metres allowed for errors of tracking and position, on top of the safety margin. */
 const SLACK = 0.07;
 /** The share of its top speed that a robot is asked for, so that it has some left to catch up. */
-const EFFORT = 0.9;
+const EFFORT = 0.95;
 /** Followers give way to each other in a hull with this many times the floor that all bodies need. */
 const ROOMY = 1.6;
 
@@ -29,9 +29,11 @@ export class Shape {
   private readonly centre: Point;
   private readonly movers: readonly Pick<Member, 'slot' | 'maxSpeed'>[];
 
+  /** `sigma` is the uncertainty of the leaders' positions, for which every robot keeps more room. */
   constructor(
     private readonly spec: FormationSpec,
     margin: number,
+    sigma = 0,
   ) {
     const { leaders, followers } = spec;
     const corners = convexHull(leaders.map(({ slot }) => slot));
@@ -41,12 +43,12 @@ export class Shape {
     this.hull = corners.map(fromPivot);
     this.halfWidth = halfWidth;
     this.radius = Math.max(...this.hull.map(([x, y]) => length(x, y)));
-    this.leastScale = leastScale(spec, corners, margin);
+    this.leastScale = leastScale(spec, corners, margin, sigma);
     const bodies = [...leaders, ...followers];
     const overhang = ({ radius, slot }: (typeof bodies)[number]): number =>
       radius - (slot ? this.leastScale * depthIn(corners, ...slot) : 0);
     this.padding =
-      bodies.reduce((most, body) => Math.max(most, overhang(body)), 0) + margin + SLACK;
+      bodies.reduce((most, body) => Math.max(most, overhang(body)), 0) + margin + Math.max(SLACK, 2 * sigma);
     this.movers = bodies.map(({ slot = middle, maxSpeed }) => ({
       slot: fromPivot(slot),
       maxSpeed,
@@ -106,17 +108,17 @@ function leastScale(
   { leaders, followers }: FormationSpec,
   corners: readonly Point[],
   margin: number,
+  sigma: number,
 ): number {
   const bodies = [...leaders, ...followers];
   const placed = bodies.filter((body): body is Member => body.slot !== undefined);
-  const floor = bodies.reduce((sum, { radius }) => sum + (2 * radius + margin + SLACK) ** 2, 0);
-  const pitch = Math.sqrt(floor / bodies.length);
+  const toHold = (gap: number, spare: number): number => {
+    const floor = bodies.reduce((sum, { radius }) => sum + (2 * radius + gap) ** 2, 0);
+    return scaleToHold(spare * floor, corners, Math.sqrt(floor / bodies.length));
+  };
+  const gap = margin + Math.max(SLACK, 2 * Math.SQRT2 * sigma);
   const onPoints = placed.length === bodies.length ? scaleToPart(placed, margin) : Infinity;
-  const needed = Math.max(
-    scaleToPart(leaders, margin + SLACK),
-    scaleToHold(floor, corners, pitch),
-    Math.min(onPoints, scaleToHold(ROOMY * floor, corners, pitch)),
-  );
+  const needed = Math.max(scaleToPart(leaders, gap), toHold(gap, 1), Math.min(onPoints, toHold(margin + SLACK, ROOMY)));
   return Math.min(1, needed);
 }
 
