@@ -15,16 +15,17 @@ export function register(program: Command): void {
     .command('live')
     .description('simulate a fleet in real time, with the dashboard and a broker of its own')
     .argument('[fleet]', 'the fleet file; the bundled convoy unless given')
+    .option('--wait', 'start no mission until an order is given, as with the bundled convoy')
     .option('--broker-port <n>', "the broker's port; 0 for any", wholeNumber(0, 65535), 0)
     .action(run);
   addDashboardOptions(command);
 }
 
 async function run(
-  path = examplePath('convoy'),
-  flags: DashboardFlags & { brokerPort: number },
+  path: string | undefined,
+  flags: DashboardFlags & { brokerPort: number; wait?: boolean },
 ): Promise<void> {
-  const fleet = openSimulable(path);
+  const fleet = openSimulable(path ?? examplePath('convoy'));
   const { signal } = watchForEnding();
   const log = createLogger(process.env.CORRAL_LOG ?? 'warn');
   // Never a shared broker, where resuming this fleet could start real robots of the same name.
@@ -35,7 +36,7 @@ async function run(
   try {
     const connection = connect({ url: broker.url, log });
     opened.push(connection);
-    const live = new LiveFleet(fleet, broker.url, log);
+    const live = new LiveFleet(fleet, broker.url, log, flags.wait ?? path === undefined);
     opened.push(live);
     await connection.ready(30);
     opened.push(await serve(flags, connection, fleet, live.controls));

@@ -78,6 +78,8 @@ export const flatStateSchema = z
     missionRemaining: z.number().optional(),
     goalX: z.number().optional(),
     goalY: z.number().optional(),
+    /** How many agents the mission goes on without; `leftOut1` and so on are their ids. */
+    leftOut: z.int().min(0).max(1000).optional(),
   })
   .catchall(z.union([z.number(), z.string(), z.boolean()]));
 export type FlatState = z.infer<typeof flatStateSchema>;
@@ -161,6 +163,7 @@ function calibrationKeys({ calibration, neighbors }: NodeStatus): Record<string,
 
 function missionKeys({ mission }: NodeStatus): Partial<FlatState> {
   if (!mission) return {};
+  const { leftOut = [] } = mission;
   return {
     mission: mission.state,
     missionCode: MISSION_STATES.indexOf(mission.state),
@@ -169,6 +172,8 @@ function missionKeys({ mission }: NodeStatus): Partial<FlatState> {
     missionRemaining: finite(mission.remaining),
     goalX: finite(mission.goal[0]),
     goalY: finite(mission.goal[1]),
+    leftOut: leftOut.length,
+    ...Object.fromEntries(leftOut.map((id, i) => [`leftOut${i + 1}`, id])),
   };
 }
 

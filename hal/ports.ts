@@ -369,6 +369,8 @@ export interface MissionStatus {
   remaining: number;
   /** The centre's way. */
   path: readonly Point[];
+  /** Those that the operator has told it to go on without. */
+  leftOut?: readonly string[];
 }
 
 export interface NodeEvent {

@@ -50,6 +50,8 @@ export class LiveFleet {
     private readonly fleet: Fleet,
     url: string,
     private readonly log: Logger,
+    /** Whether the mission waits for an order, as on real robots. */
+    private readonly wait = false,
   ) {
     fleet.scenario.agents.forEach(({ id }, i) => {
       if (i % AGENTS_A_CONNECTION === 0) this.connections.push(connect({ url, log }));
@@ -95,7 +97,7 @@ export class LiveFleet {
     const carrier = mqttCarrier(this.connections[0], this.fleet.name);
     const operator = new ScriptedOperator(
       this.fleet,
-      scriptOf(this.fleet.scenario),
+      this.wait ? this.fleet.scenario.orders : scriptOf(this.fleet.scenario),
       carrier,
       this.log,
     );

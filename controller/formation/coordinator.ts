@@ -60,8 +60,16 @@ export class Coordinator {
     const shape = (this.shape = new Shape(spec, margin, sigma));
     this.headroom = clearance && new Headroom(shape, clearance);
     const points = signs.map((sign) => sign?.position).filter((point) => point !== undefined);
-    const fitted = fitFrame(spec.leaders.map(({ slot }) => slot), points);
-    this.planning = planWay(shape, this.headroom, shape.pivoted(fitted), byHand ? [] : log.mission.goals);
+    const fitted = fitFrame(
+      spec.leaders.map(({ slot }) => slot),
+      points,
+    );
+    this.planning = planWay(
+      shape,
+      this.headroom,
+      shape.pivoted(fitted),
+      byHand ? [] : log.mission.goals,
+    );
   }
 
   /** Moves the formation on by a span of time: along the mission, or by a twist if one is given. */

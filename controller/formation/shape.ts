@@ -48,7 +48,9 @@ export class Shape {
     const overhang = ({ radius, slot }: (typeof bodies)[number]): number =>
       radius - (slot ? this.leastScale * depthIn(corners, ...slot) : 0);
     this.padding =
-      bodies.reduce((most, body) => Math.max(most, overhang(body)), 0) + margin + Math.max(SLACK, 2 * sigma);
+      bodies.reduce((most, body) => Math.max(most, overhang(body)), 0) +
+      margin +
+      Math.max(SLACK, 2 * sigma);
     this.movers = bodies.map(({ slot = middle, maxSpeed }) => ({
       slot: fromPivot(slot),
       maxSpeed,
@@ -118,7 +120,11 @@ function leastScale(
   };
   const gap = margin + Math.max(SLACK, 2 * Math.SQRT2 * sigma);
   const onPoints = placed.length === bodies.length ? scaleToPart(placed, margin) : Infinity;
-  const needed = Math.max(scaleToPart(leaders, gap), toHold(gap, 1), Math.min(onPoints, toHold(margin + SLACK, ROOMY)));
+  const needed = Math.max(
+    scaleToPart(leaders, gap),
+    toHold(gap, 1),
+    Math.min(onPoints, toHold(margin + SLACK, ROOMY)),
+  );
   return Math.min(1, needed);
 }
 

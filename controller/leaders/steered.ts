@@ -89,6 +89,7 @@ export class SteeredLeader {
     this.announce(span, trouble, target);
 
     status.mission = this.guide.status();
+    status.mission.leftOut = log.mission.leftOut;
     this.held = status.mission.state === 'holding' || trouble ? this.held + span : 0;
     this.news.tell(status.mission, span);
     if (this.held > LONGEST_HOLD && ports.orders) {

@@ -14,6 +14,8 @@ export function describe(instruction: Instruction, [id]: readonly string[]): str
       return `Have ${id} learn again`;
     case 'leave-out':
       return `Leave out ${instruction.agent}`;
+    case 'take-back':
+      return `Take back ${instruction.agent}`;
     default:
       return instruction.kind[0].toUpperCase() + instruction.kind.slice(1);
   }

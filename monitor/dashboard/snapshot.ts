@@ -15,7 +15,10 @@ export interface NeighborView {
   seenAge: number;
 }
 
-export type MissionView = Pick<MissionStatus, 'state' | 'reason' | 'goal' | 'length' | 'remaining'>;
+export type MissionView = Pick<
+  MissionStatus,
+  'state' | 'reason' | 'goal' | 'length' | 'remaining' | 'leftOut'
+>;
 
 /** A robot's last `state` message. */
 export interface StateView {

@@ -26,7 +26,7 @@ export function stateView(state: FlatState): StateView {
     value: number(`${key}${n}`),
     sigma: number(`${key}Sigma${n}`),
   });
-  const neighbor = (n: number): string => clip(String(state[`neighbor${n}`] ?? ''), MAX_NAME);
+  const name = (key: string): string => clip(String(state[key] ?? ''), MAX_NAME);
   const biased = each(state.neighbors, (n) => n).filter((n) => `bias${n}` in state);
   return {
     mode: state.mode,
@@ -42,7 +42,7 @@ export function stateView(state: FlatState): StateView {
     sensorAge: state.sensorAge,
     odometryAge: state.odometryAge,
     neighbors: each(state.neighbors, (n) => ({
-      id: neighbor(n),
+      id: name(`neighbor${n}`),
       live: state[`live${n}`] === true,
       heardAge: number(`heardAge${n}`),
       seenAge: number(`seenAge${n}`),
@@ -62,7 +62,9 @@ export function stateView(state: FlatState): StateView {
         : {
             scale: estimate('rangeScale'),
             bias: estimate('rangeBias'),
-            peers: Object.fromEntries(biased.map((n) => [neighbor(n), estimate('bias', n)])),
+            peers: Object.fromEntries(
+              biased.map((n) => [name(`neighbor${n}`), estimate('bias', n)]),
+            ),
           },
     mission: state.mission && {
       state: state.mission,
@@ -70,6 +72,7 @@ export function stateView(state: FlatState): StateView {
       goal: [number('goalX'), number('goalY')],
       length: number('missionLength'),
       remaining: number('missionRemaining'),
+      leftOut: each(state.leftOut ?? 0, (n) => name(`leftOut${n}`)),
     },
   };
 }

@@ -23,7 +23,7 @@ function published(filter: string) {
   // So that the keys of a steered leader are among them.
   const mission = { state: 'idle', reason: '', goal: [0, 0], length: 0, remaining: 0, path: [] };
   const telemetry = {
-    state: (status) => reporter.state({ ...status, mission }),
+    state: (status) => reporter.state({ ...status, mission: { ...mission, leftOut: ['a'] } }),
     event: (event) => reporter.event(event),
   };
   new Simulation(loadFleet(example('ground')), {

@@ -13,6 +13,7 @@ export interface DetailsActions {
   place(id: string): void;
   relearn(id: string): void;
   leaveOut(id: string): void;
+  takeBack(id: string): void;
   resume(): void;
 }
 
@@ -20,7 +21,7 @@ export class Details {
   private id = '';
 
   constructor(private readonly actions: DetailsActions) {
-    for (const name of ['place', 'relearn', 'leaveOut', 'resume'] as const) {
+    for (const name of ['place', 'relearn', 'leaveOut', 'takeBack', 'resume'] as const) {
       find(`#details-${name}`).addEventListener('click', () => actions[name](this.id));
     }
   }
@@ -43,10 +44,12 @@ export class Details {
     );
 
     const { fresh, state, role, condition } = robot;
+    const leftOut = scene.mission?.leftOut?.includes(robot.id);
     const offered = {
       place: fresh && scene.metric && state?.command.length !== 0,
       relearn: fresh && role === 'follower' && state?.learning !== 'off',
-      leaveOut: scene.mission !== undefined && condition !== 'running' && condition !== 'halted',
+      leaveOut: leftOut === false,
+      takeBack: leftOut === true,
       // A resume also lifts the emergency stop, which is left to the banner that tells of it.
       resume: condition === 'stopped' && scene.robots.every((one) => one.condition !== 'halted'),
     };

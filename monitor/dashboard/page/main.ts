@@ -31,6 +31,7 @@ const details = new Details({
   place: (id) => (scene.placing = id),
   relearn: (id) => give({ kind: 'relearn' }, id),
   leaveOut: (agent) => give({ kind: 'leave-out', agent }),
+  takeBack: (agent) => give({ kind: 'take-back', agent }),
   resume: () => command('resume'),
 });
 const map = new FleetMap(scene, {

@@ -33,13 +33,15 @@ export class MissionBar {
     if (simulated !== this.simulated) this.sending.checked = this.simulated = simulated;
     find('#mission').hidden = !mission;
     if (!mission) return;
-    const { state, reason, length, remaining } = mission;
+    const { state, reason, length, remaining, leftOut = [] } = mission;
     const underWay = state === 'planning' || state === 'moving' || state === 'holding';
     const begun = length > 0 && (underWay || state === 'paused');
     find('#mission').dataset.level = LEVELS[state] ?? 'info';
     setText(find('#mission-state'), state);
     const left = begun && `${remaining.toFixed(1)} of ${length.toFixed(1)} m to go`;
-    const note = [left, reason].filter(Boolean).join(' · ');
+    const note = [left, reason, leftOut.length > 0 && `without ${leftOut.join(', ')}`]
+      .filter(Boolean)
+      .join(' · ');
     setText(find('#mission-note'), note);
     find('#mission-note').title = note;
     const done = begun ? 1 - remaining / length : Number(state === 'arrived');

@@ -162,6 +162,34 @@ describe.skipIf(!hasMosquitto || !hasChromium)('corral monitor without a fleet f
 });
 
 describe.skipIf(!hasChromium)('corral live', () => {
+  test('opens on a convoy that stands until a click sends it, and that can be paused', async () => {
+    const live = await serve(['live']);
+    onTestFinished(async () => void (await live.close()));
+    const page = await open(live.url);
+    /** The mean x of all ten robots. */
+    const whereabouts = async () => {
+      const { fleet } = await (await fetch(`${live.url}api/snapshot`)).json();
+      const xs = fleet.robots.map(({ state }) => state.estimate[0]);
+      return xs.reduce((sum, x) => sum + x) / xs.length;
+    };
+    await eventually(() => page.textContent('#tile-running dd')).toBe('10 / 10');
+    await eventually(() => page.textContent('#tile-inside dd')).toBe('6 / 6');
+    const before = await whereabouts();
+    await page.waitForTimeout(2000);
+    expect(await page.textContent('#mission-state')).toBe('idle');
+    expect(await whereabouts()).toBeCloseTo(before, 1);
+
+    // The whole floor is in view, and the other room is the right half of it.
+    const map = await page.locator('#map').boundingBox();
+    await page.mouse.click(map.x + 0.69 * map.width, map.y + 0.4 * map.height);
+    await eventually(whereabouts).toBeGreaterThan(before + 0.8);
+    expect(await page.textContent('#tile-inside dd')).toBe('6 / 6');
+    await page.click('#pause');
+    await eventually(() => page.textContent('#mission-state')).toBe('paused');
+    await page.click('#cancel');
+    await eventually(() => page.textContent('#mission-state')).toBe('idle');
+  });
+
   test('runs the ground fleet; a leader can be dragged, and a fault injected', async () => {
     const live = await serve(['live', example('ground')]);
     onTestFinished(async () => void (await live.close()));
