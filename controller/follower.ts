@@ -36,14 +36,14 @@ export class Follower {
     spec: FollowerSpec,
     private readonly ports: Ports,
   ) {
-    const { clock } = ports;
+    const { clock, calibration } = ports;
     const values = new Float64Array(spec.robot ? 3 : spec.model.B[0].length);
     const neighbors = new Neighbors(spec, clock);
     const reporter = new Reporter(spec, ports, neighbors.all, values);
     const hull = new HullObserver(spec, neighbors, clock);
     const policy = new Policy(spec, hull, clock, recall(spec, ports.store, reporter));
     const learner = new Learner({ spec, clock, neighbors, hull, policy, reporter }, ports.store);
-    this.parts = { spec, clock, neighbors, hull, policy, learner, reporter };
+    this.parts = { spec, clock, neighbors, hull, policy, learner, reporter, calibration };
     this.pilot = spec.robot ? new GroundPilot(this.parts, spec.robot) : new LinearPilot(this.parts);
     this.status = reporter.status;
     this.command = { time: NaN, values };

@@ -1,4 +1,4 @@
-import type { Broadcast, Clock, Order, Reading } from '../hal/ports.js';
+import type { Broadcast, CalibrationStore, Clock, Order, Reading } from '../hal/ports.js';
 import type { Learner } from './learning/learner.js';
 import type { Neighbors } from './neighbors.js';
 import type { HullObserver } from './observers/hull-observer.js';
@@ -15,6 +15,7 @@ export interface FollowerParts {
   readonly policy: Policy;
   readonly learner: Learner;
   readonly reporter: Reporter;
+  readonly calibration?: CalibrationStore;
 }
 
 /** What differs between a linear plant and a ground robot. A tick calls these in order. */

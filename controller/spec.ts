@@ -126,6 +126,11 @@ export interface SensorSpec {
   readonly bearingNoise: number;
   /** Metres by which the range to a peer reads too long. */
   readonly rangeBias: ReadonlyMap<string, number>;
+  /** False if the robot may not leave its place to calibrate its ranges. */
+  readonly calibrationDrive?: boolean;
+  /** Metres above the floor of the sensor, and of each agent's radio or tag; 0 unless given. */
+  readonly height?: number;
+  readonly peerHeights?: ReadonlyMap<string, number>;
   /** The sensor's [x, y, yaw] on the body. */
   readonly mount: readonly [number, number, number];
   /** The whole angle that it sees, about its axis; 2 pi for all round. */
@@ -196,6 +201,15 @@ export interface FollowerSpec {
 }
 
 export type AgentSpec = LeaderSpec | FollowerSpec;
+
+/** How far a peer's radio or tag is above the sensor. A lidar's sightings, and nameless ones, are level. */
+export function riseTo(
+  { sensor, lidar }: Pick<VehicleSpec, 'sensor' | 'lidar'>,
+  peer: string,
+): number {
+  if (!peer || lidar?.targetRadius !== undefined) return 0;
+  return (sensor.peerHeights?.get(peer) ?? 0) - (sensor.height ?? 0);
+}
 
 export function seesAllRound({ fieldOfView }: SensorSpec): boolean {
   return fieldOfView > 6.28;

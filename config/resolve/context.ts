@@ -14,6 +14,8 @@ export interface Context {
   readonly leaderModel: LeaderModel | undefined;
   /** Filled in as agents are resolved. */
   readonly radii: Map<string, number>;
+  /** Of every radio or tag that is above the floor. */
+  readonly heights: ReadonlyMap<string, number>;
   readonly room: Room | undefined;
   readonly roster: Roster;
   readonly pool: Pool;

@@ -47,6 +47,7 @@ export function resolveFleet(
     rate,
     leaderModel,
     radii: new Map(),
+    heights: heightsOf(settings),
     room,
     roster,
     pool,
@@ -107,6 +108,14 @@ export function resolveFleet(
     deployment: { link, mqtt, ros2, telemetry, devices },
     lineOf: lineFinder(root),
   };
+}
+
+function heightsOf({ leaders, followers }: FleetSettings): Map<string, number> {
+  const all = [
+    ...Array.from(leaders ?? [], ([id, { height }]) => [id, height] as const),
+    ...Array.from(followers ?? [], ([id, { sensor }]) => [id, sensor.height] as const),
+  ];
+  return new Map(all.filter(([, height]) => height > 0));
 }
 
 /** Apart from `resolveFleet`, so that a fleet keeps only the tree alive. */

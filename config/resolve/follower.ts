@@ -104,7 +104,7 @@ export function resolveSensor(
   sensor: FollowerSettings['sensor'],
   isLinear: boolean,
   place: Place,
-  { rate, roster, report, pool }: Context,
+  { rate, roster, report, pool, heights }: Context,
 ): SensorSpec {
   const { kind, noise, rangeNoise, bearingNoise, mount } = sensor;
   if (isLinear && kind !== 'relative' && place.at('kind').written) {
@@ -127,6 +127,8 @@ export function resolveSensor(
     rangeNoise,
     bearingNoise,
     rangeBias,
+    ...(!sensor.calibrationDrive && { calibrationDrive: false }),
+    ...(heights.size > 0 && { height: sensor.height, peerHeights: heights }),
     mount,
     fieldOfView: Math.min(sensor.fieldOfView ?? Infinity, 2 * Math.PI),
     maxRange: sensor.maxRange ?? Infinity,

@@ -85,10 +85,16 @@ export const sensorKeys = {
     .describe('The standard deviation of a bearing, in radians.'),
   rangeBias: derived(
     named(real),
-    "A map of a peer's id to the metres by which its range reads too long.",
+    "A map of a peer's id to the metres by which its range reads too long. The robot starts from these, and learns the rest.",
     'none',
   ),
   mount: pose.default([0, 0, 0]).describe("The sensor's [x, y, yaw] on the body; x is forward."),
+  calibrationDrive: z
+    .boolean()
+    .default(true)
+    .describe(
+      'Whether the robot may leave its place by a metre or so, once, if its ranges turn out to need calibrating.',
+    ),
   height: nonnegative
     .default(0)
     .describe('Metres from the floor to its radio or tag. Ranges are then slant ranges.'),

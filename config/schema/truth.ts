@@ -50,8 +50,11 @@ export const wheelsKeys = {
   ),
 };
 
+/** Whether it may drive to calibrate is the controller's business, and has no truth. */
+const hardwareOf = ({ calibrationDrive: _, ...keys }: typeof sensorKeys) => keys;
+
 export const trueSensorKeys = {
-  ...overrides(sensorKeys, 'sensor'),
+  ...overrides(hardwareOf(sensorKeys), 'sensor'),
   dropouts: share.default(0).describe('The share of readings that are missed.'),
   outliers: share.default(0).describe('The share of readings that are grossly wrong.'),
   latency,

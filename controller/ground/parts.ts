@@ -1,4 +1,4 @@
-import type { Clock, Point } from '../../hal/ports.js';
+import type { CalibrationStore, Clock, Point } from '../../hal/ports.js';
 import type { Neighbors } from '../neighbors.js';
 import type { Reporter } from '../reporter.js';
 import type { VehicleSpec } from '../spec.js';
@@ -8,6 +8,7 @@ export interface VehicleParts {
   readonly spec: VehicleSpec;
   readonly clock: Clock;
   readonly reporter: Reporter;
+  readonly calibration?: CalibrationStore;
   readonly neighbors: Pick<Neighbors, 'all' | 'find'>;
 }
 

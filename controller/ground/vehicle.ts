@@ -1,4 +1,5 @@
 import type { Broadcast, Order, Reading } from '../../hal/ports.js';
+import { SelfCalibration } from '../calibration/self-calibration.js';
 import { Clearance } from '../room/clearance.js';
 import { copy, length } from '../tick/vectors.js';
 import { Motion } from './navigation/motion.js';
@@ -31,6 +32,7 @@ export class Vehicle {
   private readonly surroundings: Surroundings;
   private readonly senses: Senses;
   private readonly searcher: Search;
+  private readonly calibration: SelfCalibration;
   private readonly guard: Guard;
   private readonly supervisor: Supervisor;
   /** The goal that it drove to in this tick, with the barriers in force. */
@@ -40,7 +42,8 @@ export class Vehicle {
 
   constructor(private readonly parts: VehicleParts) {
     const { spec, clock } = parts;
-    const pose = (this.pose = new PoseEstimator(spec));
+    const pose = (this.pose = new PoseEstimator(spec, parts.calibration?.load()));
+    this.calibration = new SelfCalibration(parts, pose);
     this.wheels = new Wheels(spec.robot);
     this.surroundings = new Surroundings(spec, pose, clock);
     this.obstacles = new Obstacles(spec, pose, this.surroundings);
@@ -70,10 +73,12 @@ export class Vehicle {
     const [dx, dy] = [this.pose.x - output[0], this.pose.y - output[1]];
     const approach = (dx * outputRate[0] + dy * outputRate[1]) / length(dx, dy);
     if (this.pose.located && Number.isFinite(approach)) this.guard.expect(message.id, approach);
+    this.calibration.hear(screened);
     return screened;
   }
 
   sense(reading: Reading): void {
+    if (reading.kind === 'sighting') this.calibration.see(reading);
     this.senses.take(reading);
     if (reading.kind === 'scan') this.obstacles.scans?.take(reading);
   }
@@ -120,6 +125,7 @@ export class Vehicle {
 
     this.goal = undefined;
     const fault = supervisor.fault || this.searcher.failure;
+    this.calibration.update(this.confident && !fault);
     if (fault) reporter.endStartUp();
     return fault || this.senses.silence();
   }
@@ -135,9 +141,9 @@ export class Vehicle {
   }
 
   /** Fills in the command, which starts at zero, that takes it towards the goal. */
-  drive(goal: Goal, command: Float64Array): void {
+  drive(wanted: Goal, command: Float64Array): void {
     const { motion, supervisor, pose } = this;
-    this.goal = goal;
+    const goal = (this.goal = this.calibration.divert(wanted));
     motion.steer(goal, command);
     this.restrain(command, supervisor.proven ? 'proven' : 'unproven');
     const { remaining } = motion;

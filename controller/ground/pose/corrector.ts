@@ -11,13 +11,20 @@ import {
   viewpoint,
 } from './measurements.js';
 import { type Observation, PEER_ERROR_READINGS } from './observation.js';
-import { BIASES, RANGE_BOW, RANGE_GAIN, X, Y, YAW } from './states.js';
+import type { Peers } from './peers.js';
+import type { RangeCalibration } from './range-calibration.js';
+import { peerBias, peerError, RANGE_BOW, X, Y, YAW } from './states.js';
 
 /** Standard deviations beyond which a reading pulls no harder (Huber), and is rejected. */
 const HUBER = 1.345;
 const GATE = 5;
+/** The most metres that an obstruction adds, and the readings after which it counts as part of a bias. */
+const MAX_DETOUR = 1.1;
+const STAYING = 200;
+/** A persistent error may step by so many of its variances with nothing in the way. */
+const WANDER = 3;
 /** Standard deviations of a camera's calibration. One that reports depth for range has a bow of -1. */
-const PRIOR = { gain: 0.04, bow: 0.5, yaw: 0.02 };
+const PRIOR = { bow: 0.5, yaw: 0.02 };
 /** The share of a repeated surprise that is put down to a step in the range's persistent error. */
 const STEP_SHARE = 0.3;
 
@@ -36,6 +43,8 @@ export class Corrector {
   constructor(
     private readonly filter: PoseFilter,
     private readonly sensor: SensorSpec,
+    private readonly peers: Peers,
+    private readonly calibration: RangeCalibration,
   ) {
     this.monitor = new DriftMonitor(filter);
   }
@@ -46,8 +55,8 @@ export class Corrector {
     this.inherited = inherited;
     this.inheritedWeight = this.inheritedSum = 0;
     this.monitor.clear();
+    for (let slot = 0; peerError(slot) < filter.n; slot++) filter.reset(peerError(slot), 0, 0);
     const camera = sensor.kind === 'range-bearing';
-    filter.reset(RANGE_GAIN, 0, camera ? PRIOR.gain : 0);
     filter.reset(RANGE_BOW, 0, camera ? PRIOR.bow : 0);
     filter.reset(YAW, 0, camera ? PRIOR.yaw : 0);
   }
@@ -70,21 +79,50 @@ export class Corrector {
 
   private sighting(seen: Observation, view: Viewpoint): boolean {
     const { filter } = this;
-    const bias = BIASES + seen.slot;
-    const keep = filter.variance(bias) > 0 ? seen.noise.kept : 0;
-    filter.decay(bias, keep, (1 - keep * keep) * seen.noise.persistent);
+    const error = peerError(seen.slot);
+    const keep = filter.variance(error) > 0 ? seen.noise.kept : 0;
+    filter.decay(error, keep, (1 - keep * keep) * seen.noise.persistent);
 
     const angular = !Number.isNaN(seen.bearing) && !filter.headingless;
     if (angular && !this.plausible(measureBearing(filter, seen, view))) return false;
-    const range = measureRange(filter, seen, view);
-    this.allowStep(seen, range);
-    if (!this.plausible(range)) return false;
-    this.absorb(range);
+    const range = measureRange(
+      filter,
+      seen,
+      view,
+      this.calibration.given.correct(seen.peer, seen.range),
+    );
+    // A filter that expects little of a range would take a gross error for a bias.
+    const unchecked = !seen.noise.repeated && filter.varianceOf(range.row) > 9 * range.noise;
+    if (!unchecked && !this.obstructed(seen, range)) {
+      this.allowStep(seen, range);
+      if (this.peers.pathTo(seen.slot).state === 'short' || !this.plausible(range)) return false;
+      this.absorb(range);
+    }
     if (angular) this.absorb(measureBearing(filter, seen, view));
     return true;
   }
 
-  /** Two ranges running that surprise the same way show an echo or a blocked path, more than a move. */
+  /** Whether the range is long because something is in the way. Only other peers can show that. */
+  private obstructed({ slot, noise }: Observation, range: Measurement): boolean {
+    const { filter, peers } = this;
+    const { innovation } = range;
+    const path = peers.pathTo(slot);
+    const { agreeing, differing } = peers.others(slot);
+    const variance = filter.varianceOf(range.row) + range.noise + WANDER * noise.persistent;
+    if (agreeing > 0) path.update(innovation, variance);
+    else path.reset();
+    if (Math.abs(innovation) > MAX_DETOUR) return false;
+    // Its bias was learnt with something in the way that has gone; or something has come to stay.
+    const gone = path.state === 'short' && path.lasting;
+    const stays = path.state === 'long' && path.run > STAYING && this.calibration.departs;
+    if ((gone || stays) && differing === 0) {
+      filter.addNoise(peerBias(slot), innovation ** 2);
+      path.reset();
+    }
+    return innovation > 0 && path.state === 'long';
+  }
+
+  /** Two ranges running that surprise the same way show a change of echoes, more than a move. */
   private allowStep(seen: Observation, { row, innovation, noise }: Measurement): void {
     const { filter } = this;
     const square = innovation * innovation;
@@ -95,7 +133,7 @@ export class Corrector {
     this.long = excess > 0 && innovation > 0 ? this.long | bit : this.long & ~bit;
     this.short = excess > 0 && innovation < 0 ? this.short | bit : this.short & ~bit;
     if (excess <= 0 || !repeated) return;
-    filter.addNoise(BIASES + seen.slot, STEP_SHARE * Math.min(excess, 4 * seen.noise.persistent));
+    filter.addNoise(peerError(seen.slot), STEP_SHARE * Math.min(excess, 4 * seen.noise.persistent));
   }
 
   private offset(seen: Observation, view: Viewpoint): boolean {

@@ -1,4 +1,5 @@
 import type {
+  Calibration,
   Command,
   Gyro,
   Odometry,
@@ -6,32 +7,29 @@ import type {
   RelativeOutput,
   Sighting,
 } from '../../../hal/ports.js';
-import type { RobotSpec, SensorSpec, VehicleSpec } from '../../spec.js';
+import { riseTo, type VehicleSpec } from '../../spec.js';
 import { wrap } from '../../tick/vectors.js';
 import { Corrector } from './corrector.js';
 import { DeadReckoning, MAX_AGE } from './dead-reckoning.js';
 import { DirectFixes } from './direct-fixes.js';
 import { EgoMotion } from './ego-motion.js';
 import { PoseFilter } from './filter.js';
-import type { Fix } from './fix.js';
-import { locate } from './locator.js';
 import type { Observation, PeerPosition } from './observation.js';
-import { Peers, type Tally } from './peers.js';
+import { Peers } from './peers.js';
+import { RangeCalibration } from './range-calibration.js';
+import { RangePrior } from './range-prior.js';
+import { Relocaliser } from './relocaliser.js';
 import { HEADING, MAX_PEERS, SCALE, X, Y } from './states.js';
-import { SightingWindow } from './window.js';
+import { level } from './window.js';
 
 /** How well a `start` is taken to be known, in metres and radians. */
-const START_SIGMA = 0.05;
+const START_SIGMA = 0.1;
 /** The `sigma` of a robot that has no idea, and the most at which it counts as located. */
 const UNKNOWN_SIGMA = 10;
 const LOCATED_SIGMA = 1;
 /** A heading counts as known below the first standard deviation, until it passes the second. */
 const ORIENTED_SIGMA = 0.2;
 const DISORIENTED_SIGMA = 0.5;
-/** Seconds of contradiction after which an estimate is given up, though no better one is known. */
-const DOUBT_SECONDS = 3;
-/** Seconds between two searches for the pose. */
-const SEARCH_SECONDS = 0.19;
 /** Odometry beyond so many times the base's limits is a glitch, such as a counter that wrapped. */
 const GLITCH = 10;
 
@@ -46,49 +44,57 @@ export class PoseEstimator {
   vy = 0;
   /** The standard deviation of the position along its least certain direction, peers' errors included. */
   sigma = UNKNOWN_SIGMA;
+  /** The same without the peers' errors. */
+  ownSigma = UNKNOWN_SIGMA;
   headingSigma = Math.PI;
   /** The true speed over the reported one. */
   speedScale = 1;
   located = false;
   oriented = false;
-  /** How many times it has found itself lost. */
-  resets = 0;
 
-  private readonly robot: RobotSpec;
-  private readonly sensor: SensorSpec;
   /** Whether its readings show the heading, without a drive. */
   private angular: boolean;
-  private readonly motion: EgoMotion;
   private readonly path = new DeadReckoning();
+  private readonly motion: EgoMotion;
   private readonly peers: Peers;
   private readonly filter: PoseFilter;
+  readonly ranges: RangeCalibration;
   private readonly corrector: Corrector;
   private readonly fixes: DirectFixes;
-  private readonly window: SightingWindow;
-  /** `unknown` has never had a pose; `lost` has had one, and keeps filtering from it as its best guess. */
-  private state: 'unknown' | 'tracking' | 'lost' = 'unknown';
-  /** Since when most peers have contradicted the estimate, and whether any does. */
-  private doubtedSince = Infinity;
-  private disputed = false;
-  private searchedAt = -Infinity;
+  private readonly relocaliser: Relocaliser;
 
-  constructor(spec: VehicleSpec) {
-    const slots = Math.min(spec.neighbors.length, MAX_PEERS);
-    this.robot = spec.robot;
-    this.sensor = spec.sensor;
-    this.angular = spec.sensor.kind === 'range-bearing';
-    this.motion = new EgoMotion(spec.robot.lag);
-    this.peers = new Peers(spec.sensor, slots);
-    this.filter = new PoseFilter(spec.robot, slots);
-    this.corrector = new Corrector(this.filter, spec.sensor);
-    this.fixes = new DirectFixes(this.filter, this.corrector.monitor);
-    this.window = new SightingWindow(spec.sensor, spec.robot);
-    this.corrector.restart(0);
-    if (spec.start) {
-      spec.start.forEach((value, i) => this.filter.reset(i, value, START_SIGMA));
-      this.state = 'tracking';
+  /** `learnt` is the calibration that an earlier run ended with. */
+  constructor(
+    private readonly spec: VehicleSpec,
+    learnt?: Calibration,
+  ) {
+    const { robot, sensor, neighbors, start } = spec;
+    const slots = Math.min(neighbors.length, MAX_PEERS);
+    const motion = (this.motion = new EgoMotion(robot.lag));
+    const peers = (this.peers = new Peers(spec, slots));
+    const filter = (this.filter = new PoseFilter(robot, slots));
+    const ranges = (this.ranges = new RangeCalibration(spec, filter, peers, slots));
+    const corrector = (this.corrector = new Corrector(filter, sensor, peers, ranges));
+    this.fixes = new DirectFixes(filter, corrector.monitor);
+    this.relocaliser = new Relocaliser(spec, { filter, motion, peers, ranges, corrector });
+    this.angular = sensor.kind === 'range-bearing';
+    ranges.restart(new RangePrior(spec, learnt));
+    corrector.restart(0);
+    if (start) {
+      start.forEach((value, i) => filter.reset(i, value, START_SIGMA));
+      this.relocaliser.enter('hinted');
     }
     this.publish();
+  }
+
+  /** How many times sightings have overturned its estimate. */
+  get resets(): number {
+    return this.relocaliser.resets;
+  }
+
+  /** Whether the pose is only a `start` that no sighting has borne out. It is then `oriented`, but not `located`. */
+  get hinted(): boolean {
+    return this.relocaliser.state === 'hinted';
   }
 
   /** What the base was told. It stands in for odometry while there is none. */
@@ -99,7 +105,7 @@ export class PoseEstimator {
 
   odometry(reading: Odometry): void {
     const speed = Math.abs(reading.speed) + Math.abs(reading.lateral);
-    if (!(speed < GLITCH * this.robot.maxSpeed && this.credible(reading))) return;
+    if (!(speed < GLITCH * this.spec.robot.maxSpeed && this.credible(reading))) return;
     this.predictTo(reading.time);
     this.motion.odometry(reading);
   }
@@ -114,13 +120,8 @@ export class PoseEstimator {
   sight(reading: Sighting, peer: PeerPosition): boolean {
     if (!(reading.range >= 0 && reading.range < Infinity)) return false;
     if (Math.abs(reading.bearing) === Infinity) return false;
-    const range = reading.range - (this.sensor.rangeBias.get(reading.peer) ?? 0);
-    return this.observe(
-      reading,
-      peer,
-      range,
-      this.sensor.kind === 'range-bearing' ? reading.bearing : NaN,
-    );
+    const bearing = this.spec.sensor.kind === 'range-bearing' ? reading.bearing : NaN;
+    return this.observe(reading, peer, reading.range, bearing);
   }
 
   /** The same for the peer's position less the robot's own, in the world's frame. */
@@ -137,7 +138,7 @@ export class PoseEstimator {
     const { path } = this;
     if (path.now.time - time > MAX_AGE) return false;
     this.angular = Number.isFinite(heading);
-    if (this.state !== 'tracking') this.place(x, y, NaN, LOCATED_SIGMA / 2);
+    if (this.relocaliser.state !== 'tracking') this.place(x, y, NaN, LOCATED_SIGMA / 2);
     this.corrector.inherited = sigma * sigma;
     return this.fixes.apply(reading, path.at(time), path.now);
   }
@@ -150,15 +151,14 @@ export class PoseEstimator {
     if (Number.isFinite(heading)) filter.setHeading(heading, sigma);
     else filter.forgetHeading();
     this.corrector.monitor.clear();
-    this.resume();
+    this.relocaliser.enter('tracking');
     this.publish();
   }
 
   /** Gives up the pose, which must then be found anew. */
   forget(): void {
-    this.state = 'unknown';
-    this.peers.clearRejections();
-    this.settle();
+    this.relocaliser.enter('unknown');
+    this.relocaliser.guess = undefined;
     this.located = this.oriented = false;
     this.sigma = UNKNOWN_SIGMA;
     this.headingSigma = Math.PI;
@@ -167,12 +167,12 @@ export class PoseEstimator {
 
   /** The distance along the floor that a raw range to a peer stands for. */
   horizontalRange(peer: string, range: number): number {
-    return Math.max(range - (this.sensor.rangeBias.get(peer) ?? 0), 0);
+    return level(this.ranges.correct(peer, range), riseTo(this.spec, peer));
   }
 
   /** The standard deviation of that distance: the sensor's noise, and the doubt about its calibration. */
-  rangeSigma(_peer: string): number {
-    return this.sensor.rangeNoise;
+  rangeSigma(peer: string): number {
+    return Math.sqrt(this.spec.sensor.rangeNoise ** 2 + this.ranges.own(peer, 1));
   }
 
   /** Brings the public fields up to `now`. Call it once a tick, after that tick's readings. */
@@ -182,7 +182,7 @@ export class PoseEstimator {
   }
 
   private credible({ time, turnRate }: Odometry | Gyro): boolean {
-    return Number.isFinite(time) && Math.abs(turnRate) < GLITCH * this.robot.maxTurnRate;
+    return Number.isFinite(time) && Math.abs(turnRate) < GLITCH * this.spec.robot.maxTurnRate;
   }
 
   private predictTo(time: number): void {
@@ -208,8 +208,11 @@ export class PoseEstimator {
     const { path, peers } = this;
     if (path.now.time - time > MAX_AGE) return false;
     const slot = peers.slotOf(id);
+    if (!Number.isNaN(range)) this.ranges.assign(slot, id);
     const seen: Observation = {
       from: path.at(time),
+      peer: id,
+      rise: riseTo(this.spec, id),
       slot,
       peerX: peer.x,
       peerY: peer.y,
@@ -218,95 +221,10 @@ export class PoseEstimator {
       bearing,
       noise: peers.measure(slot, time, range, peer.x - this.x, peer.y - this.y),
     };
-    const accepted = this.state === 'unknown' || this.corrector.apply(seen, path.now);
+    const accepted = this.relocaliser.state === 'unknown' || this.corrector.apply(seen, path.now);
     peers.record(slot, accepted);
-    if (!accepted || this.state !== 'tracking' || this.disputed) this.review(seen);
+    this.relocaliser.review(seen, accepted && peers.pathTo(slot).state === 'clear', path.now);
     return accepted;
-  }
-
-  /** Decides whether the estimate still stands, and looks for a better one if it may not. */
-  private review(seen: Observation): void {
-    const { time } = this.path.now;
-    const tally = this.peers.tally();
-    if (this.state === 'tracking') {
-      if (tally.dissenting === 0) {
-        return this.settle();
-      }
-      this.disputed = true;
-    }
-    const doubted = tally.dissenting > 0 && 2 * tally.dissenting >= tally.inView;
-    this.doubtedSince = doubted ? Math.min(this.doubtedSince, time) : Infinity;
-    this.window.add(seen);
-    if (time - this.searchedAt >= SEARCH_SECONDS) this.search(seen, tally);
-    if (time - this.doubtedSince > DOUBT_SECONDS) this.abandon();
-  }
-
-  private search(seen: Observation, tally: Tally): void {
-    this.searchedAt = this.motion.time;
-    const { fix, certain } = locate(
-      this.window.constraints(this.path.now, seen.noise, this.motion),
-    );
-    if (!certain) {
-      if (this.state !== 'unknown') return;
-      this.x = fix.x;
-      this.y = fix.y;
-      this.heading = fix.heading;
-    } else if (this.state === 'tracking') {
-      // A fix that leaves out a peer is no answer to that peer's dissent.
-      if (fix.peers <= tally.inView - tally.dissenting || this.confirmedBy(fix)) return;
-      this.resets++;
-      this.adopt(fix);
-    } else if (this.state === 'lost' && this.confirmedBy(fix)) this.resume();
-    else this.adopt(fix);
-  }
-
-  /** An estimate that a fix bears out is the better of the two, as it holds the calibration. */
-  private confirmedBy(fix: Fix): boolean {
-    const { x, headingless } = this.filter;
-    const { covariance } = fix;
-    const near = (fix.x - x[X]) ** 2 + (fix.y - x[Y]) ** 2 < 9 * (covariance[0] + covariance[4]);
-    if (!fix.angular) return near;
-    return near && !headingless && wrap(fix.heading - x[HEADING]) ** 2 < 9 * covariance[8];
-  }
-
-  private adopt(fix: Fix): void {
-    const { filter } = this;
-    filter.headingless = false;
-    filter.resetCalibration();
-    filter.reset(X, fix.x, 0);
-    filter.reset(Y, fix.y, 0);
-    filter.reset(HEADING, fix.heading, 0);
-    for (let i = X; i <= HEADING; i++) {
-      for (let j = X; j <= HEADING; j++) filter.P[i * filter.n + j] = 2 * fix.covariance[3 * i + j];
-    }
-    if (!fix.angular) filter.forgetHeading();
-    this.corrector.restart(fix.peerVariance);
-    this.resume();
-  }
-
-  private resume(): void {
-    this.state = 'tracking';
-    this.peers.clearRejections();
-    this.settle();
-  }
-
-  private settle(): void {
-    this.disputed = false;
-    this.doubtedSince = Infinity;
-    this.window.clear();
-  }
-
-  /** Opens the filter wide enough to take any reading, so that a gate never locks the robot out. */
-  private abandon(): void {
-    const { filter } = this;
-    if (this.state === 'tracking') this.resets++;
-    this.state = 'lost';
-    this.doubtedSince = Infinity;
-    this.peers.clearRejections();
-    filter.addNoise(X, LOCATED_SIGMA ** 2);
-    filter.addNoise(Y, LOCATED_SIGMA ** 2);
-    if (this.angular) filter.addNoise(HEADING, 1);
-    else filter.forgetHeading();
   }
 
   /** Without bearings, nothing corrects a heading that is far out: it has to be found afresh. */
@@ -319,34 +237,49 @@ export class PoseEstimator {
   }
 
   private publish(): void {
-    if (this.state === 'unknown') return;
-    const { filter } = this;
-    const { x, P, n } = filter;
-    if (filter.headingless) {
-      const length = Math.sqrt(x[HEADING] ** 2 + x[SCALE] ** 2);
-      const spread = Math.sqrt(Math.max(P[HEADING * n + HEADING], P[SCALE * n + SCALE]));
-      this.heading = Math.atan2(x[SCALE], x[HEADING]);
-      this.headingSigma = Math.min(spread / Math.min(length, 1), Math.PI);
-      if (this.headingSigma < ORIENTED_SIGMA) filter.resolveHeading();
+    const { filter, ranges, relocaliser } = this;
+    if (relocaliser.state === 'unknown') {
+      const { x, y, heading } = relocaliser.guess ?? this;
+      [this.x, this.y, this.heading] = [x, y, heading];
+      return;
     }
-    if (!filter.headingless) {
-      this.heading = wrap(x[HEADING]);
-      this.headingSigma = Math.min(Math.sqrt(P[HEADING * n + HEADING]), Math.PI);
-      this.speedScale = x[SCALE];
-      if (!this.angular) this.checkHeading();
-    }
-    this.x = x[X];
-    this.y = x[Y];
+    ranges.update();
+    this.publishHeading();
+    const { mixture: estimate } = ranges;
+    this.x = estimate.x[X];
+    this.y = estimate.x[Y];
     this.vx = filter.vx;
     this.vy = filter.vy;
-    const mean = (P[X * n + X] + P[Y * n + Y]) / 2;
-    const widest = mean + Math.sqrt((P[X * n + X] - mean) ** 2 + P[X * n + Y] ** 2);
-    if (widest > LOCATED_SIGMA ** 2 && this.state === 'tracking') {
-      this.state = 'lost';
-    }
-    this.located = this.state === 'tracking' && this.doubtedSince === Infinity;
-    this.oriented = this.located && !filter.headingless && this.headingSigma < DISORIENTED_SIGMA;
+    const mean = (estimate.variance(X) + estimate.variance(Y)) / 2;
+    const widest =
+      mean + Math.sqrt((estimate.variance(X) - mean) ** 2 + estimate.covariance(X, Y) ** 2);
+    if (widest > Math.max(LOCATED_SIGMA, 3 * this.spec.sensor.rangeNoise) ** 2)
+      relocaliser.state = 'lost';
+    const { standing } = relocaliser;
+    this.located = standing && !this.hinted;
+    this.oriented = standing && !filter.headingless && this.headingSigma < DISORIENTED_SIGMA;
+    this.ownSigma = Math.sqrt(widest);
     const sigma = Math.sqrt(widest + this.corrector.inherited);
-    this.sigma = this.located ? sigma : Math.max(sigma, LOCATED_SIGMA);
+    this.sigma = standing ? sigma : Math.max(sigma, LOCATED_SIGMA);
+    if (this.located && !relocaliser.disputed) ranges.remember(this.motion.time);
+  }
+
+  private publishHeading(): void {
+    const { filter, ranges } = this;
+    const { mixture: estimate } = ranges;
+    const { x } = estimate;
+    if (filter.headingless) {
+      const length = Math.sqrt(x[HEADING] ** 2 + x[SCALE] ** 2);
+      const spread = Math.sqrt(Math.max(filter.variance(HEADING), filter.variance(SCALE)));
+      this.heading = Math.atan2(x[SCALE], x[HEADING]);
+      this.headingSigma = Math.min(spread / Math.min(length, 1), Math.PI);
+      if (this.headingSigma >= ORIENTED_SIGMA) return;
+      filter.resolveHeading();
+      ranges.update();
+    }
+    this.heading = wrap(x[HEADING]);
+    this.headingSigma = Math.min(Math.sqrt(estimate.variance(HEADING)), Math.PI);
+    this.speedScale = x[SCALE];
+    if (!this.angular) this.checkHeading();
   }
 }

@@ -3,10 +3,10 @@ import { wrap } from '../../tick/vectors.js';
 import { type EgoMotion, Twist } from './ego-motion.js';
 import { Kalman, type Row, unitRow } from './kalman.js';
 import {
-  BIASES,
   DELAY,
   DRIFT,
   HEADING,
+  PEERS,
   SCALE,
   SCRUB,
   SLIP_X,
@@ -55,13 +55,14 @@ export class PoseFilter extends Kalman {
     private readonly robot: RobotSpec,
     slots: number,
   ) {
-    super(BIASES + slots);
+    super(PEERS + 2 * slots);
     this.resetCalibration();
   }
 
-  /** Returns all but the pose to what is known of any robot. */
+  /** Returns the base's calibration to what is known of any robot. */
   resetCalibration(): void {
-    for (let i = DRIFT; i < this.n; i++) this.reset(i, 0, 0);
+    this.reset(SLIP_X, 0, 0);
+    this.reset(SLIP_Y, 0, 0);
     if (!this.headingless) this.reset(SCALE, 1, PRIOR.scale);
     this.reset(DRIFT, 0, PRIOR.drift);
     this.reset(TURN_GAIN, 0, PRIOR.turnGain);

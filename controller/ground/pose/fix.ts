@@ -3,96 +3,132 @@ import type { Constraint } from './window.js';
 
 /** A squared, normalised residual beyond this marks an outlier, and costs no more. */
 const OUTLIER = 14;
+/** The unknowns: x, y, heading, and a bias common to all ranges. */
+export const UNKNOWNS = 4;
 
 export interface Pose {
   readonly x: number;
   readonly y: number;
   readonly heading: number;
+  readonly bias: number;
 }
 
 /** A pose, and how well it explains the constraints. */
 export interface Fix extends Pose {
   readonly cost: number;
   readonly inliers: number;
-  /** How many peers have more inliers than outliers, and the mean variance of their positions. */
+  /** How many peers have more inliers than outliers, how many have not, and the mean variance of their positions. */
   readonly peers: number;
+  readonly dissenters: number;
   readonly peerVariance: number;
-  /** Of x, y and heading, row by row. */
-  readonly covariance: readonly number[];
+  /** Of the unknowns. */
+  readonly covariance: readonly (readonly number[])[];
+  /** By slot: how far each unknown moves if all of that peer's ranges read a metre longer. */
+  readonly sensitivity: readonly (readonly number[])[];
   /** Whether `heading` means anything. */
   readonly angular: boolean;
   /** Where a Gauss-Newton step leads, with outliers weighted down. */
   readonly next: Pose;
 }
 
-export function evaluate({ x, y, heading }: Pose, constraints: readonly Constraint[]): Fix {
-  const cos = Math.cos(heading);
-  const sin = Math.sin(heading);
-  // A faint prior keeps the matrix invertible when the constraints leave something open.
-  const information = [1e-2, 0, 0, 0, 1e-2, 0, 0, 0, 0.1];
-  const gradient = [0, 0, 0];
-  const accumulate = (jacobian: readonly number[], residual: number, weight: number): void => {
-    for (let i = 0; i < 3; i++) {
-      gradient[i] += weight * jacobian[i] * residual;
-      for (let j = 0; j < 3; j++) information[3 * i + j] += weight * jacobian[i] * jacobian[j];
-    }
-  };
-  const votes: number[] = [];
-  let [cost, inliers, peerVariance, angular] = [0, 0, 0, false];
-  for (const constraint of constraints) {
-    const { seen } = constraint;
-    const dx = seen.peerX - x;
-    const dy = seen.peerY - y;
-    // The residual has one part along the unit vector u, and one across it.
-    let ux = 1;
-    let uy = 0;
-    let armX = 0;
-    let armY = 0;
-    let along = dx;
-    let across = dy;
-    let acrossWeight = constraint.along;
-    if (!Number.isNaN(constraint.x)) {
-      ux = cos * constraint.cos - sin * constraint.sin;
-      uy = sin * constraint.cos + cos * constraint.sin;
-      armX = cos * constraint.x - sin * constraint.y;
-      armY = sin * constraint.x + cos * constraint.y;
-      along = ux * (dx - armX) + uy * (dy - armY);
-      across = ux * (dy - armY) - uy * (dx - armX);
-      acrossWeight = constraint.across;
-      angular = true;
-    } else if (!Number.isNaN(seen.range)) {
-      const range = Math.sqrt(dx * dx + dy * dy + 1e-12);
-      ux = dx / range;
-      uy = dy / range;
-      along = range - seen.range;
-      acrossWeight = 0;
-    }
-    const misfit = along * along * constraint.along + across * across * acrossWeight;
-    cost += constraint.share * Math.min(misfit, OUTLIER);
-    votes[seen.slot] = (votes[seen.slot] ?? 0) + (misfit < OUTLIER ? 1 : -1);
-    if (misfit < OUTLIER) peerVariance += (seen.peerVariance - peerVariance) / ++inliers;
-    const weight = constraint.share * Math.min(1, (OUTLIER / 2 / misfit) ** 2);
-    accumulate([ux, uy, uy * armX - ux * armY], along, weight * constraint.along);
-    accumulate([-uy, ux, ux * armX + uy * armY], across, weight * acrossWeight);
-  }
-  const C = invert(information);
-  const next = {
-    x: x + (C[0] * gradient[0] + C[1] * gradient[1] + C[2] * gradient[2]),
-    y: y + (C[3] * gradient[0] + C[4] * gradient[1] + C[5] * gradient[2]),
-    heading: wrap(heading + C[6] * gradient[0] + C[7] * gradient[1] + C[8] * gradient[2]),
-  };
-  const peers = votes.filter((vote) => vote > 0).length;
-  return { x, y, heading, cost, inliers, peers, peerVariance, covariance: C, angular, next };
+/** A reading less its prediction, its inverse variance, and the prediction's slopes by the unknowns. */
+interface Residual {
+  readonly value: number;
+  readonly weight: number;
+  readonly slopes: readonly number[];
 }
 
-/** The inverse of a symmetric 3 x 3 matrix, by cofactors. */
-function invert(M: readonly number[]): number[] {
-  const xx = M[4] * M[8] - M[5] * M[5];
-  const xy = M[2] * M[5] - M[1] * M[8];
-  const xz = M[1] * M[5] - M[2] * M[4];
-  const yy = M[0] * M[8] - M[2] * M[2];
-  const yz = M[1] * M[2] - M[0] * M[5];
-  const zz = M[0] * M[4] - M[1] * M[1];
-  const determinant = M[0] * xx + M[1] * xy + M[2] * xz;
-  return [xx, xy, xz, xy, yy, yz, xz, yz, zz].map((cofactor) => cofactor / determinant);
+/** `common` is the variance of the common bias. */
+export function evaluate(pose: Pose, constraints: readonly Constraint[], common: number): Fix {
+  // A faint prior keeps the matrix invertible when the constraints leave something open.
+  const prior = [1e-2, 1e-2, 0.1, 1 / (common + 1e-8)];
+  const information = prior.map((value, i) => prior.map((_, j) => (i === j ? value : 0)));
+  const gradient = [0, 0, 0, -prior[3] * pose.bias];
+  const votes: number[] = [];
+  const pulls: number[][] = [];
+  let [cost, inliers, peerVariance] = [prior[3] * pose.bias ** 2, 0, 0];
+  for (const constraint of constraints) {
+    const { seen, share } = constraint;
+    const both = residuals(pose, constraint);
+    const misfit = both.reduce((sum, { value, weight }) => sum + value * value * weight, 0);
+    cost += share * Math.min(misfit, OUTLIER);
+    votes[seen.slot] = (votes[seen.slot] ?? 0) + (misfit < OUTLIER ? 1 : -1);
+    if (misfit < OUTLIER) peerVariance += (seen.peerVariance - peerVariance) / ++inliers;
+    const trust = share * Math.min(1, (OUTLIER / 2 / misfit) ** 2);
+    const pull = (pulls[seen.slot] ??= [0, 0, 0, 0]);
+    for (const { value, weight, slopes } of both) {
+      for (let i = 0; i < UNKNOWNS; i++) {
+        const weighted = trust * weight * slopes[i];
+        gradient[i] += weighted * value;
+        pull[i] += weighted * slopes[3];
+        for (let j = 0; j < UNKNOWNS; j++) information[i][j] += weighted * slopes[j];
+      }
+    }
+  }
+  const covariance = invert(information);
+  const times = (vector: readonly number[]): number[] =>
+    covariance.map((row) => row.reduce((sum, value, j) => sum + value * vector[j], 0));
+  const [dx, dy, turn, longer] = times(gradient);
+  const { x, y, heading, bias } = pose;
+  return {
+    x,
+    y,
+    heading,
+    bias,
+    cost,
+    inliers,
+    peers: votes.filter((vote) => vote > 0).length,
+    dissenters: votes.filter((vote) => vote <= 0).length,
+    peerVariance,
+    covariance,
+    sensitivity: pulls.map(times),
+    angular: constraints.some(({ placed }) => placed),
+    next: { x: x + dx, y: y + dy, heading: wrap(heading + turn), bias: bias + longer },
+  };
+}
+
+function residuals({ x, y, heading, bias }: Pose, constraint: Constraint): Residual[] {
+  const { seen, range, ray, placed, rangeWeight, bearingWeight } = constraint;
+  const cos = placed ? Math.cos(heading) : 0;
+  const sin = placed ? Math.sin(heading) : 0;
+  const armX = cos * constraint.x - sin * constraint.y;
+  const armY = sin * constraint.x + cos * constraint.y;
+  const dx = seen.peerX - x - armX;
+  const dy = seen.peerY - y - armY;
+  if (Number.isNaN(range)) {
+    return [
+      { value: dx, weight: rangeWeight, slopes: [1, 0, -armY, 0] },
+      { value: dy, weight: rangeWeight, slopes: [0, 1, armX, 0] },
+    ];
+  }
+  const square = dx * dx + dy * dy + 1e-6;
+  const slant = Math.sqrt(square + seen.rise ** 2);
+  const along = {
+    value: range - bias - slant,
+    weight: rangeWeight,
+    slopes: [-dx / slant, -dy / slant, (dx * armY - dy * armX) / slant, 1],
+  };
+  if (Number.isNaN(ray)) return [along];
+  const across = {
+    value: wrap(ray + heading - Math.atan2(dy, dx)),
+    weight: bearingWeight,
+    slopes: [dy / square, -dx / square, -1 - (dx * armX + dy * armY) / square, 0],
+  };
+  return [along, across];
+}
+
+/** Inverts a positive definite matrix in place, by Gauss-Jordan elimination. */
+function invert(M: number[][]): number[][] {
+  for (let k = 0; k < UNKNOWNS; k++) {
+    const pivot = 1 / M[k][k];
+    M[k][k] = 1;
+    for (let j = 0; j < UNKNOWNS; j++) M[k][j] *= pivot;
+    for (let i = 0; i < UNKNOWNS; i++) {
+      if (i === k) continue;
+      const factor = M[i][k];
+      M[i][k] = 0;
+      for (let j = 0; j < UNKNOWNS; j++) M[i][j] -= factor * M[k][j];
+    }
+  }
+  return M;
 }

@@ -8,7 +8,7 @@ const SPAN = 2;
 /** The latest values of a quantity that changes smoothly, but for its noise. */
 export class Series {
   time = -Infinity;
-  private value = 0;
+  value = NaN;
   private slope = NaN;
   private interval = 0;
 

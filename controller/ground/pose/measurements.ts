@@ -6,11 +6,13 @@ import type { PoseFilter } from './filter.js';
 import type { Row } from './kalman.js';
 import { type Observation, PEER_ERROR_READINGS } from './observation.js';
 import {
-  BIASES,
   DRIFT,
   HEADING,
+  peerBias,
+  peerError,
+  RANGE_BIAS,
   RANGE_BOW,
-  RANGE_GAIN,
+  RANGE_SCALE,
   SCALE,
   SLIP_X,
   SLIP_Y,
@@ -82,17 +84,24 @@ function geometry({ x, headingless }: PoseFilter, seen: Target, view: Viewpoint)
   return { armX, armY, dx, dy };
 }
 
-export function measureRange(filter: PoseFilter, seen: Observation, view: Viewpoint): Measurement {
+/** `reading` is the observation's range, corrected by the values that the filter departs from. */
+export function measureRange(
+  filter: PoseFilter,
+  seen: Observation,
+  view: Viewpoint,
+  reading: number,
+): Measurement {
   const { x, headingless } = filter;
   const { armX, armY, dx, dy } = geometry(filter, seen, view);
   const { white, persistent } = seen.noise;
-  const range = Math.sqrt(dx * dx + dy * dy + 1e-12);
-  const bias = BIASES + seen.slot;
-  const hx = -dx / range;
-  const hy = -dy / range;
+  const range = Math.sqrt(dx * dx + dy * dy + seen.rise ** 2 + 1e-12);
+  const bias = peerBias(seen.slot);
+  const error = peerError(seen.slot);
+  const scale = 1 + x[RANGE_SCALE];
+  const hx = (-scale * dx) / range;
+  const hy = (-scale * dy) / range;
   // Only a sensor whose errors persist is suspected of being out of calibration.
   const suspect = persistent / (persistent + white);
-  const gain = suspect * range;
   const bow = Math.abs(seen.bearing) < 1 ? (suspect * range * seen.bearing ** 2) / 2 : 0;
   // The circle of a range curves away from its tangent across the width of the estimate.
   const across =
@@ -102,7 +111,19 @@ export function measureRange(filter: PoseFilter, seen: Observation, view: Viewpo
   const sag = across / (range * range * (range + 0.1));
   return {
     row: {
-      states: [X, Y, HEADING, SCALE, SLIP_X, SLIP_Y, RANGE_GAIN, RANGE_BOW, bias],
+      states: [
+        X,
+        Y,
+        HEADING,
+        SCALE,
+        SLIP_X,
+        SLIP_Y,
+        RANGE_SCALE,
+        RANGE_BOW,
+        RANGE_BIAS,
+        bias,
+        error,
+      ],
       slopes: [
         hx,
         hy,
@@ -110,12 +131,14 @@ export function measureRange(filter: PoseFilter, seen: Observation, view: Viewpo
         headingless ? hy * view.forward - hx * view.left : 0,
         -view.age * hx,
         -view.age * hy,
-        gain,
+        range,
         bow,
+        1,
+        1,
         1,
       ],
     },
-    innovation: seen.range - range - x[bias] - gain * x[RANGE_GAIN] - bow * x[RANGE_BOW],
+    innovation: reading - scale * range - bow * x[RANGE_BOW] - x[RANGE_BIAS] - x[bias] - x[error],
     noise: white + PEER_ERROR_READINGS * seen.peerVariance + (sag * sag) / 2,
   };
 }

@@ -17,19 +17,24 @@ export interface Noise {
   readonly bearing: number;
   /** How much of the persistent error remains from the peer's previous reading. */
   readonly kept: number;
+  /** Whether the range is near enough to that reading's not to be a gross error. */
+  readonly repeated: boolean;
 }
 
 /** One reading of one peer, with all that is needed to weigh it. */
 export interface Observation {
   /** The body's pose by dead reckoning at the time of the reading. */
   readonly from: StampedPose;
-  /** The peer's place in the table of peers. */
+  /** The peer, and its place in the table of peers. */
+  readonly peer: string;
   readonly slot: number;
   readonly peerX: number;
   readonly peerY: number;
   readonly peerVariance: number;
-  /** Less the known bias. NaN for an offset, whose `peerX` and `peerY` are the robot's own position. */
+  /** As the sensor gave it. NaN for an offset, whose `peerX` and `peerY` are the robot's own position. */
   readonly range: number;
+  /** How far the peer is above the sensor. */
+  readonly rise: number;
   /** From the sensor's axis; NaN when there is none. */
   readonly bearing: number;
   readonly noise: Noise;

@@ -1,6 +1,7 @@
-import type { SensorSpec } from '../../spec.js';
+import type { SensorSpec, VehicleSpec } from '../../spec.js';
 import { Jitter, Series } from './jitter.js';
 import type { Noise } from './observation.js';
+import { Obstruction } from './obstruction.js';
 
 /** Floors under the noise figures, so that a sensor declared perfect still has a gate of some width. */
 const MIN_RANGE_NOISE = 0.003;
@@ -13,10 +14,16 @@ const PERSISTENCE = { time: 10, length: 0.7 };
 const LEAST = { white: 0.04, persistent: 0.01 };
 /** The white variance is only an estimate, so it is taken as so much larger. */
 const MARGIN = 1.3;
+/** Standard deviations within which two ranges running bear each other out. */
+const REPEATED = 2.5;
 
 export interface Tally {
   readonly inView: number;
+  /** Of those: the ones that contradict the estimate, and the ones that may only be behind something. */
   readonly dissenting: number;
+  readonly blocked: number;
+  /** Whether one of the latter has just turned out to last. */
+  readonly newlyBlocked: boolean;
 }
 
 class Peer {
@@ -26,6 +33,7 @@ class Peer {
   dx = 0;
   dy = 0;
   rejections = 0;
+  readonly path = new Obstruction();
 }
 
 /**
@@ -36,6 +44,8 @@ class Peer {
  * the next, so that averaging does not remove it.
  */
 export class Peers {
+  private readonly sensor: SensorSpec;
+  private readonly maxSpeed: number;
   private readonly table: Peer[];
   private readonly total: number;
   private readonly bearingVariance: number;
@@ -44,10 +54,9 @@ export class Peers {
   private readonly jitter: Jitter;
   private latest = -Infinity;
 
-  constructor(
-    private readonly sensor: SensorSpec,
-    slots: number,
-  ) {
+  constructor({ sensor, robot }: VehicleSpec, slots: number) {
+    this.sensor = sensor;
+    this.maxSpeed = robot.maxSpeed;
     this.table = Array.from({ length: slots }, () => new Peer());
     const noise = sensor.kind === 'relative' ? sensor.noise : sensor.rangeNoise;
     this.total = Math.max(noise, MIN_RANGE_NOISE) ** 2;
@@ -62,6 +71,8 @@ export class Peers {
     const interval = time - peer.ranges.time;
     const moved = Math.sqrt((dx - peer.dx) ** 2 + (dy - peer.dy) ** 2);
     const kept = Math.exp(-Math.abs(interval) / PERSISTENCE.time - moved / PERSISTENCE.length);
+    // Either end may have moved, and a peer is taken to be no faster than this robot.
+    const change = Math.abs(range - peer.ranges.value) - 2 * this.maxSpeed * Math.abs(interval);
     this.jitter.add(peer.ranges, time, range);
     this.latest = Math.max(this.latest, time);
     peer.dx = dx;
@@ -76,6 +87,7 @@ export class Peers {
       persistent: Math.max(total - MARGIN * white, LEAST.persistent * total),
       bearing: this.bearingVariance,
       kept,
+      repeated: change < REPEATED * Math.sqrt(2 * Math.max(white, MIN_RANGE_NOISE ** 2)),
     };
   }
 
@@ -88,12 +100,49 @@ export class Peers {
   tally(): Tally {
     const inView = this.table.filter((peer) => peer.ranges.time >= this.latest - this.window);
     const dissenting = inView.filter((peer) => peer.rejections === MAX_REJECTIONS);
-    return { inView: inView.length, dissenting: dissenting.length };
+    const blocked = inView.filter(
+      (peer) => peer.rejections < MAX_REJECTIONS && peer.path.state === 'long',
+    );
+    return {
+      inView: inView.length,
+      dissenting: dissenting.length,
+      blocked: blocked.length,
+      newlyBlocked: blocked.some(({ path }) => path.newlyLasting),
+    };
+  }
+
+  pathTo(slot: number): Obstruction {
+    return this.table[slot].path;
+  }
+
+  /** How far along the floor the peer stood at its last reading. */
+  distanceTo(slot: number): number {
+    const { dx, dy } = this.table[slot];
+    return Math.sqrt(dx * dx + dy * dy);
+  }
+
+  /** How many peers in view, besides this one, bear the estimate out; and how many have just ceased to. */
+  others(slot: number): { agreeing: number; differing: number } {
+    const count = { agreeing: 0, differing: 0 };
+    this.table.forEach(({ ranges, rejections, path }, other) => {
+      if (other === slot || ranges.time < this.latest - this.window) return;
+      if (rejections < MAX_REJECTIONS && path.state === 'clear') count.agreeing++;
+      else if (!path.lasting || path.state === 'short') count.differing++;
+    });
+    return count;
+  }
+
+  /** The share of the ranges' stated noise that persists. */
+  get persistentShare(): number {
+    return Math.max(1 - (MARGIN * this.jitter.variance) / this.total, 0);
   }
 
   /** Clears the record of rejections, for a new estimate. */
   clearRejections(): void {
-    for (const peer of this.table) peer.rejections = 0;
+    for (const peer of this.table) {
+      peer.rejections = 0;
+      peer.path.reset();
+    }
   }
 
   slotOf(id: string): number {
@@ -109,6 +158,7 @@ export class Peers {
     peer.id = id;
     peer.ranges = new Series();
     peer.rejections = 0;
+    peer.path.reset();
     return stalest;
   }
 }

@@ -16,10 +16,17 @@ export const DELAY = 8;
 /** The velocity in the world's frame that nothing reports. */
 export const SLIP_X = 9;
 export const SLIP_Y = 10;
-/** A camera's calibration: a range's relative error on the axis and off it; a bearing's offset. */
-export const RANGE_GAIN = 11;
-export const RANGE_BOW = 12;
-export const YAW = 13;
-/** From here on, the persistent error of the range to each peer. */
-export const BIASES = 14;
+/** A camera's calibration: a range's relative error off the axis, and a bearing's offset. */
+export const RANGE_BOW = 11;
+export const YAW = 12;
+/** The ranges' relative error, and the bias that they all share. */
+export const RANGE_SCALE = 13;
+export const RANGE_BIAS = 14;
+/** From here on, two for each peer. */
+export const PEERS = 15;
 export const MAX_PEERS = 12;
+
+/** The constant bias of the ranges to the peer in a slot. */
+export const peerBias = (slot: number): number => PEERS + 2 * slot;
+/** The part of their error that persists for a while. */
+export const peerError = (slot: number): number => PEERS + 2 * slot + 1;

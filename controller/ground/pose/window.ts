@@ -3,24 +3,34 @@ import { length } from '../../tick/vectors.js';
 import type { StampedPose } from './dead-reckoning.js';
 import type { EgoMotion } from './ego-motion.js';
 import type { Noise, Observation } from './observation.js';
+import type { RangeModel } from './range-prior.js';
 
 const CAPACITY = 36;
 /** Metres that a lone peer must move for another sighting of it to be worth a place. */
 const STRIDE = 0.03;
+const TRAVELLED = 1;
 
 /** An observation as seen from the body's present pose. */
 export interface Constraint {
   readonly seen: Observation;
-  /** Where the peer lies, and the direction of the ray to it, in the body's frame. NaN without a bearing. */
+  /** The range, as the model corrects it. */
+  readonly range: number;
+  /** Where the sensor was, and the direction of the ray from it, in the body's frame. NaN without a bearing. */
   readonly x: number;
   readonly y: number;
-  readonly cos: number;
-  readonly sin: number;
-  /** Inverse variances, along the ray and across it. */
-  readonly along: number;
-  readonly across: number;
+  readonly ray: number;
+  /** Whether a heading is sought, by which (x, y) can be placed in the world. */
+  readonly placed: boolean;
+  /** Inverse variances. */
+  readonly rangeWeight: number;
+  readonly bearingWeight: number;
   /** Below 1 where the peer's other observations repeat this one's error. */
   readonly share: number;
+}
+
+/** The distance along the floor that a slant range covers. */
+export function level(range: number, rise: number): number {
+  return Math.sqrt(Math.max(Math.max(range, 0) ** 2 - rise ** 2, 0));
 }
 
 /** The latest observations, newest first. */
@@ -42,39 +52,53 @@ export class SightingWindow {
     else if (observations.unshift(seen) > CAPACITY) observations.pop();
   }
 
+  /** The latest range to the peer in a slot, or 0. */
+  rangeTo(slot: number): number {
+    return this.observations.find((seen) => seen.slot === slot)?.range || 0;
+  }
+
   /** The observations, carried to the present by dead reckoning. */
-  constraints(now: StampedPose, noise: Noise, motion: EgoMotion): Constraint[] {
+  constraints(now: StampedPose, noise: Noise, motion: EgoMotion, model: RangeModel): Constraint[] {
     // Standard deviations of the motion that dead reckoning misses.
     const speed = motion.source === 'none' ? 0.3 * this.robot.maxSpeed : 0.003;
     const turnRate = motion.turnKnown ? 0.004 : 0.1 * this.robot.maxTurnRate;
     const [mountX, mountY, mountYaw] = this.sensor.mount;
     const cos = Math.cos(now.heading);
     const sin = Math.sin(now.heading);
+    // A model that expects little of the ranges cannot tell a gross error by its misfit.
+    const observations = this.observations.filter(
+      ({ noise }) => model.common === 0 || noise.repeated,
+    );
     const counts: number[] = [];
-    for (const { slot } of this.observations) counts[slot] = (counts[slot] ?? 0) + 1;
-    return this.observations.map((seen) => {
-      const { from, range } = seen;
+    for (const { slot } of observations) counts[slot] = (counts[slot] ?? 0) + 1;
+    // A robot that has come some way shows its heading in its ranges, and must allow for that way.
+    const oldest = this.observations[this.observations.length - 1].from;
+    const travelled = motion.turnKnown && length(oldest.x - now.x, oldest.y - now.y) > TRAVELLED;
+    return observations.map((seen) => {
+      const { from, peer } = seen;
+      const range = model.correct(peer, seen.range);
+      const calibration = Number.isNaN(range) ? 0 : model.own(peer, range);
       const age = now.time - from.time;
       const dx = from.x - now.x;
       const dy = from.y - now.y;
       const turn = from.heading - now.heading;
       const ray = turn + mountYaw + seen.bearing;
-      // With no bearing there is no heading, so the motion since, and the mounting, are only errors.
+      // With no heading, the motion since, and the mounting, are only errors.
       const moved = dx * dx + dy * dy;
-      const unplaced = Number.isNaN(ray) ? (moved + mountX ** 2 + mountY ** 2) / 2 : 0.01 * moved;
+      const placed = travelled || !Number.isNaN(ray);
+      const unplaced = placed ? 0.01 * moved : (moved + mountX ** 2 + mountY ** 2) / 2;
       const shared = seen.peerVariance + unplaced + (speed * age) ** 2;
-      const variance = noise.white + noise.persistent + shared;
+      const variance = noise.white + noise.persistent + shared + calibration;
       const swing = noise.bearing + (turnRate * age) ** 2 + (0.1 * turn) ** 2;
-      const sensorX = cos * dx + sin * dy + Math.cos(turn) * mountX - Math.sin(turn) * mountY;
-      const sensorY = cos * dy - sin * dx + Math.sin(turn) * mountX + Math.cos(turn) * mountY;
       return {
         seen,
-        x: sensorX + range * Math.cos(ray),
-        y: sensorY + range * Math.sin(ray),
-        cos: Math.cos(ray),
-        sin: Math.sin(ray),
-        along: 1 / variance,
-        across: 1 / (shared + swing * range * range + 1e-6),
+        range,
+        x: cos * dx + sin * dy + Math.cos(turn) * mountX - Math.sin(turn) * mountY,
+        y: cos * dy - sin * dx + Math.sin(turn) * mountX + Math.cos(turn) * mountY,
+        ray,
+        placed,
+        rangeWeight: 1 / variance,
+        bearingWeight: 1 / (swing + (shared + 1e-6) / (level(range, seen.rise) ** 2 + 1e-4)),
         share: variance / (noise.white + counts[seen.slot] * (variance - noise.white)),
       };
     });

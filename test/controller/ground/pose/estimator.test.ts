@@ -116,7 +116,7 @@ describe.each(KINDS)('by %s', (kind) => {
 
   it('a wrong start is given up within two seconds', () => {
     const rig = new Rig(by({ start: [4, -2, 0] }));
-    expect(rig.estimator).toMatchObject({ located: true, x: 4, y: -2 });
+    expect(rig.estimator).toMatchObject({ located: false, hinted: true, x: 4, y: -2 });
     rig.run(2);
     expect(rig.estimator.resets).toBe(1);
     expect(rig.error).toBeLessThan(0.15);
