@@ -9,7 +9,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { keepToThisMachine } from '../../dist/hal/ros2/client/load.js';
-import { stalledFleet, stalledRobot } from '../hal/ros2/stalled-robot.mjs';
+import { slowFleet, slowRobot } from '../hal/ros2/slow-robot.mjs';
 
 const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const TRIALS = 6;
@@ -17,9 +17,9 @@ const TRIALS = 6;
 async function trial(folder, signal, number) {
   const name = `stop_${process.pid}_${signal}_${number}`;
   const path = join(folder, 'fleet.json');
-  writeFileSync(path, JSON.stringify(stalledFleet(name)));
+  writeFileSync(path, JSON.stringify(slowFleet(name)));
   const type = number % 2 ? 'TwistStamped' : 'Twist';
-  const { commands, close } = await stalledRobot(`/${name}/f`, { type });
+  const { commands, close } = await slowRobot(`/${name}/f`, { type });
   const args = [MAIN, 'node', path, '--id', 'a,b,f', '--state-dir', folder];
   const child = spawn(process.execPath, args, { stdio: 'ignore' });
   const ended = once(child, 'exit');

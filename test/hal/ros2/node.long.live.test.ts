@@ -6,7 +6,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { corral, root, scratch, start } from '../../support/cli.js';
 import { save } from '../../support/fleets.js';
 import { backend, farEnd, real, unique, until } from './ros.js';
-import { stalledFleet, stalledRobot } from './stalled-robot.mjs';
+import { slowFleet, slowRobot } from './slow-robot.mjs';
 
 const family = (option: string, pid?: number) =>
   spawnSync('ps', ['-o', 'pid=,stat=', option, String(pid)], { encoding: 'utf8' })
@@ -18,12 +18,12 @@ const alive = (pid: number) => family('-p', pid).length > 0;
 
 async function hardware(base = {}, wiring = {}, namespace?: string) {
   const name = unique();
-  const robot = await stalledRobot(namespace ?? `/${name}/f`, wiring);
+  const robot = await slowRobot(namespace ?? `/${name}/f`, wiring);
   onTestFinished(robot.close);
   const last = () => robot.commands.at(-1)?.moving;
   return {
     name,
-    path: save(stalledFleet(name, base)),
+    path: save(slowFleet(name, base)),
     commands: robot.commands,
     last,
     moves: () => until(() => expect(last()).toBe(true)),
@@ -122,14 +122,14 @@ describe(`a running node, on ${backend}`, () => {
   });
 
   it('refuses a parameter that its device does not have', async () => {
-    const path = save(stalledFleet(unique()));
+    const path = save(slowFleet(unique()));
     const { status, stderr } = await node(path, 'f', ['--ros-args', '-p', 'base.stampd:=true'])
       .done;
     expect([status, stderr]).toEqual([2, expect.stringMatching(/device base of f.*stampd/s)]);
   });
 
   it('refuses a link between agents in different domains', async () => {
-    const path = save({ ...stalledFleet(unique()), ros2: { domain: { a: 41, b: 41, f: 42 } } });
+    const path = save({ ...slowFleet(unique()), ros2: { domain: { a: 41, b: 41, f: 42 } } });
     const { status, stderr } = await node(path, 'f').done;
     expect([status, stderr]).toEqual([2, expect.stringContaining('Give ros2.linkDomain')]);
   });
@@ -199,7 +199,7 @@ describe(`corral doctor, on ${backend}`, () => {
 
   it('names a type mismatch, a QoS mismatch, a silent topic and a missing one', async () => {
     const name = unique();
-    const path = save(stalledFleet(name));
+    const path = save(slowFleet(name));
     const far = await farEnd(`/${name}/f`);
     far.publisher('nav_msgs/msg/Odometry', 'odom');
     far.publisher('geometry_msgs/msg/PoseStamped', 'sightings/a');

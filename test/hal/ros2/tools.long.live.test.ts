@@ -8,7 +8,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { corral, root, scratch, start } from '../../support/cli.js';
 import { save, variant } from '../../support/fleets.js';
 import { backend, real, unique, until } from './ros.js';
-import { stalledFleet, stalledRobot } from './stalled-robot.mjs';
+import { slowFleet, slowRobot } from './slow-robot.mjs';
 
 const has = (command: string) => real && spawnSync('which', [command]).status === 0;
 const run = async (command: string, args: string[], options = {}) => {
@@ -26,7 +26,7 @@ function node(path: string, ids: string, rest: string[] = [], env = {}) {
 describe.runIf(has('ros2'))(`the ros2 command, on ${backend}`, () => {
   it('lists and dumps the parameters, has a change refused, and gives the dump back', async () => {
     const name = unique();
-    const path = save(stalledFleet(name, { guard: false }));
+    const path = save(slowFleet(name, { guard: false }));
     const param = (verb: string, ...rest: string[]) =>
       run('ros2', ['param', verb, '--no-daemon', '--spin-time=2', `/${name}/f/corral`, ...rest]);
     const first = node(path, 'f', ['--ros-args', '-p', 'camera.depth:=0.25']);
@@ -45,9 +45,9 @@ describe.runIf(has('ros2'))(`the ros2 command, on ${backend}`, () => {
 
   it('starts a node that has nowhere to write a ROS log', async () => {
     const name = unique();
-    const robot = await stalledRobot(`/${name}/f`);
+    const robot = await slowRobot(`/${name}/f`);
     onTestFinished(robot.close);
-    node(save(stalledFleet(name)), 'a,b,f', [], { ROS_LOG_DIR: join(root, 'package.json/log') });
+    node(save(slowFleet(name)), 'a,b,f', [], { ROS_LOG_DIR: join(root, 'package.json/log') });
     await until(() => expect(robot.commands.at(-1)?.moving).toBe(true));
   });
 
@@ -66,9 +66,9 @@ describe.runIf(has('ros2'))(`the ros2 command, on ${backend}`, () => {
       await run('colcon', ['build'], { cwd: space });
       await run('rm', ['-r', 'package', 'build'], { cwd: space });
 
-      const robot = await stalledRobot(`/${name}/f`);
+      const robot = await slowRobot(`/${name}/f`);
       onTestFinished(robot.close);
-      const line = `. install/setup.sh && exec ros2 launch -n corral corral.launch.py fleet:=${save(stalledFleet(name))} id:=a,b,f`;
+      const line = `. install/setup.sh && exec ros2 launch -n corral corral.launch.py fleet:=${save(slowFleet(name))} id:=a,b,f`;
       const env = {
         ...process.env,
         XDG_STATE_HOME: space,
