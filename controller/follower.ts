@@ -99,10 +99,11 @@ export class Follower {
     status.error = Math.sqrt(squares);
     copy(status.target, hull.target);
     ports.telemetry.state(status);
-    learner.think();
+    learner.work();
   }
 
   private obey(order: Order): string {
+    if (order.kind === 'relearn') return this.parts.learner.relearn('an operator asked');
     const answer = this.pilot.obey?.(order);
     if (answer !== undefined || order.kind === 'resume') return answer ?? '';
     return `this follower takes no ${order.kind} order`;

@@ -5,7 +5,7 @@ import { flat, matrix } from './math/matrix.js';
 import { RelativeFixes } from './observers/relative-fixes.js';
 import { StateObserver } from './observers/state-observer.js';
 import type { FollowerParts, Pilot } from './pilot.js';
-import { addProduct, allFinite, clamp, copy, multiply, subtract } from './tick/vectors.js';
+import { addProduct, allFinite, clamp, copy, multiply } from './tick/vectors.js';
 
 /** Flies the paper's follower: a linear plant that measures y_j - y_i in the shared frame. */
 export class LinearPilot implements Pilot {
@@ -47,6 +47,7 @@ export class LinearPilot implements Pilot {
     if (this.parts.clock.now - reading.time > this.parts.spec.safety.sensorTimeout) return;
     this.sensedAt = Math.max(this.sensedAt, reading.time);
     this.fixes.add(reading, neighbor);
+    this.parts.learner.experience?.see(reading, neighbor.last, neighbor.weight);
   }
 
   estimate(): string {
@@ -72,15 +73,23 @@ export class LinearPilot implements Pilot {
       const limit = spec.maxInput?.[i] ?? Infinity;
       command[i] = clamp(command[i] + learner.probe[i], -limit, limit);
     }
-    if (!learner.attentive) return '';
-
-    // xi obeys the model, so learning from it would learn the model back. Use what was measured.
-    const [sample] = learner.samples;
-    copy(sample.state, policy.deviation);
-    addProduct(sample.state, this.lift, this.residual);
-    subtract(sample.input, command, policy.feedforward);
-    learner.observe(this.residual, true);
+    if (learner.enabled) this.teach(command);
     return '';
+  }
+
+  private teach(command: Float64Array): void {
+    const { policy, learner, hull, clock, spec } = this.parts;
+    learner.observe(this.residual, true);
+    learner.experience?.inputs.add(clock.now, command);
+    const trajectory = learner.experience?.trajectory;
+    if (!trajectory) return;
+    // xi obeys the model, so learning from it would learn the model back. Add what was measured.
+    const exact = spec.policy === 'exact';
+    const state = (exact ? policy.deviation : this.observer.state).slice();
+    addProduct(state, this.lift, this.residual);
+    trajectory.x.add(clock.now, state);
+    trajectory.u.add(clock.now, exact ? command.map((u, i) => u - policy.feedforward[i]) : command);
+    trajectory.eta.add(clock.now, hull.eta);
   }
 
   conclude(command: Float64Array, message: Broadcast): void {

@@ -10,7 +10,7 @@ import { leaderFaults } from './leaders.js';
 import { observerFaults } from './observer.js';
 import { placesOf, type Place } from './places.js';
 import { controlFaults, outputFaults, regulatorFaults } from './plant.js';
-import { discountFaults, shortfallFaults } from './policy.js';
+import { discountFaults, inputLimitFaults, shortfallFaults } from './policy.js';
 import { radioFaults } from './radios.js';
 import { roomFindings } from './room.js';
 
@@ -73,6 +73,8 @@ function designFaults(
   if (leadersSound) faults.push(...regulatorFaults(model, fleet.leaderModel));
   if (isSound(output) && spec.neighbors.length > 0) faults.push(...observerFaults(spec));
   if (isSound(control) && isSound(output)) faults.push(...gainFaults(model, cost, learning, rate));
-  if (leadersSound && isSound(faults)) faults.push(...shortfallFaults(spec, fleet, place));
+  if (leadersSound && isSound(faults)) {
+    faults.push(...shortfallFaults(spec, fleet, place), ...inputLimitFaults(spec, fleet, place));
+  }
   return faults;
 }

@@ -1,4 +1,4 @@
-/** The discounted policy charges for all of the input, so it stops short of a moving hull point. */
+/** What keeps a follower short of a moving hull point: the discounted policy, or a limit on its input. */
 import { Matrix } from 'ml-matrix';
 import { steadyState } from '../../controller/design.js';
 import { expm } from '../../controller/math/discretise.js';
@@ -16,24 +16,53 @@ const SAMPLES = 1000;
 /** The most radians of the leaders' fastest mode between samples. */
 const FINEST = 0.03;
 
-interface Shortfall {
-  /** The settled error, as a matrix on the hull's starting state, at each of many times. */
-  readonly samples: readonly Rows[];
-  /** The most error for a hull state of length 1. */
-  readonly gain: number;
+/** A steady motion of the hull state times M: as a matrix on its starting state, at each of many times. */
+function sampled(M: Matrix, leaders: LeaderModel, duration: number): Rows[] {
+  const S = matrix(leaders.S);
+  const step = expm(Matrix.mul(S, Math.min(duration / SAMPLES, FINEST / spectralRadius(S))));
+  const samples: Rows[] = [];
+  for (let at = M; samples.length < SAMPLES; at = at.mmul(step)) samples.push(at.to2DArray());
+  return samples;
 }
 
+/** The settled error over time, and its most for a hull state of length 1. */
 const shortfall = remembered(
-  (model: LinearModel, cost: CostSpec, leaders: LeaderModel, duration: number): Shortfall => {
-    const S = matrix(leaders.S);
+  (model: LinearModel, cost: CostSpec, leaders: LeaderModel, duration: number) => {
     const { Pi } = steadyState({ policy: 'discounted', cost }, model, leaders);
     const offset = matrix(model.C).mmul(Pi).sub(matrix(leaders.D));
-    const step = expm(Matrix.mul(S, Math.min(duration / SAMPLES, FINEST / spectralRadius(S))));
-    const samples: Rows[] = [];
-    for (let M = offset; samples.length < SAMPLES; M = M.mmul(step)) samples.push(M.to2DArray());
-    return { samples, gain: svd(offset).s[0] };
+    return { samples: sampled(offset, leaders, duration), gain: svd(offset).s[0] };
   },
 );
+
+/** For each input, its settled value over time. */
+const steadyInputs = remembered(
+  (
+    aim: Pick<FollowerSpec, 'policy' | 'cost'>,
+    model: LinearModel,
+    leaders: LeaderModel,
+    duration: number,
+  ) => {
+    const { Gamma } = steadyState(aim, model, leaders);
+    return Gamma.to2DArray().map((row) => sampled(matrix([row]), leaders, duration));
+  },
+);
+
+/** For a follower whose design is sound. */
+export function inputLimitFaults(spec: FollowerSpec, fleet: Fleet, place?: Place): Fault[] {
+  const { maxInput, policy, cost, model } = spec;
+  if (!maxInput || !place || place.driven) return [];
+  const remedy = 'Raise maxInput, or have the leaders move less.';
+  return solving('the steady input', ['maxInput'], remedy, () =>
+    steadyInputs({ policy, cost }, model, fleet.leaderModel, fleet.scenario.duration).flatMap(
+      (samples, i) => {
+        const needed = peak(samples, place.state);
+        if (needed <= maxInput[i]) return [];
+        const message = `following its hull point takes up to ${figure(needed)} of input ${i + 1}, but maxInput is ${maxInput[i]}`;
+        return warning(['maxInput'], message, remedy);
+      },
+    ),
+  );
+}
 
 export function discountFaults({ policy, cost }: FollowerSpec): Fault[] {
   if (policy === 'exact' || cost.discount > 0) return [];

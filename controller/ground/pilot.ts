@@ -3,6 +3,7 @@ import { StateObserver } from '../observers/state-observer.js';
 import type { FollowerParts, Pilot } from '../pilot.js';
 import type { RobotSpec, VehicleSpec } from '../spec.js';
 import { copy, multiply } from '../tick/vectors.js';
+import { GroundLearning } from './learning.js';
 import { createGoal } from './parts.js';
 import { Vehicle } from './vehicle.js';
 
@@ -15,13 +16,14 @@ export class GroundPilot implements Pilot {
   private readonly goal = createGoal();
   private readonly position = new Float64Array(2);
   private readonly applied = new Float64Array(2);
-  private commandedAt = NaN;
+  private readonly learning: GroundLearning;
 
   constructor(
     private readonly parts: FollowerParts,
     private readonly robot: RobotSpec,
   ) {
     this.observer = new StateObserver(parts.spec, parts.clock);
+    this.learning = new GroundLearning(parts);
     this.vehicle = this.createVehicle(parts.spec.start);
     this.goal.hull = () => this.neighborPlaces();
   }
@@ -60,15 +62,14 @@ export class GroundPilot implements Pilot {
     goal.errand[0] = -policy.deviation[0];
     goal.errand[1] = -policy.deviation[1];
     copy(goal.feedforward, policy.feedforward);
-    goal.probe = learner.probing ? learner.probe : undefined;
+    goal.probe = learner.experience ? learner.probe : undefined;
     vehicle.drive(goal, command);
-    if (learner.attentive) this.teach(command);
+    if (learner.enabled) this.learning.observe(vehicle, command, this.observer.residual);
     return '';
   }
 
   conclude(command: Float64Array, message: Broadcast): void {
     const { vehicle, applied } = this;
-    this.commandedAt = this.parts.clock.now;
     vehicle.conclude(command, message);
     if (!vehicle.confident) return;
     const cos = Math.cos(vehicle.pose.heading);
@@ -105,24 +106,5 @@ export class GroundPilot implements Pilot {
     observer.state[2] = pose.vx;
     observer.state[3] = pose.vy;
     observer.accept();
-  }
-
-  /**
-   * Along its own axes any robot is exactly the linear plant, however it turns. The input is the
-   * one applied, after limits and avoidance, which an off-policy method allows.
-   */
-  private teach(command: Float64Array): void {
-    const { learner, clock } = this.parts;
-    const { pose, wheels, motion } = this.vehicle;
-    if (wheels.time === -Infinity) return learner.excuse('it has no odometry to learn from');
-    const span = clock.now - this.commandedAt;
-    for (let axis = 0; axis < learner.samples.length; axis++) {
-      const { state, input } = learner.samples[axis];
-      const speed = pose.speedScale * (axis === 0 ? wheels.speed : wheels.lateral);
-      state[0] += 0.5 * span * (state[1] + speed);
-      state[1] = speed;
-      input[0] = command[axis];
-    }
-    learner.observe(this.observer.residual, motion.free);
   }
 }

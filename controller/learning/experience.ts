@@ -1,87 +1,73 @@
-import { Matrix } from 'ml-matrix';
-import { copy } from '../tick/vectors.js';
+import type { Broadcast, LinearModel, RelativeOutput } from '../../hal/ports.js';
+import { Series, type Span } from './series.js';
 
-/** One tick of one channel: the measured state, and the input that holds from then on. */
-export interface Sample {
-  readonly state: Float64Array;
-  readonly input: Float64Array;
+/** The follower's output by way of one neighbour: where that one measured itself, less the offset. */
+interface Reference {
+  readonly weight: number;
+  readonly place: Series;
+  readonly offset: Series;
 }
 
-/** The exploration is summed in this many stretches, so that each can be left out in turn. */
-export const STRETCHES = 4;
-
 /**
- * What exploration leaves for Algorithm 1, in constant memory.
- *
- * Over each window T of (83), the change of the state is A times the state's integral plus B times
- * the input's, whatever A and B are. That relation is linear, so it survives a weighted sum of
- * windows. Weighting by the probe's own sinusoids keeps the response to the probe, and averages
- * away sensor noise, which would otherwise bias the least squares.
- *
- * A row of the sums is [x, u, eta, 1, dx], each a mean over the window. The columns eta and 1 let
- * the fit discount whatever the leaders' motion, or a constant bias, adds when the model is wrong.
+ * What an exploration leaves behind: the inputs that were applied and the outputs that were
+ * measured. No estimate of this follower's own enters them, so its model cannot teach itself back.
  */
 export class Experience {
-  private readonly sums: Float64Array[];
-  /** Running integrals of [x, u, eta, 1], then x itself, now and at each tick of the window. */
-  private readonly totals: Float64Array;
-  private readonly history: Float64Array[];
-  private readonly input: Float64Array;
-  private readonly row: Float64Array;
-  private ticks = 0;
+  readonly inputs: Series;
+  /** For an agent that measures its output outright. */
+  readonly outputs: Series;
+  /** Only for `method: paper`: the state, input and hull state over which (83) is integrated. */
+  readonly trajectory: { readonly x: Series; readonly u: Series; readonly eta: Series } | undefined;
+  private readonly references = new Map<string, Reference>();
+  private readonly width: number;
 
   constructor(
-    private readonly sample: Sample,
-    private readonly eta: Float64Array,
-    private readonly waves: Float64Array,
-    windowTicks: number,
+    readonly span: Span,
+    { B, C }: LinearModel,
+    trajectory?: { states: number; leaderStates: number },
   ) {
-    const width = 2 * sample.state.length + sample.input.length + eta.length + 1;
-    this.totals = new Float64Array(width);
-    this.row = new Float64Array(width);
-    this.input = new Float64Array(sample.input.length);
-    this.history = Array.from({ length: windowTicks }, () => new Float64Array(width));
-    this.sums = Array.from({ length: STRETCHES }, () => new Float64Array(waves.length * width));
+    this.width = C.length;
+    this.inputs = new Series(span, B[0].length);
+    this.outputs = new Series(span, C.length);
+    this.trajectory = trajectory && {
+      x: new Series(span, trajectory.states),
+      u: new Series(span, B[0].length),
+      eta: new Series(span, trajectory.leaderStates),
+    };
   }
 
-  /** No window may span a pause. */
-  interrupt(): void {
-    this.ticks = 0;
-  }
-
-  /** Takes the sample, `span` seconds after the one before, into this stretch's sums. */
-  add(span: number, stretch: number): void {
-    const { totals, row, waves, eta } = this;
-    const { state, input } = this.sample;
-    const at = totals.length - state.length;
-    let k = 0;
-    for (let i = 0; i < state.length; i++) {
-      totals[k++] += 0.5 * span * (totals[at + i] + state[i]);
-      totals[at + i] = state[i];
+  /** A neighbour's estimate plus its residual is what it measured, however wrong its model. */
+  see({ peer, time, values }: RelativeOutput, last: Broadcast, weight: number): void {
+    let reference = this.references.get(peer);
+    if (!reference) {
+      const [place, offset] = [0, 1].map(() => new Series(this.span, this.width));
+      this.references.set(peer, (reference = { weight, place, offset }));
     }
-    for (let i = 0; i < input.length; i++) totals[k++] += span * this.input[i];
-    for (let i = 0; i < eta.length; i++) totals[k++] += span * eta[i];
-    totals[k] += span;
-    copy(this.input, input);
+    reference.offset.add(time, values);
+    reference.place.add(
+      last.time,
+      last.output.map((value, i) => value + last.residual[i]),
+    );
+  }
 
-    const start = this.history[this.ticks % this.history.length];
-    if (this.ticks++ >= this.history.length) {
-      const T = totals[k] - start[k];
-      for (let i = 0; i < row.length; i++) row[i] = (totals[i] - start[i]) / T;
-      const sums = this.sums[stretch];
-      for (let w = 0, s = 0; w < waves.length; w++) {
-        for (let i = 0; i < row.length; i++) sums[s++] += waves[w] * row[i];
+  /**
+   * Each output at every tick. Broadcasts and readings are matched now that both have arrived, so
+   * nothing is extrapolated. A neighbour that was missing for much longer than the best is left out.
+   */
+  *measured(): Generator<void, Float64Array[]> {
+    if (this.references.size === 0) return yield* this.outputs.interpolated();
+    const all = [...this.references.values()];
+    const gaps = all.map(({ place, offset }) => Math.max(place.longestGap(), offset.longestGap()));
+    const steady = all.filter((_, k) => gaps[k] <= 2 * Math.min(...gaps) + 2);
+    const total = steady.reduce((sum, { weight }) => sum + weight, 0);
+    const outputs = Array.from({ length: this.width }, () => new Float64Array(this.span.ticks));
+    for (const { weight, place, offset } of steady) {
+      const [places, offsets] = [yield* place.interpolated(), yield* offset.interpolated()];
+      for (const [i, y] of outputs.entries()) {
+        for (let k = 0; k < y.length; k++)
+          y[k] += (weight / total) * (places[i][k] - offsets[i][k]);
       }
     }
-    copy(start, totals);
-  }
-
-  /** One row a wave, from every stretch but the one named. */
-  rows(without = -1): Matrix {
-    const total = new Float64Array(this.sums[0].length);
-    for (const [stretch, sums] of this.sums.entries()) {
-      if (stretch !== without) sums.forEach((value, i) => (total[i] += value));
-    }
-    return Matrix.from1DArray(this.waves.length, this.row.length, total);
+    return outputs;
   }
 }

@@ -1,167 +1,247 @@
-import type { GainStore, LearningReport, LearntGains, LinearModel } from '../../hal/ports.js';
+import type { GainStore, LearningReport, LearntGains } from '../../hal/ports.js';
+import { startingGain } from '../design.js';
 import { NumericalError } from '../math/error.js';
 import { matrix } from '../math/matrix.js';
-import { axisModel } from '../models.js';
-import { sampledObserver } from '../observers/gain.js';
-import type { Neighbors } from '../neighbors.js';
-import type { HullObserver } from '../observers/hull-observer.js';
-import type { Policy } from '../policy.js';
-import type { Reporter } from '../reporter.js';
-import type { FollowerSpec } from '../spec.js';
-import { clear, multiply } from '../tick/vectors.js';
-import { Experience, STRETCHES, type Sample } from './experience.js';
+import type { FollowerParts } from '../pilot.js';
+import { clear } from '../tick/vectors.js';
+import { ChangeDetector } from './change-detector.js';
+import { Experience } from './experience.js';
 import { Probe } from './probe.js';
-import { Settling } from './settling.js';
-import { study } from './study.js';
+import { study, type Exploration } from './study.js';
+import { TrackingWatch } from './tracking-watch.js';
 import { Rejection } from './vetting.js';
 
-interface LearnerParts {
-  readonly spec: FollowerSpec;
-  readonly clock: { readonly now: number };
-  readonly neighbors: Neighbors;
-  readonly hull: HullObserver;
-  readonly policy: Policy;
-  readonly reporter: Reporter;
-}
-
-/** Seconds of calm running for which a new gain is watched. */
+/** Seconds of calm running for which a new gain is on trial. */
 const TRIAL_SECONDS = 20;
-/** Seconds after a disturbance before the error says anything about the gain. */
-const RECOVERY_SECONDS = 5;
+/** Seconds after a failed trial for which it does not try again unasked. */
+const BACK_OFF_SECONDS = 120;
 /** The error, in multiples of the probe's amplitude, at which exploring is called off. */
 const ABORT_AMPLITUDES = 10;
 /** Explorations that may be called off before learning is given up. */
 const ATTEMPTS = 3;
+/** The fall in the residual's power for which a round of learning is worth repeating. */
+const PROGRESS = 4;
+const HULL_SAMPLES = 16;
+
+/** A step of the algorithm either waits for the next tick on which the pilot steers, or only for time to work. */
+type Script<T = void> = Generator<'steering' | void, T>;
 
 /**
- * Algorithm 1, online: settle, explore, study, adopt, watch. The pilot reports each tick on which
- * it steers; the heavy work runs a slice a tick, after the command has gone out.
+ * Algorithm 1, online: settle, explore, study, try, keep; and again when the plant changes. The pilot
+ * reports each tick on which it steers, and the work is done a slice a tick, after the command has gone.
  */
 export class Learner {
-  /** To be added to the input: one value for each input of each channel. */
+  readonly enabled: boolean;
+  /** To be added to the input, or to a robot's forward speed. */
   readonly probe: Float64Array;
-  /** For the pilot to fill in. A robot has one for each axis that it can drive along. */
-  readonly samples: readonly Sample[];
-  /** Whether the pilot should call `observe`, and whether the probe is playing. */
-  attentive: boolean;
-  probing = false;
-  private phase: 'settling' | 'thinking' | 'exploring' | 'watching' | 'done' = 'settling';
+  /** While exploring, for the pilot to fill in. */
+  experience: Experience | undefined;
   private readonly report: LearningReport;
-  private readonly channel: LinearModel;
-  private readonly tracking: Settling;
-  private readonly observers: Settling;
-  private readonly C: Float64Array;
-  private readonly error: Float64Array;
-  private script: Generator<void, void> | undefined;
-  private tones: Probe | undefined;
-  private experiences: Experience[] = [];
-  private observedAt = -Infinity;
-  private disturbedAt = -Infinity;
-  /** The squared error of the outputs: now, the most while exploring, and the most allowed. */
-  private level = 0;
-  private peak = 0;
-  private limit = Infinity;
-  private watched = 0;
-  /** The hull observer's mismatch above which the hull point is jumping, not moving. */
-  private jumpThreshold = Infinity;
-  /** The recent mean square of that mismatch. */
-  private mismatchPower = 0;
+  private readonly watch: TrackingWatch;
+  private readonly detector: ChangeDetector | undefined;
+  private readonly starting: LearntGains;
+  /** What to go back to if the gains in use fail; undefined while they are the fleet file's. */
+  private fallback: LearntGains | undefined;
+  private script: Script | undefined;
+  private waiting = true;
+  private onTrial = false;
+  /** A rejection that leaves a wrong model in use is worth one more try. */
+  private modelIsWrong = false;
+  private retried = false;
+  private takenBackAt = -Infinity;
+  /** Why it must learn again, once any trial is over. */
+  private request = '';
 
   constructor(
-    private readonly parts: LearnerParts,
+    private readonly parts: Omit<FollowerParts, 'learner'>,
     private readonly store: GainStore,
   ) {
-    const { spec, reporter } = parts;
-    const { robot, learning } = spec;
+    const { spec, reporter, policy } = parts;
+    const { robot, learning, model } = spec;
+    this.enabled = learning.enabled;
     this.report = reporter.status.learning;
-    this.channel = robot ? axisModel(robot.lag) : spec.model;
-    const [n, m] = [this.channel.A.length, this.channel.B[0].length];
-    this.samples = Array.from({ length: robot?.drive === 'omni' ? 2 : 1 }, () => ({
-      state: new Float64Array(n),
-      input: new Float64Array(m),
-    }));
-    this.probe = new Float64Array(m * this.samples.length);
-    this.C = Float64Array.from(spec.model.C.flat());
-    this.error = new Float64Array(spec.model.C.length);
-    this.tracking = new Settling(spec.rate, (1e-2 * learning.amplitude) ** 2);
-    // A state that barely shows in the outputs may be far out while the residual is tiny.
-    this.observers = new Settling(spec.rate, (1e-6 * learning.amplitude) ** 2);
-    this.attentive = learning.enabled && this.report.status !== 'adopted';
-    if (!this.attentive) return;
+    this.probe = new Float64Array(robot ? 1 : model.B[0].length);
+    this.watch = new TrackingWatch(parts);
+    this.starting = { K1: startingGain(spec).to2DArray() };
+    if (!this.enabled) return;
+    const { residual = NaN, takenBack } = policy.current;
+    const negligible = (learning.amplitude / 100) ** 2;
+    this.detector = robot
+      ? undefined
+      : new ChangeDetector(model.C.length, spec.rate, negligible, residual ** 2);
+    if (this.report.status === 'adopted' || takenBack) this.fallback = this.starting;
+    if (this.report.status === 'adopted') return;
     this.report.status = 'waiting';
-    this.report.reason = 'the observers have not settled';
-    this.script = this.run();
+    this.report.reason ||= 'the observers have not settled';
+    this.script = this.learn();
+  }
+
+  /** Whether it has finished, for now. */
+  get idle(): boolean {
+    return !this.script && !this.request;
   }
 
   /** `residual` is the measured output less the estimated; `calm` that nothing is in the way. */
   observe(residual: Float64Array, calm: boolean): void {
-    const { clock, neighbors, hull, policy, spec } = this.parts;
-    const { error, tracking, observers } = this;
-    const span = clock.now - this.observedAt;
-    const resumed = span > 0.25 + 1 / spec.rate;
-    this.observedAt = clock.now;
-    // The deviation does not obey the plant's equation across a pause, or a jump of the hull point.
-    const broken = resumed || hull.mismatch > this.jumpThreshold;
-    if (broken || !calm || neighbors.changedAt === clock.now) this.disturbedAt = clock.now;
-    multiply(error, this.C, policy.deviation);
-    this.level = 0;
-    let trackingLevel = 0;
-    let observerLevel = hull.mismatch ** 2;
-    for (let i = 0; i < error.length; i++) {
-      this.level += (error[i] + residual[i]) ** 2;
-      trackingLevel += error[i] ** 2 + residual[i] ** 2;
-      observerLevel += residual[i] ** 2;
+    this.watch.add(residual, calm);
+    this.waiting = false;
+    const rested = this.parts.clock.now - this.takenBackAt > BACK_OFF_SECONDS;
+    if (this.detector?.add(residual) && this.idle && rested) {
+      this.relearn('the plant has changed: it no longer moves as its model says');
     }
-    const undisturbed = clock.now - this.disturbedAt > RECOVERY_SECONDS;
-
-    if (this.phase === 'settling') {
-      if (this.disturbedAt === clock.now || !hull.agreed) this.settleAnew();
-      tracking.add(trackingLevel);
-      observers.add(observerLevel);
-      this.mismatchPower += (hull.mismatch ** 2 - this.mismatchPower) * Math.min(1, 4 / spec.rate);
-      if (tracking.settled && observers.settled) this.phase = 'thinking';
-    } else if (this.phase === 'exploring' && this.tones) {
-      const { tones } = this;
-      for (const experience of this.experiences) {
-        if (broken) experience.interrupt();
-        experience.add(broken ? 0 : span, Math.floor((STRETCHES * tones.elapsed) / tones.duration));
-      }
-      if (!resumed) tones.elapsed += span;
-      tones.play(this.probe);
-      this.report.progress = Math.min(1, tones.elapsed / tones.duration);
-      this.peak = Math.max(this.peak, this.level);
-      if (this.report.progress === 1 || (undisturbed && this.level > this.limit)) {
-        this.phase = 'thinking';
-      }
-    } else if (this.phase === 'watching' && undisturbed) {
-      this.watched += span;
-      if (this.watched > TRIAL_SECONDS || this.level > this.limit) this.phase = 'thinking';
-    }
+    if (this.fallback && this.watch.runaway)
+      this.takeBack(this.fallback, 'the error ran away in use');
   }
 
   /** Tells the operator why it is still waiting. */
-  excuse(reason: string): void {
-    this.report.reason = reason;
+  waitFor(reason: string): void {
+    if (this.report.status === 'waiting') this.report.reason = reason;
+  }
+
+  /** Starts afresh from the gains in use. Returns why it will not, if so. */
+  relearn(cause: string): string {
+    if (!this.enabled) return 'learning.enabled is false in the fleet file';
+    this.request = cause;
+    this.retried = false;
+    return '';
   }
 
   /** Does one small slice of whatever work is waiting. */
-  think(): void {
-    if (this.phase !== 'thinking') return;
+  work(): void {
+    if (this.request && !this.onTrial) {
+      this.announce('waiting', `learning again, as ${this.request}`);
+      this.request = '';
+      this.stopProbing();
+      this.script = this.learn();
+    }
+    if (!this.script || this.waiting) return;
     try {
-      if (!this.script?.next().done) return;
+      const { done, value } = this.script.next();
+      this.waiting = value === 'steering';
+      if (done) this.script = undefined;
     } catch (error) {
       if (!(error instanceof Rejection || error instanceof NumericalError)) throw error;
+      this.script = undefined;
       this.announce('rejected', `${error.message}; keeping the last good gain`);
+      if (this.modelIsWrong && !this.retried)
+        this.request = 'its model still misses some of the motion';
+      this.retried = true;
     }
-    this.phase = 'done';
-    this.attentive = false;
-    this.script = this.tones = undefined;
-    this.experiences = [];
   }
 
-  private settleAnew(): void {
-    this.tracking.restart();
-    this.observers.restart();
+  private *learn(): Script {
+    const { policy } = this.parts;
+    this.report.steps = [];
+    let exploration: Exploration | undefined;
+    for (let aborted = 0; !exploration;) {
+      this.report.progress = 0;
+      this.watch.restartSettling();
+      while (!this.watch.settled) yield 'steering';
+      if (this.detector) this.detector.usual = this.detector.recent;
+      this.modelIsWrong = this.detector?.systematic ?? false;
+      const result = yield* this.explore();
+      this.stopProbing();
+      if ('probe' in result) exploration = result;
+      else if (result.failed && ++aborted === ATTEMPTS) {
+        throw new Rejection(`${result.cause}, on each of ${ATTEMPTS} tries`);
+      } else this.announce('waiting', result.cause);
+    }
+    this.report.reason = 'iterating on the data';
+    const { gains, costRatio, swing, remarks } = yield* study(exploration, this.report.steps);
+    const old = policy.current;
+    this.report.costRatio = costRatio;
+    this.announce('adopted', remarks.join('; '));
+    yield* this.trial(gains, this.fallback ? old : this.starting, swing);
+  }
+
+  private *explore(): Script<Exploration | { cause: string; failed: boolean }> {
+    const { spec, policy, hull, clock } = this.parts;
+    const { watch, report } = this;
+    const probe = new Probe(spec, policy.model, matrix(policy.current.K1));
+    yield* probe.tune();
+    yield 'steering';
+    const span = { start: clock.now + 1 / spec.rate, period: 1 / spec.rate, ticks: probe.ticks };
+    const sizes = { states: spec.robot ? 2 : spec.model.A.length, leaderStates: spec.leaderStates };
+    const paper = spec.learning.method === 'paper';
+    const experience = (this.experience = new Experience(
+      span,
+      probe.channel,
+      paper ? sizes : undefined,
+    ));
+    const limit = 3 * watch.startProbing() + ABORT_AMPLITUDES * spec.learning.amplitude;
+    const hullStates: number[][] = [];
+    this.announce('exploring', `probing for ${Math.round(probe.duration)} s`);
+    while (report.progress < 1) {
+      const elapsed = clock.now + span.period - span.start;
+      probe.play(elapsed, this.probe);
+      report.progress = Math.min(1, elapsed / span.period / span.ticks);
+      if (hullStates.length < HULL_SAMPLES * report.progress) hullStates.push(Array.from(hull.eta));
+      yield 'steering';
+      if (watch.resumed) return { cause: 'the exploration was interrupted', failed: false };
+      if (watch.undisturbed && watch.error > limit) {
+        return {
+          cause: `the error grew to ${watch.error.toPrecision(2)} while probing`,
+          failed: true,
+        };
+      }
+    }
+    const { current } = policy;
+    return {
+      spec,
+      leaders: hull.model(),
+      hullStates,
+      probe,
+      experience,
+      current,
+      gains: policy.gains(),
+    };
+  }
+
+  /** Only gains that pass are saved, so a restart meanwhile finds the last good ones. */
+  private *trial(gains: LearntGains, old: LearntGains, swing: number): Script {
+    const { watch, detector } = this;
+    const limit = 2 * (watch.peak + swing);
+    watch.expect(limit);
+    this.parts.policy.adopt(gains);
+    this.fallback = old;
+    this.onTrial = true;
+    for (let ticks = 0; ticks < TRIAL_SECONDS * this.parts.spec.rate;) {
+      yield 'steering';
+      if (!watch.undisturbed) continue;
+      ticks++;
+      if (watch.error > limit) {
+        return this.takeBack(old, 'it did worse in use than the old one did while probing');
+      }
+    }
+    this.onTrial = false;
+    this.fallback = this.starting;
+    // What neighbours with wrong models of their own added to the data is gone once they have learnt.
+    if (detector?.systematic && detector.recent < detector.usual / PROGRESS) {
+      this.request ||= 'its model is better, but still misses some of the motion';
+    }
+    if (detector) detector.usual = Math.min(detector.usual, detector.recent);
+    this.store.save(detector ? { ...gains, residual: Math.sqrt(detector.usual) } : gains);
+    this.parts.reporter.event('info', 'learning', 'the learnt gain has passed its trial');
+  }
+
+  private takeBack(old: LearntGains, reason: string): void {
+    const learnt = old !== this.starting;
+    this.parts.policy.adopt(old);
+    this.store.save({ ...old, takenBack: { reason, learnt } });
+    this.announce('rejected', `the learnt gain was taken back, as ${reason}`);
+    this.fallback = learnt ? this.starting : undefined;
+    // Gains that had passed their trial have met another plant, which is worth learning.
+    if (!this.onTrial) this.request = `its gain was taken back: ${reason}`;
+    this.onTrial = false;
+    this.script = undefined;
+    this.takenBackAt = this.parts.clock.now;
+    this.watch.disturb();
+    this.stopProbing();
+  }
+
+  private stopProbing(): void {
+    this.experience = undefined;
+    clear(this.probe);
   }
 
   private announce(status: LearningReport['status'], reason: string): void {
@@ -169,73 +249,5 @@ export class Learner {
     this.report.reason = reason;
     const level = status === 'rejected' ? 'warn' : 'info';
     this.parts.reporter.event(level, 'learning', `${status}: ${reason}`);
-  }
-
-  /** The algorithm from top to bottom. Setting another phase suspends it until that phase ends. */
-  private *run(): Generator<void, void> {
-    const { spec, policy, hull } = this.parts;
-    let tones = yield* this.explore();
-    for (let attempt = 1; this.report.progress < 1; attempt++) {
-      const cause = `the error grew to ${Math.sqrt(this.level).toPrecision(2)} while probing`;
-      if (attempt === ATTEMPTS) throw new Rejection(`${cause}, on each of ${ATTEMPTS} tries`);
-      this.announce('waiting', cause);
-      this.report.progress = 0;
-      this.settleAnew();
-      this.jumpThreshold = Infinity;
-      this.phase = 'settling';
-      yield;
-      tones = yield* this.explore();
-    }
-
-    this.report.reason = 'iterating on the data';
-    const { channel, experiences } = this;
-    const { frequency } = tones;
-    const subject = { spec, channel, experiences, frequency, gains: policy.gains() };
-    const lesson = yield* study({ ...subject, leaders: hull.model() }, this.report.steps);
-    yield;
-    // Designing the fitted plant's observer may fail, which must happen before anything changes.
-    if (lesson.gains.model) sampledObserver(spec, lesson.gains.model);
-    yield;
-
-    const old = policy.current;
-    this.use(lesson.gains);
-    this.report.costRatio = lesson.costRatio;
-    this.announce('adopted', lesson.remarks.join('; '));
-    this.limit = 4 * this.peak;
-    this.phase = 'watching';
-    yield;
-    if (this.level <= this.limit) return;
-    this.use(old);
-    throw new Rejection('the learnt gain did worse in use than the old one did while probing');
-  }
-
-  private *explore(): Generator<void, Probe> {
-    const { spec, policy, hull } = this.parts;
-    const K1 = matrix(policy.current.K1);
-    const K = spec.robot ? K1.selection([0], [0, 2]) : K1;
-    const tones = new Probe(spec, this.channel, K, this.probe.length);
-    yield* tones.tune();
-    const ticks = Math.max(1, Math.round(tones.window * spec.rate));
-    const eta = spec.robot ? new Float64Array(0) : hull.eta;
-    this.experiences = this.samples.map(
-      (sample) => new Experience(sample, eta, tones.waves, ticks),
-    );
-    this.tones = tones;
-    const usual = Math.sqrt(this.tracking.peak);
-    this.limit = (3 * usual + ABORT_AMPLITUDES * spec.learning.amplitude) ** 2;
-    this.jumpThreshold = 3 * Math.sqrt(this.mismatchPower) + spec.learning.amplitude / 10;
-    this.peak = 0;
-    this.announce('exploring', `probing for ${Math.round(tones.duration)} s`);
-    this.phase = 'exploring';
-    this.probing = true;
-    yield;
-    this.probing = false;
-    clear(this.probe);
-    return tones;
-  }
-
-  private use(gains: LearntGains): void {
-    this.parts.policy.adopt(gains);
-    this.store.save(gains);
   }
 }

@@ -7,12 +7,15 @@ import { eigenvalues } from '../math/spectrum.js';
 import { Random } from '../random.js';
 import type { FollowerSpec } from '../spec.js';
 import { clamp, clear } from '../tick/vectors.js';
+import { channelOf } from './channel.js';
 
 const TONES_PER_INPUT = 8;
 /** Seconds over which the probe fades in and out. */
 const RAMP = 1;
-/** The RMS of a robot's probe, at most, as a share of its top speed. */
-const SPEED_SHARE = 0.3;
+/** Seconds recorded before and after the probe, so that late and sparse samples cover all of it. */
+const MARGIN = 0.5;
+/** The RMS of the probe, at most, as a share of a robot's top speed or of an input's limit. */
+const LIMIT_SHARE = 0.3;
 
 /** |C (jw I - loop)^-1 b|, through the real form of the complex system. */
 function responseAt(omega: number, loop: Matrix, b: Matrix, C: Matrix): number {
@@ -24,78 +27,112 @@ function responseAt(omega: number, loop: Matrix, b: Matrix, C: Matrix): number {
 }
 
 /**
- * The exploration signal: sinusoids spread about the closed loop's bandwidth, each on one input.
- * Their frequencies depend on the follower's id, so neighbours that probe at once do not correlate.
+ * The exploration signal: sinusoids spread about the closed loop's bandwidth, each on one input, and
+ * each a harmonic of the probe's length. They depend on the follower's id, so neighbours differ.
  */
 export class Probe {
+  readonly channel: LinearModel;
+  /** The closed loop's, in rad/s. */
+  readonly bandwidth: number;
+  /** Seconds for which it plays, and T of (83). */
   readonly duration: number;
   readonly window: number;
-  /** The cosine and sine of each tone, as of the last `play`. */
-  readonly waves: Float64Array;
-  /** The RMS of the tones' frequencies, in rad/s. */
-  readonly frequency: number;
-  /** Seconds explored so far. */
-  elapsed = 0;
-  private readonly omegas: Float64Array;
-  private readonly phases: Float64Array;
-  private readonly amplitudes: Float64Array;
+  /** The ticks to record: those of the probe and its margins. */
+  readonly ticks: number;
+  /** The RMS amplitude that a tone should have in the channel's output, by the model. */
+  response = 0;
+  private readonly margin: number;
+  private readonly loop: Matrix;
+  private readonly tones: { harmonic: number; input: number; phase: number; amplitude: number }[] =
+    [];
 
-  /** `model` and `K` are those of one channel; `inputs` counts the inputs of all channels. */
   constructor(
     private readonly spec: FollowerSpec,
     private readonly model: LinearModel,
-    private readonly K: Matrix,
-    private readonly inputs: number,
+    K1: Matrix,
   ) {
-    const poles = eigenvalues(closedLoop(model, K)).map(({ re, im }) => Math.hypot(re, im));
+    this.channel = channelOf(spec, model);
+    this.loop = closedLoop(model, K1);
+    const poles = eigenvalues(this.loop).map(({ re, im }) => Math.hypot(re, im));
     const logMean = poles.reduce((sum, pole) => sum + Math.log(pole + 1e-3), 0) / poles.length;
-    const bandwidth = Math.exp(logMean);
-    const { duration, window } = spec.learning;
-    this.duration = duration ?? clamp(40 / bandwidth, spec.robot ? 60 : 40, 240);
+    const bandwidth = (this.bandwidth = Math.exp(logMean));
+
+    // Twice as many equations as the fit has unknowns, so that what is left over shows the noise.
+    const [n, m, p] = [this.channel.A.length, this.channel.B[0].length, this.channel.C.length];
+    const count = m * Math.max(TONES_PER_INPUT, Math.ceil((n * (m + p + 1)) / (p * m)));
+    const { duration = clamp(40 / bandwidth, spec.robot ? 60 : 40, 240), window } = spec.learning;
+    const ticks = Math.max(Math.round(duration * spec.rate), 8 * count);
+    this.margin = Math.ceil(MARGIN * spec.rate);
+    this.ticks = ticks + 2 * this.margin;
+    this.duration = ticks / spec.rate;
 
     const sampling = spec.robot ? spec.rate : Math.min(spec.rate, spec.sensor.rate);
     const highest = Math.min(3 * bandwidth, 0.4 * sampling, 4 / (window ?? 0));
     const lowest = Math.min(Math.max(bandwidth / 6, 12 / this.duration), highest / 8);
     this.window = Math.min(window ?? 2 / highest, this.duration / 8);
-
-    const unknowns = model.A.length + K.rows + spec.leaderStates;
-    const count = Math.max(TONES_PER_INPUT * inputs, inputs * Math.ceil((unknowns + 2) / inputs));
     const random = new Random(0, spec.id);
-    const place = (k: number): number => (k + 0.1 + 0.8 * random.uniform()) / count;
-    this.omegas = new Float64Array(count).map((_, k) => lowest * (highest / lowest) ** place(k));
-    this.phases = new Float64Array(count).map(() => 2 * Math.PI * random.uniform());
-    this.amplitudes = new Float64Array(count);
-    this.waves = new Float64Array(2 * count);
-    this.frequency = Math.sqrt(this.omegas.reduce((sum, w) => sum + w * w, 0) / count);
+    for (let k = 0, harmonic = 0; k < count; k++) {
+      const omega = lowest * (highest / lowest) ** ((k + 0.1 + 0.8 * random.uniform()) / count);
+      harmonic = Math.max(harmonic + 1, Math.round(omega / this.fundamental));
+      this.tones.push({
+        harmonic,
+        input: k % m,
+        phase: 2 * Math.PI * random.uniform(),
+        amplitude: 0,
+      });
+    }
+  }
+
+  private get fundamental(): number {
+    return (2 * Math.PI) / this.duration;
   }
 
   /** Sizes the tones to move the output about equally, but none over 4 times the least. */
   *tune(): Generator<void, void> {
-    const { model, spec, omegas, amplitudes } = this;
-    const loop = closedLoop(model, this.K);
-    const responses: number[] = [];
-    for (const [k, omega] of omegas.entries()) {
-      const b = matrix(model.B).getColumnVector(k % this.K.rows);
-      responses.push(responseAt(omega, loop, b, matrix(model.C)));
+    const { model, spec, tones } = this;
+    const gains: number[] = [];
+    for (const { harmonic, input } of tones) {
+      const b = matrix(model.B).getColumnVector(input);
+      gains.push(responseAt(harmonic * this.fundamental, this.loop, b, matrix(model.C)));
       yield;
     }
-    const floor = Math.max(...responses) / 4 || 1;
-    const each = spec.learning.amplitude * Math.sqrt(2 / omegas.length);
-    responses.forEach((response, k) => (amplitudes[k] = each / Math.max(response, floor)));
-    const rms = Math.hypot(...amplitudes) / Math.SQRT2;
-    const scale = Math.min(1, (SPEED_SHARE * (spec.robot?.maxSpeed ?? Infinity)) / rms);
-    amplitudes.forEach((amplitude, k) => (amplitudes[k] = scale * amplitude));
+    const floor = Math.max(...gains) / 4 || 1;
+    const each = spec.learning.amplitude * Math.sqrt(2 / tones.length);
+    const wanted = gains.map((gain) => each / Math.max(gain, floor));
+    const limits = spec.robot ? [spec.robot.maxSpeed] : (spec.maxInput ?? []);
+    const rms = (input: number): number =>
+      Math.hypot(...wanted.filter((_, k) => tones[k].input === input)) / Math.SQRT2;
+    const scale = Math.min(1, ...limits.map((limit, input) => (LIMIT_SHARE * limit) / rms(input)));
+    const responses = tones.map((tone, k) => {
+      tone.amplitude = scale * wanted[k];
+      return tone.amplitude * gains[k] * (spec.robot ? tone.harmonic * this.fundamental : 1);
+    });
+    this.response = Math.hypot(...responses) / Math.sqrt(tones.length);
   }
 
-  play(signal: Float64Array): void {
-    const { waves, elapsed } = this;
-    const envelope = clamp(Math.min(elapsed, this.duration - elapsed) / RAMP, 0, 1);
+  /** Fills in the signal for a time from the start of the record. */
+  play(elapsed: number, signal: Float64Array): void {
+    const time = elapsed - this.margin / this.spec.rate;
+    const envelope = clamp(Math.min(time, this.duration - time) / RAMP, 0, 1);
     clear(signal);
-    for (let k = 0; k < this.omegas.length; k++) {
-      const angle = this.omegas[k] * elapsed + this.phases[k];
-      waves[2 * k] = Math.cos(angle);
-      waves[2 * k + 1] = Math.sin(angle);
-      signal[k % this.inputs] += envelope * this.amplitudes[k] * waves[2 * k + 1];
+    for (const { harmonic, input, phase, amplitude } of this.tones) {
+      signal[input] += envelope * amplitude * Math.sin(harmonic * this.fundamental * time + phase);
     }
+  }
+
+  /** A recorded signal without its margins. */
+  played(signal: Float64Array): Float64Array {
+    return signal.subarray(this.margin, -this.margin);
+  }
+
+  /** Its own harmonics, the mean, and those on either side of these frequencies, in rad/s. */
+  harmonicsWith(frequencies: readonly number[]): number[] {
+    const beside = frequencies
+      .filter((omega) => omega < this.spec.rate)
+      .flatMap((omega) => [
+        Math.floor(omega / this.fundamental),
+        Math.ceil(omega / this.fundamental),
+      ]);
+    return [...new Set([0, ...beside, ...this.tones.map(({ harmonic }) => harmonic)])];
   }
 }

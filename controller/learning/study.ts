@@ -1,124 +1,135 @@
 import { Matrix } from 'ml-matrix';
 import type { LearntGains, LinearModel } from '../../hal/ports.js';
-import { stateWeight } from '../design.js';
-import { blockDiagonal, hstack, matrix, vstack } from '../math/matrix.js';
-import { controllableBasis } from '../math/structure.js';
-import { perAxis } from '../models.js';
+import { closedLoop, optimalGain, stateWeight } from '../design.js';
+import { block, blockDiagonal, hstack, matrix, vstack } from '../math/matrix.js';
+import { eigenvalues, spectralAbscissa } from '../math/spectrum.js';
 import type { Gains } from '../policy.js';
-import type { FollowerSpec, LeaderModel } from '../spec.js';
-import { columns, distil, type Evidence, type Transitions } from './evidence.js';
-import { STRETCHES, type Experience } from './experience.js';
-import { iterate } from './iteration.js';
-import { Rejection, vet } from './vetting.js';
+import { wholePlant } from './channel.js';
+import type { Experience } from './experience.js';
+import { identify } from './identification.js';
+import { iterate, type Window } from './iteration.js';
+import type { Probe } from './probe.js';
+import { linesOf } from './spectrum.js';
+import { MORE_EXCITATION, Rejection, vet, type Forecast, type Task } from './vetting.js';
+import { recordedWindows, synthesisedWindows, type Trajectory } from './windows.js';
 
-export interface Subject {
-  readonly spec: FollowerSpec;
-  /** The model of one channel: the whole plant, or one axis of a robot. */
-  readonly channel: LinearModel;
-  readonly experiences: readonly Experience[];
-  readonly frequency: number;
+/** A finished exploration, and the controller that ran it. */
+export interface Exploration extends Task {
+  readonly probe: Probe;
+  readonly experience: Experience;
+  readonly current: LearntGains;
   readonly gains: Gains;
-  readonly leaders: LeaderModel;
 }
 
-export interface Lesson {
+export interface Outcome extends Forecast {
   readonly gains: LearntGains;
-  readonly costRatio: number;
   /** What the operator should know of it. */
   readonly remarks: string[];
 }
 
-const MAX_MISFIT = 0.35;
-/** The model's error above which a fully measured plant's observer and (6) take the fitted one. */
-const REFIT_ABOVE = 0.05;
+/** How many times what is unexplained a tone's response must be. */
+const SIGNAL_TO_NOISE = 3;
 
-const percent = (share: number): string => `${Math.round(100 * share)}%`;
+/** From a finished exploration to a vetted controller, a slice at a time. Throws if there is none. */
+export function* study(exploration: Exploration, steps: number[]): Generator<void, Outcome> {
+  const { spec, leaders, probe, experience, current } = exploration;
+  const { period } = experience.span;
+  const lines = yield* linesOf(
+    experience.inputs.held().map((signal) => probe.played(signal)),
+    (yield* experience.measured()).map((signal) => probe.played(signal)),
+    probe.harmonicsWith(eigenvalues(matrix(leaders.S)).map(({ im }) => Math.abs(im))),
+  );
+  const found = yield* identify(lines, probe.channel, period, probe.bandwidth);
+  const clearance = probe.response / found.noise;
+  if (!(clearance >= SIGNAL_TO_NOISE)) {
+    throw new Rejection(
+      `too little excitation: the response to the probe is ${clearance.toPrecision(2)} times what no ` +
+        `linear plant of the model's order explains; ${MORE_EXCITATION}`,
+    );
+  }
 
-/** A robot's two axes are alike, so what one shows holds for both. */
-function bothAxes(evidence: Evidence): Evidence {
-  const { transitions, plant } = evidence;
-  const twice = (M: Matrix): Matrix => matrix(perAxis(M.to2DArray(), 2));
-  return {
-    ...evidence,
-    transitions: { X: twice(transitions.X), U: twice(transitions.U), dX: twice(transitions.dX) },
-    plant: { A: perAxis(plant.A, 2), B: perAxis(plant.B, 2), C: perAxis(plant.C, 2) },
-  };
+  const plant = wholePlant(spec, found.plant);
+  const model = found.modelError > 0 ? plant : current.model;
+  const learn = spec.learning.method === 'paper' ? fromRecord : fromPlant;
+  const learnt = { ...(yield* learn(exploration, steps, plant)), ...(model && { model }) };
+  const variants = found.variants.map((variant) => wholePlant(spec, variant));
+  const forecast = yield* vet(exploration, { old: current, learnt }, plant, variants);
+
+  const { possible, shown } = found.directions;
+  const remarks = [`costs ${forecast.costRatio.toPrecision(3)} times the gain before`];
+  if (found.modelError > 0) {
+    const share =
+      found.modelError < 1 ? `${Number((100 * found.modelError).toPrecision(2))}%` : 'all';
+    remarks.push(`the model missed ${share} of the motion, and gives way to the identified plant`);
+  }
+  if (shown < possible)
+    remarks.push(`the model stood in for ${possible - shown} of ${possible} directions`);
+  return { ...forecast, gains: learnt, remarks };
 }
 
-/**
- * Transitions of [xi; eta]. The plant does not feel eta, and eta moves by the S that the hull
- * observer has found, so its transitions are known and the leaders need not move to show them.
- */
-function withLeaders({ X, U, dX }: Transitions, S: Matrix): Transitions {
-  return {
-    X: blockDiagonal(X, Matrix.eye(S.rows)),
-    U: vstack(U, Matrix.zeros(S.rows, U.columns)),
-    dX: blockDiagonal(dX, S.transpose()),
-  };
+/** Algorithm 1 on the identified plant. Under `discounted`, eta moves by the S that was found. */
+function* fromPlant(
+  exploration: Exploration,
+  steps: number[],
+  plant: LinearModel,
+): Generator<void, LearntGains> {
+  const { spec, leaders, gains } = exploration;
+  // The old gain may have held this plant only with the old observer's help.
+  const admissible = spectralAbscissa(closedLoop(plant, matrix(gains.K1))) < 0;
+  const K1 = admissible ? gains.K1 : optimalGain(plant, spec.cost).to2DArray();
+  let [A, B] = [plant.A, plant.B].map(matrix);
+  if (spec.policy === 'discounted') {
+    A = blockDiagonal(A, matrix(leaders.S));
+    B = vstack(B, Matrix.zeros(spec.leaderStates, B.columns));
+  }
+  const windows = synthesisedWindows(A, B, spec.cost.discount);
+  return yield* learnGains(windows, exploration, { ...gains, K1 }, steps);
 }
 
+/** Algorithm 1 as the paper has it, on the recorded windows. No model of the plant enters. */
+function* fromRecord(exploration: Exploration, steps: number[]): Generator<void, LearntGains> {
+  const { spec, probe, experience, gains } = exploration;
+  const { trajectory: series, span } = experience;
+  if (!series) throw new Rejection('no states were recorded');
+  const [x, u, eta] = [
+    yield* series.x.interpolated(),
+    series.u.held(),
+    yield* series.eta.interpolated(),
+  ].map((signals) => signals.map((signal) => probe.played(signal)));
+  let trajectory: Trajectory = { x, u, forcing: eta };
+  if (spec.robot) trajectory = { x: asTwoAxes(x), u: asTwoAxes(u), forcing: [] };
+  else if (spec.policy === 'discounted') trajectory = { x: [...x, ...eta], u, forcing: [] };
+  const ticks = Math.max(1, Math.round(probe.window / span.period));
+  const windows = yield* recordedWindows(trajectory, {
+    ...span,
+    ticks,
+    discount: spec.cost.discount,
+  });
+  return yield* learnGains(windows, exploration, gains, steps);
+}
+
+/** A robot's axes are alike and independent, so two stretches of one are a record of both. */
+function asTwoAxes(signals: readonly Float64Array[]): Float64Array[] {
+  const shift = Math.floor(signals[0].length / 4);
+  return signals.flatMap((signal) => [signal.subarray(0, -shift), signal.subarray(shift)]);
+}
+
+/** Windows on x alone give K1, and those on [x; eta] give K2 as well. */
 function* learnGains(
-  { spec, gains, leaders }: Subject,
-  transitions: Transitions,
+  windows: readonly Window[],
+  { spec, leaders }: Task,
+  start: Gains,
   steps: number[],
 ): Generator<void, LearntGains> {
   const { cost } = spec;
-  const [C, K1] = [matrix(spec.model.C), matrix(gains.K1)];
-  const weights = { W: matrix(cost.W), discount: cost.discount };
-  if (spec.policy === 'exact') {
-    const K = yield* iterate(transitions, { ...weights, Q: stateWeight(C, cost) }, K1, steps);
-    return { K1: K.to2DArray() };
+  const [C, K1, W] = [spec.model.C, start.K1, cost.W].map(matrix);
+  if (windows[0].xx.rows === C.columns) {
+    return { K1: (yield* iterate(windows, { Q: stateWeight(C, cost), W }, K1, steps)).to2DArray() };
   }
-  const K = yield* iterate(
-    withLeaders(transitions, matrix(leaders.S)),
-    { ...weights, Q: stateWeight(hstack(C, matrix(leaders.D).neg()), cost) },
-    hstack(K1, matrix(gains.K2)),
-    steps,
-  );
+  const Q = stateWeight(hstack(C, matrix(leaders.D).neg()), cost);
+  const K = yield* iterate(windows, { Q, W }, hstack(K1, matrix(start.K2)), steps);
   return {
-    K1: columns(K, 0, C.columns).to2DArray(),
-    K2: columns(K, C.columns, leaders.S.length).to2DArray(),
+    K1: block(K, 0, 0, K.rows, C.columns).to2DArray(),
+    K2: block(K, 0, C.columns, K.rows, spec.leaderStates).to2DArray(),
   };
-}
-
-/** From a finished exploration to a vetted gain, a slice at a time. Throws if there is none. */
-export function* study(subject: Subject, steps: number[]): Generator<void, Lesson> {
-  const { spec, channel, experiences, frequency } = subject;
-  const examine = (without?: number, excited?: number): Evidence => {
-    const rows = vstack(...experiences.map((experience) => experience.rows(without)));
-    const evidence = distil(rows, channel, frequency, excited);
-    return spec.robot ? bothAxes(evidence) : evidence;
-  };
-  const { transitions, excited, misfit, modelError, plant } = examine();
-  yield;
-
-  const B = matrix(channel.B);
-  const reachable = (controllableBasis(matrix(channel.A), B)?.columns ?? 0) + B.columns;
-  if (excited <= B.columns || excited < reachable / 2) {
-    throw new Rejection(
-      `too little excitation: ${excited} of ${reachable} directions stood clear of the noise; ` +
-        'raise learning.amplitude or learning.duration',
-    );
-  }
-  if (!(misfit <= MAX_MISFIT)) {
-    throw new Rejection(`bad fit: no linear plant explains ${percent(misfit)} of the motion`);
-  }
-
-  const gains = yield* learnGains(subject, transitions, steps);
-  const partials: LinearModel[] = [];
-  for (let stretch = 0; stretch < STRETCHES; stretch++) {
-    yield;
-    partials.push(examine(stretch, excited).plant);
-  }
-  const compared = { old: matrix(subject.gains.K1), learnt: matrix(gains.K1) };
-  const costRatio = yield* vet(spec, compared, plant, partials);
-
-  const remarks = [`costs ${costRatio.toPrecision(3)} times the starting gain`];
-  if (excited < reachable) {
-    remarks.push(`the model stood in for ${reachable - excited} of ${reachable} directions`);
-  }
-  if (modelError <= REFIT_ABOVE) return { gains, costRatio, remarks };
-  remarks.push(`the model misses ${percent(modelError)} of the motion`);
-  const refit = !spec.robot && plant.C.length === plant.A.length;
-  return { gains: refit ? { ...gains, model: plant } : gains, costRatio, remarks };
 }

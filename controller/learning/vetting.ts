@@ -1,63 +1,98 @@
-import { Matrix } from 'ml-matrix';
-import type { LinearModel, Rows } from '../../hal/ports.js';
-import { closedLoop, gainCost, optimalGain, sampledRadius } from '../design.js';
+import type { LearntGains, LinearModel, Rows } from '../../hal/ports.js';
+import { gainCost, optimalGain } from '../design.js';
 import { matrix } from '../math/matrix.js';
-import { spectralAbscissa } from '../math/spectrum.js';
-import type { FollowerSpec } from '../spec.js';
+import type { FollowerSpec, LeaderModel } from '../spec.js';
+import { ClosedLoop } from './closed-loop.js';
 
 /** The data did not justify a new gain. The message says why, for the operator. */
 export class Rejection extends Error {}
 
-/** How far above the optimum the gain may cost, on average, on the plants that the data allow. */
-const MAX_REGRET = 1.1;
-/** How far above the old gain: a little, as the old gain may already be the optimum. */
-const MAX_LOSS = 1.02;
+export const MORE_EXCITATION = 'raise learning.amplitude or learning.duration';
 
-/** Why u = K x must not be used on this plant at this rate; empty if it may. */
-function instability(plant: LinearModel, K: Matrix, rate: number): string {
-  if (!(spectralAbscissa(closedLoop(plant, K)) < 0)) return 'does not stabilise the plant';
-  return sampledRadius(plant, K, rate) < 1 ? '' : `is unstable at ${rate} ticks a second`;
+/** How far above the optimum the gain may cost, on the plants that the data allow. */
+const MAX_REGRET = 1.1;
+/** How far above the old controller: a little, as that may already be the optimum. */
+const MAX_LOSS = 1.02;
+/** The seconds of steady following that are weighed against one recovery from the probe's size. */
+const HORIZON = 600;
+
+/** What the follower is asked to do. */
+export interface Task {
+  readonly spec: FollowerSpec;
+  readonly leaders: LeaderModel;
+  /** Hull states that were met while exploring, one a row. */
+  readonly hullStates: Rows;
 }
 
-/** Leaving out a quarter of the data moves a fit by about half of its standard error. */
-function widen(plant: LinearModel, partial: LinearModel): LinearModel {
-  const stretch = (all: Rows, part: Rows): Rows => matrix(part).mul(2).sub(matrix(all)).to2DArray();
-  return { A: stretch(plant.A, partial.A), B: stretch(plant.B, partial.B), C: plant.C };
+export interface Forecast {
+  /** The learnt controller's transient cost over the old one's. */
+  readonly costRatio: number;
+  /** The error that the change-over will cause, as the plant leaves the old steady state for the new. */
+  readonly swing: number;
 }
 
 /**
- * Tries a learnt gain on the plant that the data show, and on those they show with a stretch left
- * out. Returns its cost over the old gain's, or throws a Rejection.
+ * Tries the learnt controller, observer and all, on the plant that the data show and on others that
+ * they allow. Throws a Rejection if it fails.
  */
 export function* vet(
-  { cost, rate }: FollowerSpec,
-  gains: { old: Matrix; learnt: Matrix },
+  task: Task,
+  gains: { old: LearntGains; learnt: LearntGains },
   plant: LinearModel,
-  partials: readonly LinearModel[],
-): Generator<void, number> {
-  const { old, learnt } = gains;
-  const fault = instability(plant, learnt, rate);
-  if (fault) throw new Rejection(`the learnt gain ${fault}`);
-
-  let regret = 0;
-  let loss = 0;
-  for (const partial of partials) {
-    yield;
-    const variant = widen(plant, partial);
-    const spent = instability(variant, learnt, rate) ? Infinity : gainCost(variant, cost, learnt);
-    yield;
-    regret += spent / gainCost(variant, cost, optimalGain(variant, cost)) / partials.length;
-    yield;
-    loss += spent / gainCost(variant, cost, old) / partials.length;
-  }
-  if (!(regret <= MAX_REGRET)) {
+  variants: readonly LinearModel[],
+): Generator<void, Forecast> {
+  const { spec, leaders } = task;
+  const old = new ClosedLoop(spec, leaders, gains.old);
+  yield;
+  const learnt = new ClosedLoop(spec, leaders, gains.learnt);
+  yield;
+  if (!learnt.stabilises(plant)) {
     throw new Rejection(
-      'too little excitation: parts of the data disagree on the best gain; ' +
-        'raise learning.amplitude or learning.duration',
+      `the learnt gain does not stabilise the plant at ${spec.rate} ticks a second`,
     );
   }
-  if (!(loss <= MAX_LOSS)) {
-    throw new Rejection(`the learnt gain does worse: ${loss.toFixed(2)} times the cost of the old`);
+  const regretOn = (on: LinearModel): number =>
+    learnt.stabilises(on)
+      ? learnt.transientCost(on) / gainCost(on, spec.cost, optimalGain(on, spec.cost))
+      : Infinity;
+  const nominal = regretOn(plant);
+  if (!(nominal <= MAX_REGRET)) {
+    throw new Rejection(
+      `the learnt gain costs ${nominal.toFixed(2)} times the best that the data show`,
+    );
   }
-  return gainCost(plant, cost, learnt) / gainCost(plant, cost, old);
+
+  const held = old.stabilises(plant);
+  let [tried, regret, spent, spentBefore] = [0, 0, 0, 0];
+  for (const variant of variants) {
+    yield;
+    // That the old controller held the plant throughout is evidence too.
+    if (held && !old.stabilises(variant)) continue;
+    tried++;
+    regret += regretOn(variant);
+    yield;
+    spent += totalCost(learnt, variant, task);
+    yield;
+    spentBefore += totalCost(old, variant, task);
+  }
+  if (!(tried >= variants.length / 2 && regret <= MAX_REGRET * tried)) {
+    throw new Rejection(
+      `too little excitation: the data leave the best gain in doubt; ${MORE_EXCITATION}`,
+    );
+  }
+  if (!(spent <= MAX_LOSS * spentBefore)) {
+    const loss = (spent / spentBefore).toFixed(2);
+    throw new Rejection(`the learnt gain does worse: ${loss} times the cost of the old`);
+  }
+  const costRatio = held ? learnt.transientCost(plant) / old.transientCost(plant) : 0;
+  return { costRatio, swing: yield* learnt.swingFrom(old, plant, task.hullStates) };
+}
+
+/** The discounted policy stops short on purpose, so its steady error is not held against it. */
+function totalCost(loop: ClosedLoop, plant: LinearModel, { spec, hullStates }: Task): number {
+  if (!loop.stabilises(plant)) return Infinity;
+  const recovery = spec.learning.amplitude ** 2 * loop.transientCost(plant);
+  if (spec.policy === 'discounted') return recovery;
+  const errors = matrix(hullStates).mmul(loop.steadyError(plant).transpose());
+  return recovery + (HORIZON * errors.mmul(matrix(spec.cost.Q)).dot(errors)) / errors.rows;
 }

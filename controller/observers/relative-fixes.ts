@@ -4,6 +4,7 @@ import type { FollowerSpec } from '../spec.js';
 import { Flow } from '../tick/flow.js';
 import { INSTANT } from '../tick/stepper.js';
 import { addProduct, clear, copy, multiply } from '../tick/vectors.js';
+import { MeasuredDrift } from './measured-drift.js';
 import { PastBroadcasts } from './past-broadcasts.js';
 import type { Fix, StateObserver } from './state-observer.js';
 
@@ -12,7 +13,7 @@ const HORIZON = 0.25;
 
 /** Gathers relative outputs of about the same instant into a fix, and corrects the observer. */
 export class RelativeFixes {
-  /** The neighbours' own residuals, averaged over the last fix. */
+  /** What the neighbours measured of themselves less what they estimated, averaged over the last fix. */
   readonly inherited: Float64Array;
   private readonly fix: Fix;
   private readonly residuals: Float64Array;
@@ -22,6 +23,7 @@ export class RelativeFixes {
   private readonly flow: Flow;
   private readonly width: number;
   private readonly past = new Map<string, PastBroadcasts>();
+  private readonly drifts = new Map<string, MeasuredDrift>();
   private weight = 0;
   private began = NaN;
   private lateness = 0;
@@ -45,10 +47,13 @@ export class RelativeFixes {
     if (Math.abs(reading.time - this.began) > this.width) this.flush();
     if (this.weight === 0) this.began = reading.time;
     const { output } = this.fix;
-    this.carry(last.time - reading.time > INSTANT ? this.recall(last, reading) : last, reading);
+    const said = last.time - reading.time > INSTANT ? this.recall(last, reading) : last;
+    const ahead = Math.min(reading.time - said.time, HORIZON);
+    const drift = this.driftOf(last);
+    this.carry(said, reading);
     for (let i = 0; i < output.length; i++) {
       output[i] += weight * (this.peer[i] - reading.values[i]);
-      this.residuals[i] += weight * last.residual[i];
+      this.residuals[i] += weight * (last.residual[i] + ahead * drift[i]);
     }
     this.lateness += weight * (reading.time - this.began);
     this.weight += weight;
@@ -66,6 +71,13 @@ export class RelativeFixes {
     clear(fix.output);
     clear(this.residuals);
     this.weight = this.lateness = 0;
+  }
+
+  private driftOf(last: Broadcast): Float64Array {
+    let drift = this.drifts.get(last.id);
+    if (!drift) this.drifts.set(last.id, (drift = new MeasuredDrift(last.output.length)));
+    drift.hear(last);
+    return drift.rate;
   }
 
   private recall(last: Broadcast, reading: RelativeOutput): Broadcast {

@@ -6,22 +6,31 @@ import { z } from 'zod';
 import type { GainStore, LearntGains } from '../ports.js';
 import { AtomicFile } from './atomic-file.js';
 
-const VERSION = 1;
+/** Version 2 adds what is known of the gains' trial. Gains without that are still written as 1. */
+const VERSIONS = [1, 2];
 
 const rows = z.array(z.array(z.number()).min(1)).min(1);
 const fileSchema = z.object({
-  version: z.literal(VERSION),
+  version: z.literal(VERSIONS),
   learntFor: z.record(z.string(), z.unknown()),
   gains: z.object({
     K1: rows,
     K2: rows.optional(),
     model: z.object({ A: rows, B: rows, C: rows }).optional(),
+    residual: z.number().nonnegative().optional(),
+    takenBack: z.object({ reason: z.string(), learnt: z.boolean() }).optional(),
   }),
   checksum: z.string(),
 });
 
-function checksum({ K1, K2, model }: LearntGains): string {
-  const numbers = JSON.stringify([K1, K2, model?.A, model?.B, model?.C]);
+function versionOf({ residual, takenBack }: LearntGains): number {
+  return residual === undefined && !takenBack ? 1 : 2;
+}
+
+function checksum(gains: LearntGains): string {
+  const { K1, K2, model, residual, takenBack } = gains;
+  const trial = versionOf(gains) === 1 ? [] : [residual, takenBack?.reason, takenBack?.learnt];
+  const numbers = JSON.stringify([K1, K2, model?.A, model?.B, model?.C, ...trial]);
   return createHash('sha256').update(numbers).digest('hex');
 }
 
@@ -54,7 +63,8 @@ export class GainFile implements GainStore {
     const { file, learntFor, log } = this;
     this.gains = structuredClone(gains);
     if (this.blocked) return log.warn(`the gains were not saved, as ${file.path} is in the way`);
-    const text = JSON.stringify({ version: VERSION, learntFor, gains, checksum: checksum(gains) });
+    const version = versionOf(gains);
+    const text = JSON.stringify({ version, learntFor, gains, checksum: checksum(gains) });
     file.write(`${text}\n`).then(
       () => log.info(`saved the learnt gains in ${file.path}`),
       (error: Error) => log.error(`cannot save the learnt gains: ${error.message}`),
@@ -73,8 +83,10 @@ export class GainFile implements GainStore {
     } catch {
       throw new Error('it is damaged');
     }
-    if (typeof json?.version === 'number' && json.version !== VERSION) {
-      throw new Error(`its format is version ${json.version}, and this Corral reads ${VERSION}`);
+    if (typeof json?.version === 'number' && !VERSIONS.includes(json.version)) {
+      throw new Error(
+        `its format is version ${json.version}, and this Corral reads ${VERSIONS.join(' and ')}`,
+      );
     }
     const saved = fileSchema.safeParse(json).data;
     if (!saved || saved.checksum !== checksum(saved.gains)) throw new Error('it is damaged');

@@ -26,7 +26,7 @@ export function recordTapes(fleet, ids, options) {
 
 function copy(item) {
   const twin = item.kind ? {} : createBroadcast('', 0, 0);
-  for (const key in item) twin[key] = item[key].slice?.() ?? item[key];
+  for (const key in item) twin[key] = item[key]?.slice?.() ?? item[key];
   return twin;
 }
 

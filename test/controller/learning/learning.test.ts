@@ -9,10 +9,14 @@ const noisy = (file) => (file.defaults.sensor = { noise: 0.01 });
 
 describe("on the paper's fleet", () => {
   it.each([
-    ['exact', 0.01],
-    ['discounted', 0.02],
-  ])("finds SciPy's gains under the %s policy", (policy, tolerance) => {
-    const run = simulate(variant('paper', (file) => (file.defaults.policy = policy)));
+    ['exact', 'identify', 0.01],
+    ['discounted', 'identify', 0.02],
+    ['exact', 'paper', 0.01],
+    ['discounted', 'paper', 0.01],
+  ])("finds SciPy's gains under the %s policy by the method `%s`", (policy, method, tolerance) => {
+    const file = variant('paper', (file) => (file.defaults.policy = policy));
+    file.defaults.learning.method = method;
+    const run = simulate(file, { duration: 70 });
     for (const [id, { K1, K2, learning }] of Object.entries(run.followers)) {
       expect(learning.status).toBe('adopted');
       expect(relativeError(K1, scipy[policy][id].K1)).toBeLessThan(tolerance);
@@ -73,7 +77,7 @@ describe("on the paper's fleet", () => {
   });
 
   it('resumes with its saved gain after a crash, and does not probe again', () => {
-    const crash = { at: 70, for: 0.2, agent: 'f2', fault: 'crash' };
+    const crash = { at: 80, for: 0.2, agent: 'f2', fault: 'crash' };
     const run = simulate(variant('paper', (file) => (file.sim.events = [crash])));
     expect(run.followers.f2.learning).toMatchObject({
       status: 'adopted',

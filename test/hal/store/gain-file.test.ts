@@ -29,11 +29,28 @@ describe('saved gains', () => {
     expect(open(folder).store.load()).toEqual(gains);
   });
 
+  it('keep word of a gain that was taken back, in version 2 and under the checksum', async () => {
+    const folder = scratch();
+    const path = join(folder, 'gains.json');
+    const marked = {
+      ...gains,
+      residual: 0.002,
+      takenBack: { reason: 'it ran away', learnt: true },
+    };
+    const { store } = open(folder);
+    store.save(marked);
+    await store.close();
+    expect(JSON.parse(readFileSync(path, 'utf8')).version).toBe(2);
+    expect(open(folder).store.load()).toEqual(marked);
+    writeFileSync(path, readFileSync(path, 'utf8').replace('true', 'false'));
+    expect(open(folder).said).toEqual([expect.stringMatching(/damaged/)]);
+  });
+
   it.each([
     ['cut short', text.slice(0, 60), /damaged/],
     ['empty', '', /damaged/],
     ['changed in one digit', text.replace('2.25', '2.35'), /damaged/],
-    ['of a later version', text.replace('"version":1', '"version":2'), /version 2/],
+    ['of a later version', text.replace('"version":1', '"version":3'), /version 3/],
     ['for another rate', text.replace('20', '50'), /learnt for another rate/],
   ])('%s are set aside with a warning, and outlast the next save', async (_, bad, reason) => {
     const folder = scratch();

@@ -1,0 +1,101 @@
+import type { FollowerParts } from '../pilot.js';
+import { multiply } from '../tick/vectors.js';
+import { Settling } from './settling.js';
+
+/** Seconds after a disturbance that show its size, and before the error says anything of the gain. */
+const ONSET_SECONDS = 1;
+const RECOVERY_SECONDS = 5;
+/** An error this many times any that has a known cause is a runaway. */
+const RUNAWAY = 10;
+
+/** Follows the measured error from the hull point, and tells a gain's doing from a disturbance's. */
+export class TrackingWatch {
+  /** The size of that error now, and its most since probing began. */
+  error = 0;
+  peak = 0;
+  /** Whether the pilot had not steered for a while before this tick. */
+  resumed = false;
+  private readonly tracking: Settling;
+  private readonly observers: Settling;
+  private readonly C: Float64Array;
+  private readonly estimated: Float64Array;
+  private steeredAt = -Infinity;
+  private disturbedAt = -Infinity;
+  /** The largest error that a disturbance or the probe accounts for. */
+  private explained: number;
+  /** The recent mean square of the hull observer's mismatch. Far above that, the hull point jumps. */
+  private mismatchPower = 0;
+
+  constructor(
+    private readonly parts: Pick<FollowerParts, 'spec' | 'clock' | 'neighbors' | 'hull' | 'policy'>,
+  ) {
+    const { rate, model, learning } = parts.spec;
+    this.C = Float64Array.from(model.C.flat());
+    this.estimated = new Float64Array(model.C.length);
+    this.explained = learning.amplitude;
+    this.tracking = new Settling(rate, (1e-2 * learning.amplitude) ** 2);
+    // A state that barely shows in the outputs may be far out while the residual is tiny.
+    this.observers = new Settling(rate, (1e-6 * learning.amplitude) ** 2);
+  }
+
+  /** Whether the error and the observers' residuals have died away or stopped falling. */
+  get settled(): boolean {
+    return this.tracking.settled && this.observers.settled;
+  }
+
+  get undisturbed(): boolean {
+    return this.parts.clock.now - this.disturbedAt > RECOVERY_SECONDS;
+  }
+
+  get runaway(): boolean {
+    return this.error > RUNAWAY * this.explained;
+  }
+
+  add(residual: Float64Array, calm: boolean): void {
+    const { clock, neighbors, hull, policy, spec } = this.parts;
+    const { estimated } = this;
+    this.resumed = clock.now - this.steeredAt > 0.25 + 1 / spec.rate;
+    this.steeredAt = clock.now;
+    const jumped = hull.mismatch > 3 * Math.sqrt(this.mismatchPower) + spec.learning.amplitude / 10;
+    this.mismatchPower +=
+      (hull.mismatch ** 2 - this.mismatchPower) / (1 + RECOVERY_SECONDS * spec.rate);
+    if (this.resumed || jumped || !calm || !hull.agreed || neighbors.changedAt === clock.now)
+      this.disturb();
+
+    multiply(estimated, this.C, policy.deviation);
+    let [measuredSquares, estimatedSquares, residualSquares] = [0, 0, 0];
+    for (let i = 0; i < estimated.length; i++) {
+      measuredSquares += (estimated[i] + residual[i]) ** 2;
+      estimatedSquares += estimated[i] ** 2;
+      residualSquares += residual[i] ** 2;
+    }
+    this.error = Math.sqrt(measuredSquares);
+    this.peak = Math.max(this.peak, this.error);
+    if (clock.now - this.disturbedAt <= ONSET_SECONDS) this.expect(this.error);
+    this.tracking.add(estimatedSquares + residualSquares);
+    this.observers.add(hull.mismatch ** 2 + residualSquares);
+  }
+
+  /** Notes that an error of this size has a known cause. */
+  expect(error: number): void {
+    this.explained = Math.max(this.explained, error);
+  }
+
+  disturb(): void {
+    this.disturbedAt = this.parts.clock.now;
+    this.restartSettling();
+  }
+
+  restartSettling(): void {
+    this.tracking.restart();
+    this.observers.restart();
+  }
+
+  /** Returns the error that was usual until now. */
+  startProbing(): number {
+    const usual = Math.sqrt(this.tracking.peak);
+    this.peak = 0;
+    this.explained = usual + this.parts.spec.learning.amplitude;
+    return usual;
+  }
+}
