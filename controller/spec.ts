@@ -65,6 +65,9 @@ export interface RobotSpec {
   /** The most by which a command grows in a second, in m/s and rad/s; no limit unless given. */
   readonly maxAcceleration?: number;
   readonly maxTurnAcceleration?: number;
+  /** The true [left, right] diameters and track, over those that the base assumes; 1 unless given. */
+  readonly wheelSizes?: readonly [number, number];
+  readonly trackScale?: number;
 }
 
 export interface LidarSpec {
@@ -75,6 +78,8 @@ export interface LidarSpec {
   readonly mount: readonly [number, number, number];
   /** The radius that other robots show to it. With this, scans give the sightings too. */
   readonly targetRadius?: number;
+  /** Whether its angles run clockwise. */
+  readonly mirrored?: boolean;
 }
 
 export const FREE = 0;
@@ -126,6 +131,10 @@ export interface SensorSpec {
   readonly bearingNoise: number;
   /** Metres by which the range to a peer reads too long. */
   readonly rangeBias: ReadonlyMap<string, number>;
+  /** A range reads this many times the true one, before its bias; 1 unless given. */
+  readonly rangeScale?: number;
+  /** Whether its bearings run clockwise. */
+  readonly mirrored?: boolean;
   /** False if the robot may not leave its place to calibrate its ranges. */
   readonly calibrationDrive?: boolean;
   /** Metres above the floor of the sensor, and of each agent's radio or tag; 0 unless given. */
@@ -213,4 +222,10 @@ export function riseTo(
 
 export function seesAllRound({ fieldOfView }: SensorSpec): boolean {
   return fieldOfView > 6.28;
+}
+
+/** Undefined for an agent that is not a ground robot which Corral drives. */
+export function vehicleOf(spec: AgentSpec): VehicleSpec | undefined {
+  if (spec.role === 'leader') return spec.vehicle;
+  return spec.robot && { ...spec, robot: spec.robot };
 }

@@ -45,6 +45,8 @@ export interface AgentOptions extends BrokerFlags {
   readonly impairment?: Readonly<Impairment>;
   /** Lets the caller watch the node's ports. Called again if the node is started afresh. */
   readonly wrapPorts?: (spec: AgentSpec, ports: Ports) => Ports;
+  /** Makes what runs on those ports, in place of the agent's own node. */
+  readonly createNode?: (spec: AgentSpec, ports: Ports) => AgentNode;
   /** Called before each tick with the seconds by which it is late. */
   readonly onTick?: (lateness: number) => void;
 }
@@ -163,8 +165,13 @@ async function assemble(
     store,
     orders: orders.inbox,
   };
-  const { wrapPorts } = options;
-  const node = new GuardedNode(spec, ports, { log, wrapPorts, brake: () => hardware.brake() });
+  const { wrapPorts, createNode } = options;
+  const node = new GuardedNode(spec, ports, {
+    log,
+    wrapPorts,
+    createNode,
+    brake: () => hardware.brake(),
+  });
   loop.start();
   opened.push(() => {
     loop.stop();

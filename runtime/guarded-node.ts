@@ -21,6 +21,7 @@ export class GuardedNode implements AgentNode {
       brake(): void;
       /** Applied each time that a node is made. */
       wrapPorts?(spec: AgentSpec, ports: Ports): Ports;
+      readonly createNode?: typeof createNode;
     },
   ) {
     this.node = this.create();
@@ -62,6 +63,6 @@ export class GuardedNode implements AgentNode {
 
   private create(): AgentNode {
     const { spec, ports, options } = this;
-    return createNode(spec, options.wrapPorts?.(spec, ports) ?? ports);
+    return (options.createNode ?? createNode)(spec, options.wrapPorts?.(spec, ports) ?? ports);
   }
 }

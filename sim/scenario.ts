@@ -103,7 +103,7 @@ export interface RobotTruth {
   readonly kind: 'robot';
   readonly id: string;
   readonly neighbors: readonly string[];
-  readonly robot: Required<RobotSpec> & {
+  readonly robot: Required<Omit<RobotSpec, 'wheelSizes' | 'trackScale'>> & {
     /** The true speed over the one that the wheels are set to and report. */
     readonly speedScale: number;
     readonly delay: number;

@@ -24,6 +24,8 @@ export interface SimulationOptions {
   readonly duration?: number;
   /** Lets the caller watch or replace a node's ports. Called again when it restarts after a crash. */
   readonly wrapPorts?: (spec: AgentSpec, ports: Ports) => Ports;
+  /** Makes what runs on those ports, in place of each agent's own node. */
+  readonly createNode?: typeof createNode;
 }
 
 const UNWATCHED: Telemetry = { state() {}, event() {} };
@@ -153,7 +155,7 @@ export class Simulation {
         wrapped.telemetry.event(event);
       },
     };
-    return createNode(spec, { ...wrapped, telemetry });
+    return (this.options.createNode ?? createNode)(spec, { ...wrapped, telemetry });
   }
 
   /** A crashed node's base stops, and whatever is sent to it is lost. What it saved remains. */

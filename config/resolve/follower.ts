@@ -97,6 +97,8 @@ export function resolveRobot(robot: RobotSpec): RobotSpec {
     ...{ drive, radius, maxSpeed, maxTurnRate, lag: Math.max(lag, LEAST_LAG) },
     ...(maxAcceleration && { maxAcceleration }),
     ...(maxTurnAcceleration && { maxTurnAcceleration }),
+    ...(robot.wheelSizes && { wheelSizes: robot.wheelSizes }),
+    ...(robot.trackScale && { trackScale: robot.trackScale }),
   };
 }
 
@@ -127,6 +129,8 @@ export function resolveSensor(
     rangeNoise,
     bearingNoise,
     rangeBias,
+    ...(sensor.rangeScale && { rangeScale: sensor.rangeScale }),
+    ...(sensor.mirrored && { mirrored: true }),
     ...(!sensor.calibrationDrive && { calibrationDrive: false }),
     ...(heights.size > 0 && { height: sensor.height, peerHeights: heights }),
     mount,

@@ -25,6 +25,7 @@ export function resolveLidar(
     maxRange: lidar?.maxRange ?? shared?.maxRange ?? LIDAR_DEFAULTS.maxRange,
     mount: lidar?.mount ?? shared?.mount ?? [0, 0, 0],
     ...(targetRadius !== undefined && { targetRadius }),
+    ...((lidar?.mirrored ?? shared?.mirrored) && { mirrored: true }),
   });
 }
 
@@ -51,6 +52,7 @@ export function withLidarSensor(settings: FollowerSettings, place: Place): Follo
       ...sensor,
       kind: written('kind') ? sensor.kind : 'range-bearing',
       rate: sensor.rate ?? lidar.rate,
+      mirrored: sensor.mirrored ?? lidar.mirrored,
       maxRange: sensor.maxRange ?? lidar.maxRange,
       mount: written('mount') ? sensor.mount : (lidar.mount ?? sensor.mount),
     },

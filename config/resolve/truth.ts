@@ -66,6 +66,8 @@ export function trueSensor(
     ...stated,
     ...resolveSensor(stated, !robot && !!model, place, context),
     height: stated.height,
+    mirrored: stated.mirrored ?? false,
+    rangeScale: stated.rangeScale ?? 1,
     labels: stated.labels ?? new Map<string, string>(),
     blocked: stated.blocked ?? (stated.kind === 'range' ? 'long' : 'lost'),
   });
@@ -87,12 +89,19 @@ export function trueVehicle(
     maxTurnAcceleration: sim.robot.maxTurnAcceleration ?? Infinity,
   };
   const track = sim.wheels.track ?? Math.max(TRACK.least, TRACK.radii * robot.radius);
+  // A `speedScale` is itself the truth that the stated sizes correct.
+  const sizes: Partial<RobotSpec> = sim.robot.speedScale === 1 ? stated : {};
+  const [left, right] = [sim.wheels.left, sim.wheels.right].map((wheel, side) => ({
+    ...wheel,
+    size: wheel.size ?? sizes.wheelSizes?.[side] ?? 1,
+  }));
+  const trackScale = sim.wheels.trackScale ?? sizes.trackScale ?? 1;
   const lidar = resolveLidar(settings, context);
   // Where the lidar is the sighting sensor, what is true of that is true of the lidar.
   const shared = lidar?.targetRadius !== undefined && 'sensor' in sim ? sim.sensor : undefined;
   return {
     robot: pool.share(robot),
-    wheels: pool.share({ ...sim.wheels, track }),
+    wheels: pool.share({ ...sim.wheels, left, right, track, trackScale }),
     odometry: pool.share(sim.odometry),
     lidar:
       lidar &&
@@ -102,6 +111,7 @@ export function trueVehicle(
         mount: shared?.mount ?? lidar.mount,
         targetRadius: statedTargetRadius(settings),
         ...sim.lidar,
+        mirrored: sim.lidar.mirrored ?? lidar.mirrored ?? false,
         fieldOfView: Math.min(sim.lidar.fieldOfView ?? Infinity, 2 * Math.PI),
       }),
   };

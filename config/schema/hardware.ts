@@ -44,7 +44,18 @@ const preset = z
     "Sets `drive`, `radius`, and the limits on speed and acceleration. A follower's preset beats numbers from `defaults`; numbers beside a preset beat it.",
   );
 
-export const robot = z.strictObject({ preset, ...robotKeys }).optional();
+/** Beyond these a wheel is not of the wrong size, but of another robot. */
+const ratio = z.number().min(0.25).max(4);
+const wheelCorrections = {
+  wheelSizes: derived(
+    z.tuple([ratio, ratio]).meta({ title: '[left, right]' }),
+    "Each wheel's true diameter over the one that its base assumes. Odometry and commands are corrected by it.",
+    '`[1, 1]`',
+  ),
+  trackScale: derived(ratio, 'The same for the distance between the wheels.', '1'),
+};
+
+export const robot = z.strictObject({ preset, ...robotKeys, ...wheelCorrections }).optional();
 
 export const lidarKeys = {
   rate: derived(rate, 'Scans a second.', `${LIDAR_DEFAULTS.rate}`),
@@ -54,6 +65,11 @@ export const lidarKeys = {
     `${LIDAR_DEFAULTS.maxRange}`,
   ),
   mount: derived(pose, "The lidar's [x, y, yaw] on the body; x is forward.", '`[0, 0, 0]`'),
+  mirrored: derived(
+    z.boolean(),
+    'Whether its angles run clockwise, as when it is upside down.',
+    '`false`',
+  ),
   targetRadius: positive
     .optional()
     .describe(
@@ -88,6 +104,8 @@ export const sensorKeys = {
     "A map of a peer's id to the metres by which its range reads too long. The robot starts from these, and learns the rest.",
     'none',
   ),
+  rangeScale: derived(ratio, 'A range reads this many times the true one, before its bias.', '1'),
+  mirrored: derived(z.boolean(), 'Whether its bearings run clockwise.', '`false`'),
   mount: pose.default([0, 0, 0]).describe("The sensor's [x, y, yaw] on the body; x is forward."),
   calibrationDrive: z
     .boolean()

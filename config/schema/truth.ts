@@ -33,7 +33,11 @@ export const trueRobotKeys = {
 const wheelKeys = {
   motor: wiring.describe('Whether the wheel turns as it is asked to.'),
   encoder: wiring.describe('Whether the encoder counts as the wheel really turns.'),
-  size: positive.default(1).describe('The true diameter over the one that the base assumes.'),
+  size: derived(
+    positive,
+    'The true diameter over the one that the base assumes.',
+    'from `robot.wheelSizes`',
+  ),
 };
 
 export const wheelsKeys = {
@@ -44,7 +48,7 @@ export const wheelsKeys = {
     .default('none')
     .describe('Which leads have left and right exchanged.'),
   track: derived(positive, 'Metres between the wheels, as the base assumes.', '1.6 radii'),
-  trackScale: positive.default(1).describe('The true track over that.'),
+  trackScale: derived(positive, 'The true track over that.', '`robot.trackScale`'),
   speedLoop: flag(
     'Whether the base regulates each wheel by its encoder. A wheel whose encoder is dead, or disagrees with its motor, then runs at full speed.',
   ),
@@ -58,7 +62,6 @@ export const trueSensorKeys = {
   dropouts: share.default(0).describe('The share of readings that are missed.'),
   outliers: share.default(0).describe('The share of readings that are grossly wrong.'),
   latency,
-  mirrored: flag('Whether bearings run clockwise.'),
   frozen: z
     .union([z.boolean(), z.array(reference)])
     .default(false)
@@ -67,7 +70,6 @@ export const trueSensorKeys = {
     ),
   labels: derived(named(reference), "A map of a peer's id to the id that it is given.", 'none'),
   nameless: flag('Whether its readings carry no id.'),
-  rangeScale: positive.default(1).describe('A range reads this many times the true one.'),
   commonBias: real.default(0).describe('Metres by which every range reads too long.'),
   rangeWander: nonnegative
     .default(0)
@@ -107,7 +109,6 @@ export const trueLidarKeys = {
   badRays: share.default(0).describe('The share of rays that are bad.'),
   latency,
   sweep: flag('Whether a scan takes its whole period, clockwise, so that motion bends it.'),
-  mirrored: flag('Whether its angles run clockwise, as when it is upside down.'),
   frozen: flag('Whether it repeats its last scan as a new one.'),
 };
 

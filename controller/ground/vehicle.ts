@@ -29,6 +29,7 @@ export class Vehicle {
   /** Whether the pose is good enough to drive by. */
   confident = false;
   readonly obstacles: Obstacles;
+  readonly creep: Creep;
   private readonly surroundings: Surroundings;
   private readonly senses: Senses;
   private readonly searcher: Search;
@@ -51,7 +52,7 @@ export class Vehicle {
     const walls = spec.room && Clearance.of(spec.room);
     const room = (): number =>
       walls && pose.located ? walls.at(pose.x, pose.y) - spec.robot.radius : Infinity;
-    const creep = new Creep(spec, this.wheels, this.guard, room);
+    const creep = (this.creep = new Creep(spec, this.wheels, this.guard, room));
     this.supervisor = new Supervisor(parts, pose, this.wheels, creep);
     this.senses = new Senses(
       parts,
@@ -175,7 +176,7 @@ export class Vehicle {
   }
 
   /** The last word on every command that moves it. */
-  private restrain(command: Float64Array, trust: Trust): void {
+  restrain(command: Float64Array, trust: Trust): void {
     const { robot, rate } = this.parts.spec;
     ramp(command, this.wheels.command, robot, 1 / rate);
     this.guard.limit(command, trust);

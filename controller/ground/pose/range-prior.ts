@@ -38,7 +38,7 @@ export class RangePrior implements RangeModel {
   ) {
     const { sensor, lidar } = spec;
     const measured = learnt !== undefined || sensor.rangeBias.size > 0;
-    this.scale = learnt?.scale.value ?? 1;
+    this.scale = learnt?.scale.value ?? sensor.rangeScale ?? 1;
     this.bias = learnt?.bias.value ?? 0;
     this.usualBias = measured ? 0 : USUAL_BIAS;
     if (lidar?.targetRadius !== undefined) this.odds = ODDS.lidar;

@@ -60,6 +60,13 @@ export function miswired(wiring: Wiring): Hypothesis {
 
 export const STUCK = miswired(STALLED);
 
+export const MIRRORED: Hypothesis = {
+  samples: (samples) => samples.map((sample) => ({ ...sample, bearing: -sample.bearing })),
+  frees: [[YAW, 0, 10]],
+  cause: () =>
+    'its bearings are mirrored: their sign is wrong, or the sensor is mounted upside down',
+};
+
 export function without(peer: string): Hypothesis {
   return {
     without: peer,
@@ -77,8 +84,8 @@ export function swapped(a: string, b: string): Hypothesis {
     samples: (samples) =>
       samples.map((sample) => {
         if (sample.peer !== a && sample.peer !== b) return sample;
-        const { x, y, sigma } = nearest(samples, sample.peer === a ? b : a, sample.time);
-        return { ...sample, x, y, sigma };
+        const { time, range, bearing } = sample;
+        return { ...nearest(samples, sample.peer === a ? b : a, time), time, range, bearing };
       }),
     cause: () => `the ids of ${a} and ${b} are swapped`,
   };
@@ -138,12 +145,7 @@ export function faults(
       frees: anyYaw,
       cause: ({ parameters }) => describeMounting(spec, parameters[YAW]),
     },
-    angular && {
-      samples: (samples) => samples.map((sample) => ({ ...sample, bearing: -sample.bearing })),
-      frees: anyYaw,
-      cause: () =>
-        'its bearings are mirrored: their sign is wrong, or the sensor is mounted upside down',
-    },
+    angular && MIRRORED,
     ...wirings.map(miswired),
     STUCK,
     hasGyro && {
