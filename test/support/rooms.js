@@ -8,6 +8,9 @@ import { parseFleet, Simulation } from '../../dist/index.js';
 
 const GROUND = readFileSync(new URL('../../config/examples/ground.yaml', import.meta.url), 'utf8');
 
+/** The worst base that the barriers allow for. */
+export const LATE = { delay: 0.3, maxAcceleration: 0.3, deadband: 0.05 };
+
 /**
  * The ground example's robots, sensors and network, each robot with a [pose, place], among four
  * anchors at the corners of a box [left, bottom, right, top].
@@ -110,12 +113,20 @@ export function travel(file, seed, each = () => {}) {
   });
   const error = ({ body, x, y }) => Math.hypot(body.output[0] - x, body.output[1] - y);
   let arrival = Infinity;
+  /** The greatest speed at which any robot was driving as something touched it. */
+  let impact = 0;
+  let touching = false;
+  let before = [];
   while (!simulation.done && !(simulation.world.time > arrival + 2)) {
     simulation.step();
     each(simulation);
+    const overlap = simulation.scorer.gap < 0;
+    if (overlap && !touching) impact = Math.max(impact, ...before.map((at) => file.rate * error(at)));
+    touching = overlap;
+    before = places.map(({ body }) => ({ body, x: body.output[0], y: body.output[1] }));
     const there = places.every((place) => error(place) < 0.1);
     arrival = there ? Math.min(arrival, simulation.world.time) : Infinity;
   }
   const result = simulation.result();
-  return { ...result, arrival, gap: result.clearance?.gap ?? Infinity, events, simulation };
+  return { ...result, arrival, impact, gap: result.clearance?.gap ?? Infinity, events, simulation };
 }

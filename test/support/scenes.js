@@ -1,7 +1,8 @@
 // What one robot with a lidar, or a few with a map, must get past. Each scene is drawn from a seed.
 import { join } from 'node:path';
 import { Random } from '../../dist/controller/random.js';
-import { among } from './rooms.js';
+import { parseFleet } from '../../dist/index.js';
+import { among, LATE } from './rooms.js';
 
 /** A TurtleBot3's lidar, which takes its whole period over a scan. */
 export function fitLidar(file) {
@@ -66,10 +67,10 @@ export const MAPS = {
   'the TurtleBot3 world': { map: 'map.yaml', box: [-3, -3, 3, 3], inside: [-2, -0.5] },
   'the depot': { map: 'depot.yaml', box: [0, 0, 30.2, 15.35], inside: [5, 7] },
 };
-export const mapPath = (name) => join(process.env.CORRAL_TEST_DATA, 'maps', name);
+const mapPath = (name) => join(process.env.CORRAL_TEST_DATA, 'maps', name);
 
 /** The centres of the cells that a disc can get to from `inside`, by plain dilation and flooding. */
-export function reachable({ cells, width, resolution, origin }, inside, radius) {
+function reachable({ cells, width, resolution, origin }, inside, radius) {
   const span = Math.ceil(radius / resolution) + 1;
   const gap = (steps) => Math.max(0, Math.abs(steps) - 0.5) * resolution;
   const disc = [];
@@ -109,4 +110,30 @@ export function onMap({ map, box }, spots, count, seed, edit = (file) => void fi
     edit(file);
   };
   return among(trips, mapped, box);
+}
+
+/** The spots on one of MAPS that a TurtleBot3 can reach with 0.1 m to spare. */
+export function spotsOn({ map, inside }) {
+  const file = among([[[...inside, 0], [0, 0]]], (file) => {
+    file.map = mapPath(map);
+    file.leaders = { a: { position: inside } };
+    file.followers.f0.neighbors = ['a'];
+  });
+  return reachable(parseFleet(JSON.stringify(file), 'fleet.json').room.map, inside, 0.2);
+}
+
+/** Six robots on late bases, in an L-shaped fence: half must go round its corner, half want out. */
+export function fenced(seed) {
+  const random = new Random(seed, 'fence');
+  const about = (centre) => centre + 0.5 * (random.uniform() - 0.5);
+  const trips = [0, 1, 2, 3, 4, 5].map((i) => [
+    [1 + 0.6 * (i % 3), -2.2 + 0.7 * Math.floor(i / 3), 7 * random.uniform()],
+    [about(i % 2 ? -1.8 : 1), about(0.5 + 0.5 * i)],
+  ]);
+  return among(trips, (file) => {
+    // prettier-ignore
+    file.fence = [[-3, -3], [3, -3], [3, -1], [-1, -1], [-1, 3.5], [-3, 3.5]];
+    file.defaults.sim.robot = LATE;
+    file.sim.duration = 60;
+  });
 }
