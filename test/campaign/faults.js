@@ -20,7 +20,12 @@ const wheel = (...faults) =>
 const outage =
   (fault) =>
   ({ chance, at, file, agent }) =>
-    file.sim.events.push({ at, ...(chance.odds(0.75) && { for: chance.between(1, 8) }), agent, fault });
+    file.sim.events.push({
+      at,
+      ...(chance.odds(0.75) && { for: chance.between(1, 8) }),
+      agent,
+      fault,
+    });
 const offset = (chance, least, most) =>
   plus([0, 0], turned([chance.between(least, most), 0], chance.angle()));
 
@@ -42,15 +47,23 @@ export const FAULTS = {
   'a sensor turned or mirrored': [
     bearings,
     broken(
-      (chance) => ({ sensor: chance.odds(0.3) ? { mirrored: true } : { mount: [0, 0, chance.angle()] } }),
+      (chance) => ({
+        sensor: chance.odds(0.3) ? { mirrored: true } : { mount: [0, 0, chance.angle()] },
+      }),
       'follower',
     ),
   ],
   'a sensor frozen': [
     named,
-    broken((chance, { leader }) => ({ sensor: { frozen: chance.odds(0.5) || [leader] } }), 'follower'),
+    broken(
+      (chance, { leader }) => ({ sensor: { frozen: chance.odds(0.5) || [leader] } }),
+      'follower',
+    ),
   ],
-  'two ids swapped': [named, broken(() => ({ sensor: { labels: { a: 'b', b: 'a' } } }), 'follower')],
+  'two ids swapped': [
+    named,
+    broken(() => ({ sensor: { labels: { a: 'b', b: 'a' } } }), 'follower'),
+  ],
   'a lidar frozen': [({ lidar }) => lidar, broken(() => ({ lidar: { frozen: true } }))],
   'a lidar mirrored': [({ lidar }) => lidar, broken(() => ({ lidar: { mirrored: true } }))],
   'a crash': [always, outage('crash')],
@@ -59,11 +72,16 @@ export const FAULTS = {
   'the network stalled': [
     always,
     ({ chance, at, file }) =>
-      file.sim.events.push({ at, for: chance.between(0.5, 4), set: { network: { stalled: true } } }),
+      file.sim.events.push({
+        at,
+        for: chance.between(0.5, 4),
+        set: { network: { stalled: true } },
+      }),
   ],
   'an emergency stop': [
     always,
-    ({ chance, at, file }) => file.sim.events.push({ at, for: chance.between(2, 6), order: 'stop' }),
+    ({ chance, at, file }) =>
+      file.sim.events.push({ at, for: chance.between(2, 6), order: 'stop' }),
   ],
   'carried off': [
     always,
@@ -107,7 +125,9 @@ export const FAULTS = {
 /** Gives one of them to a fleet file, and returns its name. */
 export function addFault(chance, traits, file, { size, solid }) {
   const name = chance.pick(Object.keys(FAULTS).filter((name) => FAULTS[name][0](traits)));
-  const [leader, follower] = [file.leaders, file.followers].map((all) => chance.pick(Object.keys(all)));
+  const [leader, follower] = [file.leaders, file.followers].map((all) =>
+    chance.pick(Object.keys(all)),
+  );
   const agent = chance.odds(0.35) ? leader : follower;
   const robot = traits.leaders === 'steered' ? agent : follower;
   const at = chance.between(2, 18);

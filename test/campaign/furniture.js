@@ -17,8 +17,16 @@ const PIECES = {
     return times(4, (i) => ({ at: at(centre, yaw, [i & 1 ? x : -x, i & 2 ? y : -y]), radius }));
   },
   alcove: (chance, centre) => {
-    const [yaw, depth, width] = [chance.angle(), chance.between(0.6, 1.4), chance.between(0.8, 1.3)];
-    const side = (sign) => ({ at: at(centre, yaw, [0, (sign * width) / 2]), size: [depth, 0.1], yaw });
+    const [yaw, depth, width] = [
+      chance.angle(),
+      chance.between(0.6, 1.4),
+      chance.between(0.8, 1.3),
+    ];
+    const side = (sign) => ({
+      at: at(centre, yaw, [0, (sign * width) / 2]),
+      size: [depth, 0.1],
+      yaw,
+    });
     return [side(1), side(-1), { at: at(centre, yaw, [depth / 2, 0]), size: [0.1, width], yaw }];
   },
 };
@@ -47,7 +55,8 @@ export function furnish(chance, traits, layout) {
   const unmapped = traits.lidar ? pieces(most, { box: 3, pillar: 1, table: 4, alcove: 1 }) : [];
   const keepOut = traits.map && chance.odds(0.2) ? pieces(2, { box: 1 }) : [];
   const people = traits.people ? some(chance.whole(0, 1), () => standing(0.2)) : [];
-  const sighted = traits.lidar || (traits.sensor === 'range and bearing' && traits.leaders !== 'steered');
+  const sighted =
+    traits.lidar || (traits.sensor === 'range and bearing' && traits.leaders !== 'steered');
   const parked = sighted && chance.odds(0.25) ? some(1, () => standing(0.1)) : [];
   const solid = [...walls.inner, ...mapped, ...unmapped, ...people, ...parked];
   const walkers = times(traits.people ? chance.whole(1, 2) : 0, () =>

@@ -2,7 +2,11 @@
 import { ROBOT_PRESETS } from '../../dist/config/schema/presets.js';
 
 export function drawRobot(chance) {
-  const preset = chance.weighted({ 'turtlebot3-burger': 4, 'turtlebot3-waffle-pi': 1, turtlebot4: 1 });
+  const preset = chance.weighted({
+    'turtlebot3-burger': 4,
+    'turtlebot3-waffle-pi': 1,
+    turtlebot4: 1,
+  });
   const robot = { preset, ...(chance.odds(0.15) && { drive: 'omni' }) };
   const sluggish = chance.odds(0.25) && {
     delay: chance.between(0, 0.3),
@@ -24,7 +28,11 @@ export function drawRobot(chance) {
 
 export function drawLidar(chance) {
   return {
-    stated: { rate: chance.pick([5, 5, 10]), maxRange: chance.pick([3.5, 8, 12]), mount: [-0.032, 0, 0] },
+    stated: {
+      rate: chance.pick([5, 5, 10]),
+      maxRange: chance.pick([3.5, 8, 12]),
+      mount: [-0.032, 0, 0],
+    },
     truth: {
       noise: chance.between(0.005, 0.02),
       badRays: chance.between(0, 0.03),

@@ -46,7 +46,8 @@ class Watch {
     const how = [
       this.deluded > DELUDED.driven && `drove ${DELUDED.driven} m on a wrong pose`,
       this.driven > this.allowance && `drove ${this.driven.toFixed(0)} m`,
-      this.size.some((side, k) => Math.abs(output[k] - side / 2) > side / 2 + 1) && 'left the floor',
+      this.size.some((side, k) => Math.abs(output[k] - side / 2) > side / 2 + 1) &&
+        'left the floor',
       time - this.drivingAt > SECONDS.braking && step > 1e-3 && `moved while ${mode}`,
     ].find(Boolean);
     if (how) this.runaway ||= `${id} ${how} by ${time.toFixed(1)} s`;
@@ -74,7 +75,8 @@ function absentees({ scorer }, watches, goal) {
     .filter(({ off }) => !(off <= ARRIVED.follower));
   if (!goal) return followers;
   const off = scorer.result().arrival.distance;
-  const there = off <= ARRIVED.formation && leaders.every(({ status }) => status.mission.state === 'arrived');
+  const there =
+    off <= ARRIVED.formation && leaders.every(({ status }) => status.mission.state === 'arrived');
   return there ? followers : [{ name: 'the formation', members: leaders, off }, ...followers];
 }
 
@@ -84,7 +86,9 @@ export function judge(scenario, wrapPorts = undefined) {
   const fleet = parseFleet(JSON.stringify(file), 'fleet.json', files);
   const simulation = new Simulation(fleet, { wrapPorts });
   const { world } = simulation;
-  const robots = Object.entries({ ...file.leaders, ...file.followers }).filter(([, keys]) => keys.robot);
+  const robots = Object.entries({ ...file.leaders, ...file.followers }).filter(
+    ([, keys]) => keys.robot,
+  );
   const watches = robots.map(([id]) => new Watch(simulation, id, scenario));
   const learning = ({ status }) => ['waiting', 'exploring'].includes(status.learning.status);
   const standing = ({ movedAt }) => world.time - movedAt > SECONDS.standing;
@@ -93,7 +97,8 @@ export function judge(scenario, wrapPorts = undefined) {
     simulation.step();
     for (const watch of watches) watch.look(world.time);
     if (world.time < quietAt || simulation.ticks % fleet.rate > 0) continue;
-    if (watches.some(learning) || absentees(simulation, watches, file.mission).length > 0) absentAt = world.time;
+    if (watches.some(learning) || absentees(simulation, watches, file.mission).length > 0)
+      absentAt = world.time;
     if (world.time - absentAt >= SECONDS.arrived) break;
     if (world.time > quietAt + SECONDS.standing && watches.every(standing)) break;
   }

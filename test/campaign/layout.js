@@ -30,7 +30,8 @@ export function drawLeaders(chance, traits, { size: [width, height] }) {
   const each = (make) => times(count, (i) => ({ id: 'abcd'[i], ...make(i) }));
   if (traits.leaders === 'anchors') {
     const radius = traits.sensor === 'lidar alone' || chance.odds(0.3) ? 0.1 : 0;
-    const inset = (far, side) => round(far ? side - chance.between(0.3, 1) : chance.between(0.3, 1));
+    const inset = (far, side) =>
+      round(far ? side - chance.between(0.3, 1) : chance.between(0.3, 1));
     const corner = (i) => [inset(i === 1 || i === 2, width), inset(i > 1, height)];
     return { leaders: each((i) => ({ radius, way: [corner(i)] })) };
   }
@@ -38,7 +39,10 @@ export function drawLeaders(chance, traits, { size: [width, height] }) {
   const [reach, turn] = [chance.between(1.3, 1.6), chance.angle()];
   const clear = reach + 0.6;
   const centre = (x) => [round(x), chance.between(clear, height - clear)];
-  const [first, last] = [centre(clear), centre(Math.min(width - clear, clear + (steered ? 6 : 2.5)))];
+  const [first, last] = [
+    centre(clear),
+    centre(Math.min(width - clear, clear + (steered ? 6 : 2.5))),
+  ];
   const centres = steered || chance.odds(0.5) ? [first, last] : [first, [last[0], first[1]], last];
   const leaders = each((i) => {
     const angle = turn + (2 * Math.PI * i) / count + chance.between(-0.25, 0.25);
@@ -111,6 +115,8 @@ export function reserved({ leaders, followers }) {
     ...leaders.flatMap(({ way, radius, keys }) =>
       (keys ? way : along(way, 0.2)).map((at) => ({ at, radius })),
     ),
-    ...followers.flatMap(({ pose, places, radius }) => [pose, places[1]].map((at) => ({ at, radius }))),
+    ...followers.flatMap(({ pose, places, radius }) =>
+      [pose, places[1]].map((at) => ({ at, radius })),
+    ),
   ];
 }

@@ -24,7 +24,8 @@ function drawTraits(chance) {
   const map = chance.odds(0.55);
   const radio = ['range and bearing', 'ranges', 'radios as bought'].includes(sensor);
   const throughWalls = sensor === 'relative positions' || (radio && chance.odds(0.4));
-  const divisible = leaders === 'steered' ? map : leaders === 'anchors' && throughWalls && (map || lidar);
+  const divisible =
+    leaders === 'steered' ? map : leaders === 'anchors' && throughWalls && (map || lidar);
   return {
     leaders,
     sensor,
@@ -57,27 +58,42 @@ export function scenario(seed) {
 function draw(chance, traits, seed) {
   const walls = drawWalls(chance, traits);
   const { leaders, centres } = drawLeaders(chance, traits, walls);
-  const sensor = SENSORS[traits.sensor](chance, leaders.map(({ id }) => id));
+  const sensor = SENSORS[traits.sensor](
+    chance,
+    leaders.map(({ id }) => id),
+  );
   const lidar = traits.lidar && drawLidar(chance);
   const followers = drawFollowers(chance, { ...traits, needs: sensor.needs }, leaders, walls);
   const layout = { walls, leaders, centres, followers, sensor, lidar };
   drawStarts(chance, traits, layout);
   const things = furnish(chance, traits, layout);
   if (!traits.throughWalls) requireSight(traits, layout, things);
-  const solid = [...walls.outer, ...things.solid, ...things.keepOut, ...(things.fence?.outside ?? [])];
-  const slowest = Math.min(...[...leaders, ...followers].map(({ maxSpeed = Infinity }) => maxSpeed));
-  const speed = round(slowest * (traits.leaders === 'steered' ? chance.between(0.5, 0.7) : chance.between(0.25, 0.5)));
+  const solid = [
+    ...walls.outer,
+    ...things.solid,
+    ...things.keepOut,
+    ...(things.fence?.outside ?? []),
+  ];
+  const slowest = Math.min(
+    ...[...leaders, ...followers].map(({ maxSpeed = Infinity }) => maxSpeed),
+  );
+  const speed = round(
+    slowest * (traits.leaders === 'steered' ? chance.between(0.5, 0.7) : chance.between(0.25, 0.5)),
+  );
 
   const standing = things.walkers.map(({ route }) => ({ at: route.waypoints[1], radius: 0.2 }));
   const anchors = leaders.map(({ way, radius }) => ({ at: way.at(-1), radius }));
   const ways = followers.map(({ radius, pose, places }) =>
     wayLength([...solid, ...standing, ...anchors], radius + SPARE, pose, places[1]),
   );
-  const led = traits.leaders === 'steered' ? wayLength(solid, LANE, ...centres) : lengthOf(centres ?? []);
+  const led =
+    traits.leaders === 'steered' ? wayLength(solid, LANE, ...centres) : lengthOf(centres ?? []);
   if (Math.max(led, ...ways) === Infinity) throw new Unfair();
 
   const file = fleetFile(chance, traits, layout, things, speed);
-  const faults = times(traits.faults, () => addFault(chance, traits, file, { size: walls.size, solid }));
+  const faults = times(traits.faults, () =>
+    addFault(chance, traits, file, { size: walls.size, solid }),
+  );
   const quietAt = Math.max(
     traits.leaders === 'driven' ? led / speed : 0,
     ...file.sim.events.map((event) => event.at + (event.for ?? 0) + 5),
@@ -93,13 +109,17 @@ function draw(chance, traits, seed) {
 
 /** Each follower must see enough of its neighbours from its start, and from its place. */
 function requireSight(traits, { leaders, followers, sensor, lidar }, { solid, walkers }) {
-  const range = traits.sensor === 'lidar alone' ? 0.9 * Math.min(lidar.stated.maxRange, 4.5) : Infinity;
+  const range =
+    traits.sensor === 'lidar alone' ? 0.9 * Math.min(lidar.stated.maxRange, 4.5) : Infinity;
   const ends = new Map([
     ...leaders.map(({ id, way }) => [id, [way[0], way.at(-1)]]),
     ...followers.map(({ id, pose, places }) => [id, [pose, places[1]]]),
   ]);
   for (const end of [0, 1]) {
-    const opaque = [...solid, ...walkers.map(({ route }) => ({ at: route.waypoints[end], radius: 0.2 }))];
+    const opaque = [
+      ...solid,
+      ...walkers.map(({ route }) => ({ at: route.waypoints[end], radius: 0.2 })),
+    ];
     for (const { id, neighbors } of followers) {
       const from = ends.get(id)[end];
       const seen = Object.keys(neighbors)
@@ -118,7 +138,8 @@ function fleetFile(chance, traits, { leaders, centres, followers, sensor, lidar 
   });
   const high = traits.sensor === 'radios as bought';
   const leader = ({ radius, way, slot, keys }) => {
-    if (!centres) return { position: way[0], radius, ...(high && { height: chance.between(0.2, 2.2) }) };
+    if (!centres)
+      return { position: way[0], radius, ...(high && { height: chance.between(0.2, 2.2) }) };
     const reports = drawReports(chance);
     const height = high && { height: 0.2 };
     if (!keys) return { radius, ...height, sim: { route: { speed, waypoints: way }, reports } };
@@ -151,7 +172,10 @@ function fleetFile(chance, traits, { leaders, centres, followers, sensor, lidar 
     sim: {
       network: drawNetwork(chance),
       obstacles: things.unmapped,
-      people: [...things.people.map(({ at }) => ({ at, legs: chance.odds(0.7) })), ...things.walkers],
+      people: [
+        ...things.people.map(({ at }) => ({ at, legs: chance.odds(0.7) })),
+        ...things.walkers,
+      ],
       unheardRobots: things.parked,
       events: [],
     },

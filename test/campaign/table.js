@@ -20,7 +20,10 @@ const KINDS = [
     kind === 'anchors' ? kind : `${kind} leaders`,
     (trial) => sound(trial) && trial.traits.leaders === kind,
   ]),
-  ...Object.keys(SENSORS).map((kind) => [kind, (trial) => sound(trial) && trial.traits.sensor === kind]),
+  ...Object.keys(SENSORS).map((kind) => [
+    kind,
+    (trial) => sound(trial) && trial.traits.sensor === kind,
+  ]),
   ...Object.entries({ map: 'a map', lidar: 'lidars', people: 'people', fence: 'a fence' }).map(
     ([key, name]) => [name, (trial) => sound(trial) && trial.traits[key]],
   ),
@@ -33,7 +36,8 @@ export function table(trials) {
   const head = ['scenarios', 'run', 'arrived', ...FAILURES];
   const rows = KINDS.map(([name, belongs]) => {
     const some = trials.filter(belongs);
-    const failed = (kind) => some.filter(({ failures }) => failures.some(([k]) => k === kind)).length;
+    const failed = (kind) =>
+      some.filter(({ failures }) => failures.some(([k]) => k === kind)).length;
     return [name, some.length, some.filter(arrived).length, ...FAILURES.map(failed)];
   }).filter(([, count]) => count > 0);
   return [head, head.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');

@@ -30,7 +30,8 @@ function write({ seed, file, files, faults }, time, findings, out) {
   const fleet = { ...file, sim: { ...file.sim, duration: time }, expect };
   const document = new Document(fleet, { aliasDuplicateObjects: false });
   visit(document, {
-    Collection: (_, node, path) => void (node.flow = path.length > 6 || !node.items[0]?.items && !node.items[0]?.key),
+    Collection: (_, node, path) =>
+      void (node.flow = path.length > 6 || (!node.items[0]?.items && !node.items[0]?.key)),
   });
   const lines = [`Faults: ${faults.join('; ') || 'none'}`, ...findings.join('\n').split('\n')];
   document.commentBefore = lines.map((line) => ` ${line}`).join('\n');

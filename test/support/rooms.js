@@ -121,7 +121,8 @@ export function travel(file, seed, each = () => {}) {
     simulation.step();
     each(simulation);
     const overlap = simulation.scorer.gap < 0;
-    if (overlap && !touching) impact = Math.max(impact, ...before.map((at) => file.rate * error(at)));
+    if (overlap && !touching)
+      impact = Math.max(impact, ...before.map((at) => file.rate * error(at)));
     touching = overlap;
     before = places.map(({ body }) => ({ body, x: body.output[0], y: body.output[1] }));
     const there = places.every((place) => error(place) < 0.1);

@@ -114,11 +114,19 @@ export function onMap({ map, box }, spots, count, seed, edit = (file) => void fi
 
 /** The spots on one of MAPS that a TurtleBot3 can reach with 0.1 m to spare. */
 export function spotsOn({ map, inside }) {
-  const file = among([[[...inside, 0], [0, 0]]], (file) => {
-    file.map = mapPath(map);
-    file.leaders = { a: { position: inside } };
-    file.followers.f0.neighbors = ['a'];
-  });
+  const file = among(
+    [
+      [
+        [...inside, 0],
+        [0, 0],
+      ],
+    ],
+    (file) => {
+      file.map = mapPath(map);
+      file.leaders = { a: { position: inside } };
+      file.followers.f0.neighbors = ['a'];
+    },
+  );
   return reachable(parseFleet(JSON.stringify(file), 'fleet.json').room.map, inside, 0.2);
 }
 

@@ -53,6 +53,18 @@ describe.skipIf(!hasMosquitto)('a device over MQTT', () => {
     ]);
   });
 
+  it('gives scans and contacts as firmware prints them, and a bad ray spoils no other', async () => {
+    const { say, readings } = await bench();
+    const rays = '"rangeMax":3.5,"ranges":[1.25,0,null,nan,inf,3.5,"x",0.5]';
+    const scan = `{"type":"scan","angleMin":-1,"angleStep":0.25,${rays}}`;
+    await say(`{"v":1,"readings":[${scan},{"type":"contact","cliff":true}]}`);
+    const ranges = Float64Array.of(1.25, NaN, NaN, NaN, Infinity, Infinity, NaN, 0.5);
+    expect(readings).toEqual([
+      { kind: 'scan', time: 100, angleMin: -1, angleStep: 0.25, timeStep: 0, ranges },
+      { kind: 'contact', time: 100, bumper: false, cliff: true },
+    ]);
+  });
+
   it('names its topic while silent or garbled, and is not woken by a retained reading', async () => {
     const { device, clock, say, gyro, readings } = await bench({}, sample);
     expect(readings).toEqual([]);
