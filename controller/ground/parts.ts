@@ -12,6 +12,13 @@ export interface VehicleParts {
   readonly neighbors: Pick<Neighbors, 'all' | 'find'>;
 }
 
+/** A policy's gains on one axis, u = -k e - d e', and the motors' lag that they are meant for. */
+export interface Feedback {
+  readonly k: number;
+  readonly d: number;
+  readonly lag: number;
+}
+
 /** Where guidance would have a robot go, in the fleet's frame. */
 export interface Goal {
   /** From the robot to its place. */
@@ -20,6 +27,8 @@ export interface Goal {
   readonly feedforward: Float64Array;
   /** The velocity that guidance asks for. */
   readonly velocity: Float64Array;
+  /** The gains behind that velocity, by which a differential base turns too. */
+  feedback?: Feedback;
   /** Learning's addition to it, along the body's axes, while it explores. */
   probe?: Float64Array;
   /** If its place is taken, it would rather stand within the convex hull of these points. */

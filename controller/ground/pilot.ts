@@ -1,13 +1,20 @@
 import type { Broadcast, Point, Order, Reading } from '../../hal/ports.js';
 import { StateObserver } from '../observers/state-observer.js';
 import type { FollowerParts, Pilot } from '../pilot.js';
+import type { Policy } from '../policy.js';
 import type { RobotSpec, VehicleSpec } from '../spec.js';
 import { copy, multiply } from '../tick/vectors.js';
 import { GroundLearning } from './learning.js';
-import { createGoal } from './parts.js';
+import { createGoal, type Feedback } from './parts.js';
 import { Vehicle } from './vehicle.js';
 
 const GATHERING = 'waiting for its neighbours to be heard and the hull observer to agree';
+
+/** The mean of the two axes, which differ only under a cost that tells them apart. */
+function feedbackOf({ current: { K1 }, model }: Policy): Feedback {
+  const [x, y] = K1;
+  return { k: -(x[0] + y[1]) / 2, d: -(x[2] + y[3]) / 2, lag: -1 / model.A[2][2] };
+}
 
 /** Guides a follower's vehicle by the paper's observer and policy, and feeds its learning. */
 export class GroundPilot implements Pilot {
@@ -62,6 +69,7 @@ export class GroundPilot implements Pilot {
     goal.errand[0] = -policy.deviation[0];
     goal.errand[1] = -policy.deviation[1];
     copy(goal.feedforward, policy.feedforward);
+    goal.feedback = feedbackOf(policy);
     goal.probe = learner.experience ? learner.probe : undefined;
     vehicle.drive(goal, command);
     if (learner.enabled) this.learning.observe(vehicle, command, this.observer.residual);

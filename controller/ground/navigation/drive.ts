@@ -1,10 +1,13 @@
 import type { RobotSpec } from '../../spec.js';
 import { clamp, length } from '../../tick/vectors.js';
+import type { Feedback } from '../parts.js';
 import type { Wheels } from '../wheels.js';
 
 /** Turn rate asked for each radian of heading error, unless a tick would then close over this share. */
 const TURN_GAIN = 4;
 const TURN_SHARE = 0.3;
+/** The heading's natural frequency, in rad/s, past which a policy cannot raise that: commands come late. */
+const TURN_FREQUENCY = 3;
 /** Below this wished speed, in m/s, its direction is mostly noise and turning fades out. */
 const FAINT = 0.04;
 
@@ -23,21 +26,40 @@ export function limitSpeed(u: Float64Array, robot: RobotSpec): void {
 export class Steering {
   /** Whether it should turn round rather than reverse. */
   forwards = false;
+  /** Whether it should slow down while a turn is unfinished, which keeps the direction of travel. */
+  careful = true;
   /** The results. */
   speed = 0;
   turnRate = 0;
   private end = 1;
-  private readonly gain: number;
+  private gain = 0;
+  /** The speed that the policy settles on for each metre of error. */
+  private approach = Infinity;
   /** How far past abeam the aim must be to change ends: over a tick's turn, or it would dither. */
   private readonly slack: number;
 
   constructor(
     private readonly robot: RobotSpec,
     private readonly wheels: Wheels,
-    rate: number,
+    private readonly rate: number,
   ) {
-    this.gain = Math.min(TURN_GAIN, TURN_SHARE * rate);
     this.slack = clamp(2 / rate, 0.1, 0.7);
+    this.tune(undefined);
+  }
+
+  /**
+   * Under u = -k e - d e', the speed answers a command 1 + d times as fast as the motors alone do.
+   * The heading has the same motors, so its gain is k raised by as much.
+   */
+  tune(feedback: Feedback | undefined): void {
+    const most = TURN_SHARE * this.rate;
+    this.gain = Math.min(TURN_GAIN, most);
+    this.approach = Infinity;
+    if (!feedback) return;
+    const { k, d, lag } = feedback;
+    const bearable = lag * Math.min(TURN_FREQUENCY, most) ** 2;
+    this.gain = Math.max(this.gain, Math.min(k * (1 + d), bearable));
+    this.approach = k / (1 + d);
   }
 
   /** The gain on the turn rate that damps the heading to about 0.8 of critical. */
@@ -47,7 +69,7 @@ export class Steering {
 
   /** A sideways error is closed by turning, so its gain must stay well below the turn's own. */
   get sidewaysGain(): number {
-    return this.gain / (1 + this.damping) / 2.5;
+    return Math.min(this.approach, this.gain / (1 + this.damping) / 2.5);
   }
 
   /** `u` and `aim` are in the body's frame. */
@@ -60,7 +82,6 @@ export class Steering {
       this.gain * error * Math.min(1, size / FAINT) - this.damping * this.wheels.turnRate;
     const { maxTurnRate } = this.robot;
     this.turnRate = clamp(turn, -maxTurnRate, maxTurnRate);
-    // Slowing down while the turn is unfinished keeps the direction of travel.
-    this.speed = u[0] * Math.max(0, Math.cos(error));
+    this.speed = this.careful ? u[0] * Math.max(0, Math.cos(error)) : u[0];
   }
 }

@@ -73,6 +73,7 @@ export class Motion {
     copy(u, goal.velocity);
     this.free = goal === guidance && length(u[0], u[1]) <= robot.maxSpeed;
     if (this.rests(goal)) u[0] = u[1] = 0;
+    this.steering.tune(guidance.feedback);
     this.takeAim(goal, u);
 
     if (probe) {
@@ -106,6 +107,7 @@ export class Motion {
       // Turning round among others costs time and room, so there it reverses if it can see behind.
       const open = obstacles.moving.length === 0 || obstacles.scans?.allRound === false;
       steering.forwards = far && open;
+      steering.careful = far || diverted || goal !== guidance || !guidance.feedback;
       steering.follow(u, aim);
       u[0] = steering.speed;
       u[1] = 0;
