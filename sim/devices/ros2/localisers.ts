@@ -7,7 +7,7 @@ import { POSITION_TYPES } from '../../../hal/ros2/devices/position.js';
 import type { SettingsOf } from '../../../hal/ros2/settings.js';
 import type { EmulatorContext } from '../emulator.js';
 import { Odometer } from './odometer.js';
-import { headerAt, readingsOf, type Part } from './part.js';
+import { headerAt, ownBody, readingsOf, type Part } from './part.js';
 
 /** Nav2's defaults: the metres and radians between updates, and the seconds by which it postdates. */
 const UPDATE_DISTANCE = 0.25;
@@ -28,7 +28,7 @@ function covarianceOf(sigma: number, yawSigma: number): Float64Array {
 
 /** The report in the messages' frame. A body that has no heading faces along x. */
 function poseOf(reading: Position, { origin }: SettingsOf<'position'>, context: EmulatorContext) {
-  const own = context.bodies?.().find(({ id }) => id === context.agent.id);
+  const own = ownBody(context);
   return compose(invert(origin), [reading.x, reading.y, reading.heading ?? (own?.heading || 0)]);
 }
 
@@ -62,7 +62,7 @@ export function playPosition(
 function rollWith(odometer: Odometer, context: EmulatorContext): (time: number) => void {
   let last: { time: number; pose: Planar } | undefined;
   return (time) => {
-    const body = context.bodies?.().find(({ id }) => id === context.agent.id);
+    const body = ownBody(context);
     const pose: Planar = [body?.output[0] ?? 0, body?.output[1] ?? 0, body?.heading || 0];
     const moved = compose(invert(last?.pose ?? pose), pose);
     const [speed, lateral, turnRate] = moved.map((part) => part / (time - (last?.time ?? 0)) || 0);

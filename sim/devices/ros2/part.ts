@@ -1,6 +1,7 @@
 import type { Reading } from '../../../hal/ports.js';
 import { toTime, type Header } from '../../../hal/ros2/client/messages.js';
 import type { Topics } from '../../../hal/ros2/client/topics.js';
+import type { Body } from '../../body.js';
 import type { EmulatorContext } from '../emulator.js';
 
 /** The far end of one device: publishes what concerns it of a tick's readings. */
@@ -14,6 +15,11 @@ export function headerAt(
   frame: string,
 ): Header {
   return { stamp: toTime(Math.max(0, node.now() - (context.now() - time))), frame_id: frame };
+}
+
+/** Absent for a follower until the bodies are let go. */
+export function ownBody(context: EmulatorContext): Body | undefined {
+  return context.bodies?.().find(({ id }) => id === context.agent.id);
 }
 
 /** A frame's name as a driver gives it in a namespace. */

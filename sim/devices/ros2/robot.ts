@@ -3,10 +3,11 @@ import { TWIST, TWIST_STAMPED, usualTwist } from '../../../hal/ros2/base/command
 import { toSeconds, type Twist } from '../../../hal/ros2/client/messages.js';
 import type { Topics } from '../../../hal/ros2/client/topics.js';
 import { BUMP, CLIFF, HAZARDS, SWITCH } from '../../../hal/ros2/devices/contact.js';
+import { wrapAngle } from '../../../hal/ros2/devices/planar.js';
 import type { SettingsOf } from '../../../hal/ros2/settings.js';
 import type { EmulatorContext } from '../emulator.js';
 import type { Odometer } from './odometer.js';
-import { headerAt, readingsOf, type Part } from './part.js';
+import { headerAt, ownBody, readingsOf, type Part } from './part.js';
 import { mountSensor } from './sightings.js';
 
 /** diff_drive_controller ignores a command whose stamp is older than this, in seconds. */
@@ -37,16 +38,18 @@ export function playOdometry(odometer: Odometer): Part {
   return (readings) => readingsOf(readings, 'odometry').forEach((one) => odometer.advance(one));
 }
 
-/** The world has no gyroscope of its own, so this reports the odometry's turn rate. */
+/** It feels how the body really turns, whatever the wheels report, and speaks as often as they do. */
 export function playImu(node: Topics, settings: SettingsOf<'imu'>, context: EmulatorContext): Part {
   const frame = mountSensor(node, settings, 'imu');
   const outlet = node.advertise('sensor_msgs/msg/Imu', settings.topic, 'sensor');
+  let before = { time: NaN, heading: NaN };
   return (readings) => {
-    for (const reading of readings) {
-      if (reading.kind !== 'odometry') continue;
-      const header = headerAt(node, context, reading.time, frame);
-      outlet.send({ header, angular_velocity: { z: reading.turnRate } });
-    }
+    const time = readingsOf(readings, 'odometry').at(-1)?.time;
+    if (time === undefined) return;
+    const heading = ownBody(context)?.heading ?? NaN;
+    const z = wrapAngle(heading - before.heading) / (time - before.time) || 0;
+    before = { time, heading };
+    outlet.send({ header: headerAt(node, context, time, frame), angular_velocity: { z } });
   };
 }
 
