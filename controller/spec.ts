@@ -80,6 +80,8 @@ export interface LidarSpec {
   readonly targetRadius?: number;
   /** Whether its angles run clockwise. */
   readonly mirrored?: boolean;
+  /** Whether each shows its own radius instead, of which `targetRadius` is then the commonest. */
+  readonly ownRadii?: boolean;
 }
 
 export const FREE = 0;

@@ -26,6 +26,7 @@ export function resolveLidar(
     mount: lidar?.mount ?? shared?.mount ?? [0, 0, 0],
     ...(targetRadius !== undefined && { targetRadius }),
     ...((lidar?.mirrored ?? shared?.mirrored) && { mirrored: true }),
+    ...(targetRadius !== undefined && stated === undefined && { ownRadii: true }),
   });
 }
 

@@ -39,7 +39,7 @@ export function resolveTruth(
       ...common,
       ...trueVehicle(robot, settings, context),
       pose: sim.pose ?? settings.start,
-      sights: settings.lidar?.targetRadius === undefined,
+      sights: resolveLidar(settings, context)?.targetRadius === undefined,
     };
   }
   const model = plant.model && trueModel(sim.model, plant.model, plant, place, context);

@@ -1,7 +1,7 @@
 import type { Reading, RelativeOutput, Scan, Sighting } from '../../hal/ports.js';
 import type { Neighbor } from '../neighbors.js';
 import { allFinite, length } from '../tick/vectors.js';
-import { Constellation } from './constellation.js';
+import type { Recognition } from './lidar/recognition.js';
 import type { VehicleParts } from './parts.js';
 import type { PoseEstimator } from './pose/estimator.js';
 import type { PeerPosition } from './pose/observation.js';
@@ -20,9 +20,8 @@ export class Senses {
   /** When the sighting sensor last spoke, and the lidar. */
   sweptAt = -Infinity;
   scannedAt = -Infinity;
-  /** When it last gave a sighting that could not be named. */
-  namelessAt = -Infinity;
-  private readonly constellation: Constellation;
+  /** When it last gave a range with neither a name nor a bearing. */
+  private namelessAt = -Infinity;
 
   constructor(
     private readonly parts: VehicleParts,
@@ -31,9 +30,8 @@ export class Senses {
     private readonly surroundings: Surroundings,
     private readonly guard: Guard,
     private readonly inputs: Inputs,
-  ) {
-    this.constellation = new Constellation(parts.spec.radii.size - 1);
-  }
+    private readonly recognition: Recognition,
+  ) {}
 
   take(reading: Reading): void {
     switch (reading.kind) {
@@ -47,8 +45,7 @@ export class Senses {
         return this.pose.gyro(reading);
       case 'sweep':
         this.sweptAt = Math.max(this.sweptAt, reading.time);
-        if (!this.constellation.empty) this.recognise();
-        return;
+        return this.recognition.looks.sweep(this.parts.clock.now);
       case 'sighting':
         return this.sight(reading);
       case 'relative':
@@ -56,12 +53,33 @@ export class Senses {
       case 'position':
         if (!Number.isFinite(reading.x + reading.y)) return;
         this.sweptAt = Math.max(this.sweptAt, reading.time);
+        this.recognition.aided = true;
         this.inputs.position(reading);
         return void this.pose.position(reading);
       case 'scan':
         return this.scan(reading);
       case 'contact':
         return this.inputs.contact(reading);
+    }
+  }
+
+  /** Names what this tick's scan or nameless sightings show. Call it with the pose brought up to now. */
+  recognise(): void {
+    const { recognition, pose, inputs } = this;
+    const { spec, neighbors, clock } = this.parts;
+    const sightings = recognition.update();
+    if (!sightings) return;
+    pose.advance(clock.now);
+    const fixing = recognition.aided && spec.sensor.kind === 'range-bearing';
+    for (const sighting of sightings) {
+      const { peer: id, range, bearing, time } = sighting;
+      this.surroundings.see(sighting, id);
+      const radius = spec.radii.get(id);
+      if (radius) this.guard.see(id, radius, { range, doubt: 0, bearing }, time);
+      const peer = id ? this.placePeer(sighting, neighbors.find(id)) : undefined;
+      if (!peer || (recognition.aided && !fixing)) continue;
+      if (inputs.sighting(sighting, id, peer) && fixing && !pose.sight(sighting, peer))
+        inputs.rejections++;
     }
   }
 
@@ -101,23 +119,30 @@ export class Senses {
   private sight(reading: Sighting): void {
     if (!(reading.range >= 0 && reading.range < Infinity)) return;
     if (Math.abs(reading.bearing) === Infinity) return;
-    const id = reading.peer || this.identify(reading);
-    if (!reading.peer) this.constellation.add(reading, this.parts.neighbors.find(id)?.id);
-    if (!id) this.namelessAt = Math.max(this.namelessAt, reading.time);
-    const peer = this.placePeer(reading, this.parts.neighbors.find(id));
-    if (reading.peer && !this.inputs.fresh(reading, peer)) return;
-    this.warnGuard(reading, id);
-    this.surroundings.see(reading, id);
-    if (!peer || !this.inputs.sighting(reading, id, peer)) return;
-    if (!this.pose.sight(reading.peer ? reading : { ...reading, peer: id }, peer))
-      this.inputs.rejections++;
+    if (!reading.peer) return this.sightNameless(reading);
+    const neighbor = this.parts.neighbors.find(reading.peer);
+    if (neighbor) this.recognition.aided = true;
+    const peer = this.placePeer(reading, neighbor);
+    if (!this.inputs.fresh(reading, peer)) return;
+    this.warnGuard(reading);
+    this.surroundings.see(reading, reading.peer);
+    if (!peer || !this.inputs.sighting(reading, reading.peer, peer)) return;
+    if (!this.pose.sight(reading, peer)) this.inputs.rejections++;
   }
 
-  /** A sighting without a name is still a body, unless it was picked from a scan that the guard has itself. */
-  private warnGuard({ range, bearing, time }: Sighting, id: string): void {
+  /** It is a body to the guard at once, and may get a name when its sweep is complete. */
+  private sightNameless(reading: Sighting): void {
+    const { looks } = this.recognition;
+    this.sweptAt = Math.max(this.sweptAt, reading.time);
+    if (looks.scanning) return;
+    this.warnGuard(reading);
+    if (Number.isNaN(reading.bearing)) this.namelessAt = Math.max(this.namelessAt, reading.time);
+    else looks.sight(reading, this.parts.clock.now);
+  }
+
+  private warnGuard({ peer: id, range, bearing, time }: Sighting): void {
     const { pose } = this;
-    const { radii, robot, sensor, lidar } = this.parts.spec;
-    if (lidar?.targetRadius !== undefined && !id && this.scannedAt > -Infinity) return;
+    const { radii, robot, sensor } = this.parts.spec;
     const radius = radii.get(id) ?? robot.radius;
     if (radius === 0) return;
     const doubt = Math.sqrt(Math.max(0, pose.rangeSigma(id) ** 2 - sensor.rangeNoise ** 2));
@@ -134,10 +159,13 @@ export class Senses {
       return;
     this.scannedAt = Math.max(this.scannedAt, reading.time);
     this.guard.scan(reading);
+    this.recognition.looks.scan(reading);
+    if (this.recognition.looks.scanning) this.sweptAt = Math.max(this.sweptAt, reading.time);
   }
 
   private offset(reading: RelativeOutput): void {
     if (reading.values.length !== 2 || !allFinite(reading.values)) return;
+    this.recognition.aided = true;
     const peer = this.placePeer(reading, this.parts.neighbors.find(reading.peer));
     if (!this.inputs.fresh(reading, peer)) return;
     const radius = this.parts.spec.radii.get(reading.peer);
@@ -147,21 +175,6 @@ export class Senses {
     this.surroundings.seeOffset(reading);
     if (!peer || !this.inputs.offset(reading, peer)) return;
     if (!this.pose.offset(reading, peer)) this.inputs.rejections++;
-  }
-
-  private recognise(): void {
-    const landmarks = this.parts.neighbors.all
-      .filter(({ live, last }) => live && last.located)
-      .map(({ id, last }) => ({ id, x: last.output[0], y: last.output[1] }));
-    for (const named of this.constellation.resolve(landmarks, this.pose)) this.sight(named);
-  }
-
-  private identify(reading: Sighting): string {
-    const bodies = this.surroundings.tracks.filter((track) => track.placed);
-    const bodiless = this.parts.neighbors.all
-      .filter(({ live, last }) => live && last.located && last.radius === 0)
-      .map(({ id, last }) => ({ id, x: last.output[0], y: last.output[1] }));
-    return this.surroundings.identify(reading, [...bodies, ...bodiless]);
   }
 
   /**

@@ -2,6 +2,9 @@ import type { Broadcast, Order, Reading } from '../../hal/ports.js';
 import { SelfCalibration } from '../calibration/self-calibration.js';
 import { Clearance } from '../room/clearance.js';
 import { copy, length } from '../tick/vectors.js';
+import type { Pose } from './lidar/frames.js';
+import { Lookout } from './lidar/lookout.js';
+import { Recognition } from './lidar/recognition.js';
 import { Motion } from './navigation/motion.js';
 import { Obstacles } from './navigation/obstacles.js';
 import { Surroundings } from './navigation/surroundings.js';
@@ -33,6 +36,8 @@ export class Vehicle {
   private readonly surroundings: Surroundings;
   private readonly senses: Senses;
   private readonly searcher: Search;
+  private readonly recognition: Recognition;
+  private readonly lookout: Lookout;
   private readonly calibration: SelfCalibration;
   private readonly guard: Guard;
   private readonly supervisor: Supervisor;
@@ -54,6 +59,8 @@ export class Vehicle {
       walls && pose.located ? walls.at(pose.x, pose.y) - spec.robot.radius : Infinity;
     const creep = (this.creep = new Creep(spec, this.wheels, this.guard, room));
     this.supervisor = new Supervisor(parts, pose, this.wheels, creep);
+    this.recognition = new Recognition(spec, pose, clock);
+    this.lookout = new Lookout(parts, this.recognition, creep);
     this.senses = new Senses(
       parts,
       pose,
@@ -61,6 +68,7 @@ export class Vehicle {
       this.surroundings,
       this.guard,
       this.supervisor.inputs,
+      this.recognition,
     );
     this.searcher = new Search(spec, pose, creep, () => this.senses.inSight());
     this.motion = new Motion(parts, pose, this.wheels, this.obstacles);
@@ -75,6 +83,7 @@ export class Vehicle {
     const approach = (dx * outputRate[0] + dy * outputRate[1]) / length(dx, dy);
     if (this.pose.located && Number.isFinite(approach)) this.guard.expect(message.id, approach);
     this.calibration.hear(screened);
+    this.recognition.hear(screened);
     return screened;
   }
 
@@ -86,6 +95,7 @@ export class Vehicle {
 
   /** Returns why it refuses the order, or undefined for one that is not about the vehicle. */
   obey(order: Order): string | undefined {
+    if (order.kind === 'pose') return this.place(order);
     if (order.kind !== 'resume') return undefined;
     this.resume();
     return '';
@@ -102,6 +112,10 @@ export class Vehicle {
     this.halted = status.mode === 'halted';
     pose.advance(clock.now);
     this.guard.advance(clock.now);
+    this.senses.recognise();
+    const driven = length(this.wheels.command[0], this.wheels.command[1]) / spec.rate;
+    // Its record holds names that it gave from the pose that it had before.
+    if (this.lookout.update(driven)) supervisor.inputs.history.clear();
     supervisor.update();
     this.surroundings.update();
     this.obstacles.look(clock.now, pose.located && pose.oriented);
@@ -125,7 +139,7 @@ export class Vehicle {
     status.odometryAge = Math.max(0, clock.now - this.wheels.time);
 
     this.goal = undefined;
-    const fault = supervisor.fault || this.searcher.failure;
+    const fault = supervisor.fault || this.lookout.failure || this.searcher.failure;
     this.calibration.update(this.confident && !fault);
     if (fault) reporter.endStartUp();
     return fault || this.senses.silence();
@@ -133,7 +147,12 @@ export class Vehicle {
 
   /** Looks for its pose while it is not `confident`. Fills in the command, and says what it is doing. */
   search(command: Float64Array): string {
-    const { supervisor, searcher } = this;
+    const { supervisor, searcher, lookout } = this;
+    if (this.recognition.searching) {
+      [command[0], command[2]] = lookout.next();
+      this.restrain(command, 'searching');
+      return lookout.doing;
+    }
     if (searcher.worthMoving && !supervisor.doubtful) supervisor.requireTest();
     const { testing, doubtful } = supervisor;
     [command[0], command[2]] = testing ? supervisor.nextMove() : doubtful ? STAND : searcher.next();
@@ -173,6 +192,16 @@ export class Vehicle {
   private resume(): void {
     this.supervisor.resume();
     this.searcher.finish();
+    this.lookout.resume();
+  }
+
+  /** Like a `start`, an operator's pose is a hint, which its sightings must bear out before it drives. */
+  private place({ x, y, heading }: Pose): string {
+    if (!Number.isFinite(x + y + heading)) return 'the pose is not finite';
+    this.lookout.suggest({ x, y, heading });
+    this.pose.suggest(x, y, heading);
+    this.searcher.finish();
+    return '';
   }
 
   /** The last word on every command that moves it. */

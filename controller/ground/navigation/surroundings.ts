@@ -12,8 +12,6 @@ const SIGHT = 2;
 const DEPARTED = 0.5;
 /** Seconds for which each kind is remembered. */
 const MEMORY = { departed: 1.5, outOfView: 15, dead: 60 };
-/** How far, in metres, an unnamed sighting may be from the body that it is taken for. */
-const MATCH = 0.4;
 /** Sightings that fit no agent make a body once so many have come within `gate` metres of it. */
 const NAMELESS = { sightings: 3, gate: 0.25, most: 64 };
 /** A guess at an unplaced body is dropped when its misfit exceeds the best one's by this. */
@@ -45,20 +43,6 @@ export class Surroundings {
     const track = placed ? this.track(message.id) : this.byId.get(message.id);
     if (placed) track?.hear(message, this.spec.robot.maxSpeed);
     if (track && (!placed || message.doubtful)) track.doubtedAt = this.clock.now;
-  }
-
-  /** Which body an unnamed sighting shows: the one near it, if no other is nearly as near. */
-  identify(reading: Sighting, candidates: Iterable<Pick<Track, 'id' | 'x' | 'y'>>): string {
-    if (!this.pose.oriented || Number.isNaN(reading.bearing)) return '';
-    const { atX, atY } = this.place(reading, reading.range);
-    let [id, nearest, next] = ['', Infinity, Infinity];
-    for (const candidate of candidates) {
-      const apart = length(candidate.x - atX, candidate.y - atY);
-      if (apart < nearest) [id, nearest, next] = [candidate.id, apart, nearest];
-      else next = Math.min(next, apart);
-    }
-    const gate = MATCH + 2 * (this.pose.sigma + reading.range * this.pose.headingSigma);
-    return nearest < gate && nearest < 0.6 * next ? id : '';
   }
 
   /** `peer` is empty for a sighting that fits no agent. */

@@ -8,7 +8,7 @@ import type {
   Sighting,
 } from '../../../hal/ports.js';
 import { riseTo, type VehicleSpec } from '../../spec.js';
-import { wrap } from '../../tick/vectors.js';
+import { length, wrap } from '../../tick/vectors.js';
 import { Corrector } from './corrector.js';
 import { DeadReckoning, MAX_AGE } from './dead-reckoning.js';
 import { DirectFixes } from './direct-fixes.js';
@@ -54,7 +54,7 @@ export class PoseEstimator {
 
   /** Whether its readings show the heading, without a drive. */
   private angular: boolean;
-  private readonly path = new DeadReckoning();
+  readonly path = new DeadReckoning();
   private readonly motion: EgoMotion;
   private readonly peers: Peers;
   private readonly filter: PoseFilter;
@@ -80,11 +80,7 @@ export class PoseEstimator {
     this.angular = sensor.kind === 'range-bearing';
     ranges.restart(new RangePrior(spec, learnt));
     corrector.restart(0);
-    if (start) {
-      start.forEach((value, i) => filter.reset(i, value, START_SIGMA));
-      this.relocaliser.enter('hinted');
-    }
-    this.publish();
+    if (start) this.suggest(...start);
   }
 
   /** How many times sightings have overturned its estimate. */
@@ -138,6 +134,9 @@ export class PoseEstimator {
     const { path } = this;
     if (path.now.time - time > MAX_AGE) return false;
     this.angular = Number.isFinite(heading);
+    // A hint whose position is borne out keeps its heading, which the first steps then test.
+    if (this.hinted && length(x - this.x, y - this.y) < 3 * START_SIGMA + 2 * sigma)
+      this.relocaliser.enter('tracking');
     if (this.relocaliser.state !== 'tracking') this.place(x, y, NaN, LOCATED_SIGMA / 2);
     this.corrector.inherited = sigma * sigma;
     return this.fixes.apply(reading, path.at(time), path.now);
@@ -152,6 +151,13 @@ export class PoseEstimator {
     else filter.forgetHeading();
     this.corrector.monitor.clear();
     this.relocaliser.enter('tracking');
+    this.publish();
+  }
+
+  /** Starts afresh from a pose that readings have yet to bear out. */
+  suggest(x: number, y: number, heading: number): void {
+    this.place(x, y, heading, START_SIGMA);
+    this.relocaliser.enter('hinted');
     this.publish();
   }
 
@@ -269,10 +275,10 @@ export class PoseEstimator {
     const { mixture: estimate } = ranges;
     const { x } = estimate;
     if (filter.headingless) {
-      const length = Math.sqrt(x[HEADING] ** 2 + x[SCALE] ** 2);
+      const size = Math.sqrt(x[HEADING] ** 2 + x[SCALE] ** 2);
       const spread = Math.sqrt(Math.max(filter.variance(HEADING), filter.variance(SCALE)));
       this.heading = Math.atan2(x[SCALE], x[HEADING]);
-      this.headingSigma = Math.min(spread / Math.min(length, 1), Math.PI);
+      this.headingSigma = Math.min(spread / Math.min(size, 1), Math.PI);
       if (this.headingSigma >= ORIENTED_SIGMA) return;
       filter.resolveHeading();
       ranges.update();

@@ -66,6 +66,7 @@ export class Relocaliser {
 
   enter(state: Relocaliser['state']): void {
     this.state = state;
+    this.firstSeenAt = Infinity;
     this.parts.peers.clearRejections();
     this.settle();
   }

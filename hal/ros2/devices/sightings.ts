@@ -8,7 +8,6 @@ import type { SettingsOf } from '../settings.js';
 import { frameName, framesIfAsked, StaticFrames, type Carrier } from './frames.js';
 import { Inlet, sensor } from './inlet.js';
 import { carryScan, LaserReader } from './laser.js';
-import { findDiscs } from './scan-clusters.js';
 
 const unmoved: Carrier = (point) => point;
 const fromOptical: Carrier = ({ x, y, z }) => ({ x: z, y: -x, z: -y });
@@ -126,14 +125,6 @@ export function openScan(
   settings: SettingsOf<'scan'>,
   context: DeviceContext,
 ): Device {
-  const { agent } = context;
-  const bodies = [...agent.radii].filter(([id, radius]) => id !== agent.id && radius > 0);
-  const radii = settings.targetRadius
-    ? [settings.targetRadius]
-    : [...new Set(bodies.map(([, radius]) => radius))];
-  if (radii.length === 0) {
-    throw new RosSetupError('No other agent has a radius to look for. Give `targetRadius`.');
-  }
   const frames = framesIfAsked(node, context, settings);
   const reader = new LaserReader(settings);
   const inlet = new Inlet(
@@ -149,11 +140,6 @@ export function openScan(
       }
       const read = reader.read(scan, timeOf(scan.header), context.now());
       context.emit(frames ? carryScan(read, carry) : read);
-      context.emit({ kind: 'sweep', time: read.time });
-      for (const { x, y, ray } of findDiscs(scan, radii)) {
-        const time = read.time + ray * (read.timeStep ?? 0);
-        sight(context, { time, peer: '', point: { x, y, z: 0 } }, carry);
-      }
     },
   );
   return sensor(context, [inlet], frames ? [frames] : []);

@@ -108,7 +108,7 @@ describe(`sightings, on ${backend}`, () => {
     await next('sweep', 10);
   });
 
-  it('finds a robot in a laser scan, from a laser that faces backwards', async () => {
+  it('carries the scan of a laser that faces backwards to the base', async () => {
     const { open, next, far } = await robot();
     far
       .publisher(TF, 'mounts', 'latched')
@@ -121,12 +121,10 @@ describe(`sightings, on ${backend}`, () => {
     });
     const scan = { angle_increment: step, range_min: 0.12, range_max: 3.5, ranges };
     far.stream('sensor_msgs/msg/LaserScan', 'scan', () => ({ header: header('laser'), ...scan }));
-    const { peer, range, bearing } = await next('sighting');
-    expect([peer, range, Math.abs(bearing)]).toEqual([
-      '',
-      expect.closeTo(1.54, 2),
-      expect.closeTo(Math.PI, 2),
-    ]);
+    const { angleMin, angleStep, ranges: carried } = await next('scan');
+    const nearest = Math.min(...carried.filter(Number.isFinite));
+    expect(nearest).toBeCloseTo(1.44, 2);
+    expect(Math.cos(angleMin + carried.indexOf(nearest) * angleStep)).toBeCloseTo(-1, 2);
   });
 });
 

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import type { LaserScan } from '../../../hal/ros2/client/messages.js';
-import { findDiscs } from '../../../hal/ros2/devices/scan-clusters.js';
+import { discOf, runsOf } from '../../../../controller/ground/lidar/looks/discs.js';
+import type { Scan } from '../../../../hal/ports.js';
 
 type Body = [x: number, y: number, radius: number];
 const RADII = [0.1, 0.175];
 
 /** A scan of a room 8 m by 6 m at a degree a ray, by marching along each. */
-function scanOf(bodies: Body[], noise: (ray: number) => number = () => 0, turn = 1) {
+function scanOf(bodies: Body[], noise: (ray: number) => number = () => 0, turn = 1): Scan {
   const step = (turn * Math.PI) / 180;
   const ranges = Array.from({ length: 360 }, (_, ray) => {
     for (let range = 0; ;) {
@@ -18,14 +18,11 @@ function scanOf(bodies: Body[], noise: (ray: number) => number = () => 0, turn =
       range += gap;
     }
   });
-  return {
-    angle_min: 0,
-    angle_increment: step,
-    range_min: 0.12,
-    range_max: 8,
-    ranges,
-  } as unknown as LaserScan;
+  return { kind: 'scan', time: 0, angleMin: 0, angleStep: step, ranges: Float64Array.from(ranges) };
 }
+
+const findDiscs = (scan: Scan, radii: number[]) =>
+  runsOf(scan).flatMap((run) => discOf(scan, run, radii) ?? []);
 
 it('finds the centre of a robot anywhere within 2.5 m to 4 cm, under 1.5 cm of noise', () => {
   const between = (min: number, max: number) =>
@@ -63,6 +60,6 @@ it('passes over walls, table legs, a pillar and the wall that shows between two 
 
 it('finds nothing in a scan of special values, or an empty one', () => {
   for (const ranges of [[], [NaN, Infinity, -Infinity, 0, 0, 0]]) {
-    expect(findDiscs({ ...scanOf([]), ranges }, RADII)).toEqual([]);
+    expect(findDiscs({ ...scanOf([]), ranges: Float64Array.from(ranges) }, RADII)).toEqual([]);
   }
 });

@@ -1,0 +1,149 @@
+import { wrap } from '../../tick/vectors.js';
+import type { VehicleParts } from '../parts.js';
+import { STAND, type Creep, type Manoeuvre } from '../safety/creep.js';
+import type { Doubt } from './finder.js';
+import { apart, poseOf, type Pose } from './frames.js';
+import type { Recognition } from './recognition.js';
+
+/** After so many seconds without a pose, a robot counts as stopped. It goes on looking. */
+const PATIENCE = 15;
+/** Seconds for which one reason stands before another is given. */
+const RETELLING = 3;
+/** A sensor that does not see all round is turned by so many radians, at this rate, so many seconds apart. */
+const GLANCE = { angle: 0.8, rate: 0.6, seconds: 3 };
+/** A pose that is found more than these metres or radians from the one that was given is worth a warning. */
+const MISPLACED = { position: 0.5, heading: 0.5 };
+/** It stops when it has lost its pose so often, each time within so many metres of driving. */
+const LOSSES = { most: 4, metres: 0.5 };
+
+const REMEDY = 'give it its pose with corral pose';
+export const DOUBTS: Record<Doubt, string> = {
+  looking: 'finding itself among what it sees',
+  unheard: 'it hears no robot that knows its position, so it cannot find its own',
+  unseen:
+    'nothing that it sees fits where its neighbours say they are; they may be hidden or out of range',
+  unsure: `it sees too little to be sure of its pose; it stands until its neighbours move, or ${REMEDY}`,
+  ambiguous: `more than one pose fits what it sees; it stands until its neighbours move, or ${REMEDY}`,
+  mirrored:
+    "what it sees fits only as a mirror image: its sensor's bearings are mirrored, or it is mounted upside down",
+};
+
+/** What a robot does and says while it looks for its pose in sweeps that name nobody. */
+export class Lookout {
+  /** What it is doing, and why it counts as stopped, if it does. */
+  doing = DOUBTS.looking;
+  failure = '';
+  private manoeuvre: Manoeuvre | undefined;
+  private since = NaN;
+  private toldAt = -Infinity;
+  /** The pose that it was given, and by what, until one is found. */
+  private given: { readonly pose: Pose; readonly by: string } | undefined;
+  private found = false;
+  private everFound = false;
+  private losses = 0;
+  private driven = 0;
+
+  constructor(
+    private readonly parts: VehicleParts,
+    private readonly recognition: Recognition,
+    private readonly creep: Creep,
+  ) {
+    const { start } = parts.spec;
+    this.given = start && { pose: poseOf(start), by: 'its start' };
+  }
+
+  /** An operator has said where it is. */
+  suggest(pose: Pose): void {
+    this.recognition.suggest(pose);
+    this.given = { pose, by: 'the pose that it was given' };
+    this.found = false;
+    this.resume();
+  }
+
+  resume(): void {
+    this.losses = 0;
+    this.since = NaN;
+  }
+
+  /** Call it once a tick, with the metres that the robot was told to drive in the last. True as it finds a pose. */
+  update(driven: number): boolean {
+    const { recognition, found } = this;
+    this.failure = '';
+    if (!recognition.inCharge) return false;
+    this.driven += driven;
+    this.found = !recognition.searching;
+    if (this.found && !found) this.announce();
+    if (found && !this.found) this.noteLoss();
+    if (!this.found) this.explain();
+    if (this.losses >= LOSSES.most) {
+      this.failure =
+        'it loses its pose whenever it moves: its wheels, or the mounting of its sensor, may be wrong; run corral calibrate';
+    }
+    return this.found && !found;
+  }
+
+  next(): readonly [number, number] {
+    if (this.recognition.allRound) return STAND;
+    return (this.manoeuvre ??= this.lookRound()).next().value ?? STAND;
+  }
+
+  private *lookRound(): Manoeuvre {
+    for (;;) {
+      yield* this.creep.stand(GLANCE.seconds);
+      yield* this.creep.turn(GLANCE.angle, GLANCE.rate);
+    }
+  }
+
+  private explain(): void {
+    const { clock } = this.parts;
+    const { finder, looks, allRound } = this.recognition;
+    if (Number.isNaN(this.since)) this.since = clock.now;
+    const nameless =
+      looks.scanning || this.parts.spec.lidar ? '' : 'its sightings carry no names: ';
+    const doing = nameless + DOUBTS[finder.doubt];
+    if (
+      doing !== this.doing &&
+      (clock.now - this.toldAt >= RETELLING || finder.doubt === 'looking')
+    ) {
+      this.doing = doing;
+      if (finder.doubt !== 'looking') this.toldAt = clock.now;
+    }
+    const patience = allRound ? PATIENCE : 3 * PATIENCE;
+    if (finder.doubt === 'mirrored') this.failure = doing;
+    else if (clock.now - this.since > patience) this.failure = this.doing;
+  }
+
+  private announce(): void {
+    const { reporter, spec } = this.parts;
+    const { given } = this;
+    const { guess } = this.recognition;
+    if (!guess) return;
+    if (!this.everFound && !spec.lidar) {
+      const coping =
+        'its sightings carry no names; it tells robots apart by their pattern and their motion';
+      reporter.event('warn', 'estimate', coping);
+    }
+    const at = `found itself at (${guess.x.toFixed(2)}, ${guess.y.toFixed(2)}), heading ${wrap(guess.heading).toFixed(2)}`;
+    const off = given ? apart(given.pose, guess) : 0;
+    const turn = given && !this.manoeuvre ? Math.abs(wrap(given.pose.heading - guess.heading)) : 0;
+    if (given && (off > MISPLACED.position || turn > MISPLACED.heading)) {
+      reporter.event(
+        'warn',
+        'estimate',
+        `${at}: ${off.toFixed(1)} m and ${turn.toFixed(1)} rad from ${given.by}`,
+      );
+    } else reporter.event('info', 'estimate', at);
+    this.given = this.manoeuvre = undefined;
+    this.everFound = true;
+    this.since = NaN;
+    this.toldAt = -Infinity;
+    this.driven = 0;
+  }
+
+  private noteLoss(): void {
+    const { loss } = this.recognition.finder;
+    this.parts.reporter.event('warn', 'estimate', `${loss}; finding it anew`);
+    if (this.driven > LOSSES.metres) this.losses = 0;
+    if (this.driven > 0) this.losses++;
+  }
+}
