@@ -133,7 +133,7 @@ export class Vehicle {
     status.estimate[0] = pose.x;
     status.estimate[1] = pose.y;
     status.heading = pose.oriented ? pose.heading : NaN;
-    status.sigma = pose.sigma;
+    status.sigma = supervisor.sigma;
     status.headingSigma = pose.headingSigma;
     status.sensorAge = Math.max(0, clock.now - this.senses.sweptAt);
     status.odometryAge = Math.max(0, clock.now - this.wheels.time);
@@ -183,7 +183,7 @@ export class Vehicle {
     pose.command({ time: this.parts.clock.now, values: command });
     message.outputRate[0] = pose.vx;
     message.outputRate[1] = pose.vy;
-    message.sigma = pose.located ? pose.sigma : 0;
+    message.sigma = pose.located ? this.supervisor.sigma : 0;
     message.lag = wheels.lag;
     message.doubtful = this.supervisor.doubtful;
     this.motion.announce(message, goal !== undefined);

@@ -161,6 +161,12 @@ export class PoseEstimator {
     this.publish();
   }
 
+  /** Gives up what it has learnt of its ranges and its wheels. Its pose must then be given anew. */
+  forgetCalibration(): void {
+    this.ranges.restart(new RangePrior(this.spec));
+    this.filter.resetCalibration();
+  }
+
   /** Gives up the pose, which must then be found anew. */
   forget(): void {
     this.relocaliser.enter('unknown');

@@ -1,12 +1,14 @@
 /** Weighs every cause against the same evidence, and says which of them it leaves standing. */
 import type { VehicleSpec } from '../../spec.js';
+import { wiringShown, type BaseFault } from './base-faults.js';
 import { fit, type Fit, type Seed } from './fit.js';
+import { gyroAgrees } from './gyro.js';
 import type { Sample, Step } from './history.js';
 import { faults, misSized, miswired, SOUND, SOUND_PRIOR, STUCK, without } from './hypotheses.js';
 import type { Hypothesis } from './hypotheses.js';
 import { SCALE, TURN_GAIN, YAW, type Evidence } from './model.js';
 import { roughPoses } from './seeds.js';
-import { STALLED, SWAPPED, wiringShown, type Wiring } from './wiring.js';
+import { SWAPPED } from './wiring.js';
 
 /** What a robot did and saw. */
 export interface Trial {
@@ -17,6 +19,8 @@ export interface Trial {
   readonly rangeNoise: number;
   /** What to expect of the model's parameters, where that is not what the fleet file says. */
   readonly usual?: readonly number[];
+  /** The share of its travel by which the motion may be off, where that is not the usual. */
+  readonly slack?: number;
 }
 
 /** What set a self-test off. A `suspicion` is a fault with its figures, which fresh evidence can then confirm cheaply. */
@@ -55,33 +59,43 @@ const MAX_SURPRISE = 24;
 const CLEAN = { misfit: 0.7, surprise: 6 };
 /** The share of their travel by which odometry, and commands alone, may be off. */
 const SLACK = { measured: 0.04, commanded: 0.2 };
+const BAD_GYRO =
+  'its gyro disagrees with its wheels and sightings: its sign, axis or unit is wrong';
 const ITERATIONS = { cold: 9, warm: 4 };
 
 /** Fits one hypothesis, from a known pose or else from scratch. */
-export function weigh(spec: VehicleSpec, trial: Trial, hypothesis: Hypothesis, from?: Seed): Fit {
-  const { motion, samples, frees = [] } = hypothesis;
+export function weigh(
+  spec: VehicleSpec,
+  trial: Trial,
+  hypothesis: Hypothesis,
+  from?: Seed,
+  iterations = from ? ITERATIONS.warm : ITERATIONS.cold,
+): Fit {
+  const { motion, samples, shifted, frees = [], peerSigma = SOUND_PRIOR.peerSigma } = hypothesis;
+  const byGyro = !motion && gyroAgrees(trial.steps);
   const evidence: Evidence = {
     moves: trial.steps.map((step) => {
       const { forward, left, turn } = motion?.(step) ?? step.wheels;
       const { start, span, wheels: reported } = step;
-      return { start, span, reported, forward, left, turn: motion ? turn : step.gyro };
+      return { start, span, reported, forward, left, turn: byGyro ? step.gyro : turn };
     }),
     samples: samples?.(trial.samples) ?? trial.samples,
     mount: spec.sensor.mount,
     rangeNoise: trial.rangeNoise,
     bearingNoise: spec.sensor.bearingNoise,
-    slack: trial.measured ? SLACK.measured : SLACK.commanded,
+    slack: trial.slack ?? (trial.measured ? SLACK.measured : SLACK.commanded),
+    shifted,
   };
   const prior = {
-    ...SOUND_PRIOR,
+    peerSigma,
     mean: [...(trial.usual ?? SOUND_PRIOR.mean)],
     sigma: [...SOUND_PRIOR.sigma],
   };
   if (!trial.measured) prior.sigma[SCALE] = prior.sigma[TURN_GAIN] = 0.25;
   for (const [k, mean, sigma] of frees) [prior.mean[k], prior.sigma[k]] = [mean, sigma];
-  if (from) return fit(evidence, prior, [from], ITERATIONS.warm);
+  if (from) return fit(evidence, prior, [from], iterations);
   const anyYaw = frees.some(([k]) => k === YAW);
-  return fit(evidence, prior, roughPoses(evidence, anyYaw), ITERATIONS.cold);
+  return fit(evidence, prior, roughPoses(evidence, anyYaw), iterations);
 }
 
 /** Whether a fit explains every peer, with a calibration that is plausible. */
@@ -128,19 +142,16 @@ export function* diagnose(
   yield;
   // A mirror image of the world fits every range, so it has to be ruled out by a turn.
   const sure = weigh(spec, trial, miswired(SWAPPED)).cost > sound.cost + MARGIN;
-  if (sure && clean(sound) && !alarm) {
-    return { kind: 'sound', fit: sound, sure };
-  }
+  const passed = (certain: boolean): Verdict =>
+    gyroAgrees(trial.steps)
+      ? { kind: 'sound', fit: sound, sure: certain }
+      : { kind: 'fault', causes: [BAD_GYRO], stuck: false, placed: false };
+  if (sure && clean(sound) && !alarm) return passed(sure);
 
   const peers = peersOf(trial);
-  const hasGyro = trial.steps.some(({ gyro, wheels }) => Math.abs(gyro - wheels.turn) > 1e-9);
   const wheels = alarm?.suspicion ?? misSized(spec);
   const ranked = [{ hypothesis: SOUND, fit: sound, score: sound.cost }];
-  for (const hypothesis of [
-    wheels,
-    ...faults(spec, peers.all, hasGyro),
-    ...peers.spare.map(without),
-  ]) {
+  for (const hypothesis of [wheels, ...faults(spec, peers.all), ...peers.spare.map(without)]) {
     yield;
     const fit = weigh(spec, trial, hypothesis);
     const omitted = trial.samples.filter(({ peer }) => peer === hypothesis.without);
@@ -159,7 +170,7 @@ export function* diagnose(
   if (best.hypothesis === wheels && alone)
     return { kind: 'sound', fit: best.fit, sure, misSized: true };
   if (tied.some(({ hypothesis }) => hypothesis === SOUND)) {
-    return { kind: 'sound', fit: sound, sure: sure && best.hypothesis === SOUND };
+    return passed(sure && best.hypothesis === SOUND);
   }
   if (best.hypothesis.without && tied.length === 1) {
     return { kind: 'sound', fit: best.fit, sure: true, without: best.hypothesis.without };
@@ -172,17 +183,23 @@ export function* diagnose(
   };
 }
 
-/** The odometry disagrees with the commands. The sightings say which of the two the body followed. */
-function* blameWheels(spec: VehicleSpec, trial: Trial, wiring: Wiring): Generator<void, Verdict> {
-  const { cause } = SOUND;
-  const byWheels = weigh(spec, trial, { cause, motion: ({ wheels }) => wheels });
-  yield;
-  const byCommands = weigh(spec, trial, { cause, motion: ({ commanded }) => commanded });
-  const lead = byCommands.cost - byWheels.cost;
-  const causes = [
-    ...(lead > -MARGIN ? [wiring.motors] : []),
-    ...(lead < MARGIN ? [wiring.encoders] : []),
-  ];
-  const motors = lead > -MARGIN;
-  return { kind: 'fault', causes, stuck: motors && wiring === STALLED, placed: lead >= MARGIN };
+/** The odometry disagrees with the commands. The sightings say how the body moved. */
+function* blameWheels(
+  spec: VehicleSpec,
+  trial: Trial,
+  suspects: readonly BaseFault[],
+): Generator<void, Verdict> {
+  const ranked = [];
+  for (const suspect of suspects) {
+    ranked.push({ ...suspect, cost: weigh(spec, trial, { ...SOUND, motion: suspect.body }).cost });
+    yield;
+  }
+  const least = Math.min(...ranked.map(({ cost }) => cost));
+  const tied = ranked.filter(({ cost }) => cost < least + MARGIN);
+  return {
+    kind: 'fault',
+    causes: [...new Set(tied.map(({ cause }) => cause))],
+    stuck: tied.some(({ stuck }) => stuck),
+    placed: tied.every(({ reported }) => reported),
+  };
 }

@@ -16,6 +16,8 @@ export interface Fit {
   /** Twice the negative logarithm of the likelihood, and the part of that which the prior charges. */
   readonly cost: number;
   readonly surprise: number;
+  /** Occam's charge, in the same unit, for the freedom that the data took from the prior. */
+  readonly complexity: number;
   /** The data's cost for each residual: about 0.8 for a true account, or less. */
   readonly misfit: number;
   /** The peers whose readings it does not explain. */
@@ -52,12 +54,13 @@ export function fit(
     .map((seed) => {
       const p = Float64Array.from(mean);
       [p[X], p[Y], p[HEADING], p[YAW]] = seed;
+      const normal = new Float64Array(p.length ** 2);
       for (let i = iterations; i > 0; i--) {
         // From afar, every residual is large, and none should count as an outlier yet.
-        const change = improve(problem, p, 3 ** Math.max(0, i - 5));
+        const change = improve(problem, p, normal, 3 ** Math.max(0, i - 5));
         if (change < 0.01 && i <= 5) break;
       }
-      return judge(problem, p);
+      return judge(problem, p, normal);
     })
     .reduce((best, other) => (other.cost < best.cost ? other : best));
 }
@@ -70,14 +73,15 @@ interface Problem {
   readonly sigma: readonly number[];
 }
 
-/** One step of Gauss-Newton, with Cauchy's scale widened by a factor. Returns the largest change. */
+/** One step of Gauss-Newton, with Cauchy's scale widened by a factor. Returns the largest change, and leaves the Cholesky factor in `normal`. */
 function improve(
   { evidence, slots, mean, sigma }: Problem,
   p: Float64Array,
+  normal: Float64Array,
   widen: number,
 ): number {
   const n = p.length;
-  const normal = new Float64Array(n * n);
+  normal.fill(0);
   const step = new Float64Array(n);
   for (let k = 0; k < n; k++) {
     // The pose has no prior. It is only damped, as the evidence may leave it open.
@@ -110,7 +114,11 @@ function improve(
   return largest;
 }
 
-function judge({ evidence, peers, slots, mean, sigma }: Problem, parameters: Float64Array): Fit {
+function judge(
+  { evidence, peers, slots, mean, sigma }: Problem,
+  parameters: Float64Array,
+  factor: Float64Array,
+): Fit {
   const unexplained = new Uint8Array(slots.length);
   let total = 0;
   let count = 0;
@@ -121,9 +129,10 @@ function judge({ evidence, peers, slots, mean, sigma }: Problem, parameters: Flo
     total += CAUCHY * Math.log(1 + (z * z) / CAUCHY);
     count++;
   });
-  let surprise = 0;
+  let [surprise, complexity] = [0, 0];
   for (let k = HEADING + 1; k < parameters.length; k++) {
     surprise += ((parameters[k] - mean[k]) / sigma[k]) ** 2;
+    complexity += 2 * Math.log(sigma[k] * factor[k * parameters.length + k]);
   }
   const dissenters = peers.filter((_, peer) => {
     let [seen, missed, streak] = [0, 0, 0];
@@ -135,7 +144,14 @@ function judge({ evidence, peers, slots, mean, sigma }: Problem, parameters: Flo
     });
     return streak >= DISSENT.streak || (missed >= DISSENT.streak && missed > DISSENT.share * seen);
   });
-  return { parameters, cost: total + surprise, surprise, misfit: total / (count || 1), dissenters };
+  return {
+    parameters,
+    cost: total + surprise,
+    surprise,
+    complexity,
+    misfit: total / (count || 1),
+    dissenters,
+  };
 }
 
 /** Overwrites b with the solution of M x = b, by Cholesky's method on M's lower triangle. */

@@ -17,7 +17,7 @@ const NOTABLE = { scale: 0.16, turnGain: 0.3, veer: 0.18, yaw: 0.17 };
 export class Geometry {
   /** What the next fit should expect of each parameter. */
   readonly usual = [...SOUND_PRIOR.mean];
-  private misSized = false;
+  misSized = false;
 
   constructor(private readonly parts: VehicleParts) {}
 

@@ -33,6 +33,8 @@ export interface Sample {
   /** The standard deviation of (x, y). */
   readonly sigma: number;
   readonly range: number;
+  /** How far the fleet file puts the peer above the sensor. */
+  readonly rise?: number;
   /** NaN if the sensor gives none. */
   readonly bearing: number;
 }
@@ -65,7 +67,7 @@ export class History {
     const span = now - this.time;
     const start = this.time;
     this.time = now;
-    if (!(span > 0)) return;
+    if (!(span > 0 && span < this.length)) return;
     const { lagged } = this;
     const share = span / (this.lag + span / 2);
     for (let i = 0; i < 3; i++) lagged[i] += Math.min(1, share) * (wheels.command[i] - lagged[i]);

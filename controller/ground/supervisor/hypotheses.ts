@@ -3,18 +3,21 @@ import type { VehicleSpec } from '../../spec.js';
 import { wrap } from '../../tick/vectors.js';
 import type { Fit, Prior } from './fit.js';
 import type { Sample, Step, Travel } from './history.js';
-import { DRIFT, HEIGHT, SCALE, TURN_GAIN, VEER, YAW } from './model.js';
+import { DRIFT, HEIGHT, SCALE, TURN_GAIN, VEER, YAW, type Evidence } from './model.js';
 import { BACKWARDS, halfTrack, miswirings, STALLED, type Wiring } from './wiring.js';
 
 export interface Hypothesis {
-  /** How the body moved in a step; by the odometry and the gyro unless given. */
+  /** How the body moved in a step; by the odometry, and a gyro that agrees with it, unless given. */
   readonly motion?: (step: Step) => Travel;
   /** What the readings should have been. */
   readonly samples?: (samples: readonly Sample[]) => readonly Sample[];
   /** The parameters that it frees, each with its mean and standard deviation. */
   readonly frees?: readonly (readonly [parameter: number, mean: number, sigma: number])[];
+  /** How far each peer's own bias may be from zero, where that is not the usual. */
+  readonly peerSigma?: number;
   /** A peer whose readings it leaves out. */
   readonly without?: string;
+  readonly shifted?: Evidence['shifted'];
   /** False where the freed parameters have gone so far as to stand for another cause. */
   allows?(fit: Fit): boolean;
   cause(fit: Fit): string;
@@ -22,8 +25,8 @@ export interface Hypothesis {
 
 /** A sound robot, in the order of the model's parameters. The pose has no prior. */
 export const SOUND_PRIOR: Prior = {
-  mean: [0, 0, 0, 1, 1, 0, 0, 0, 0, 0.1, 0],
-  sigma: [0, 0, 0, 0.12, 0.15, 0.15, 0.015, 0.1, 0.05, 0.5, 1e-3],
+  mean: [0, 0, 0, 1, 1, 0, 0, 0, 0, 0.1, 0, 0, 0],
+  sigma: [0, 0, 0, 0.12, 0.15, 0.15, 0.015, 0.1, 0.05, 0.5, 1e-3, 1e-3, 1e-3],
   peerSigma: 0.2,
 };
 
@@ -72,6 +75,17 @@ export function without(peer: string): Hypothesis {
     without: peer,
     samples: (samples) => samples.filter((sample) => sample.peer !== peer),
     cause: () => `the sightings of ${peer} contradict its reported position`,
+  };
+}
+
+/** Heights that the fleet file leaves out, or overstates. */
+export function elevated(): Hypothesis {
+  return {
+    frees: [[HEIGHT, 2, 3]],
+    cause: ({ parameters: { [HEIGHT]: square } }) =>
+      square > 0
+        ? `its peers seem to be about ${Math.sqrt(square).toFixed(1)} m above or below its sensor: give each its height`
+        : 'its peers seem nearer to the height of its sensor than the fleet file says: check each height',
   };
 }
 
@@ -130,11 +144,7 @@ export function misSizedAs(spec: VehicleSpec, loose: Fit): Hypothesis | undefine
 }
 
 /** Every other fault that could show between sound odometry and the sightings of these peers. */
-export function faults(
-  spec: VehicleSpec,
-  peers: readonly string[],
-  hasGyro: boolean,
-): Hypothesis[] {
+export function faults(spec: VehicleSpec, peers: readonly string[]): Hypothesis[] {
   const angular = spec.sensor.kind === 'range-bearing' && peers.length > 0;
   const ranging = spec.sensor.kind !== 'relative' && peers.length > 0;
   // Without bearings, a robot that drives backwards is only one whose nose is at the other end.
@@ -148,15 +158,7 @@ export function faults(
     angular && MIRRORED,
     ...wirings.map(miswired),
     STUCK,
-    hasGyro && {
-      motion: ({ wheels }) => wheels,
-      cause: () => 'its gyro disagrees with its wheels and sightings: its sign or axis is wrong',
-    },
-    ranging && {
-      frees: [[HEIGHT, 2, 3]],
-      cause: ({ parameters }) =>
-        `its peers seem to be ${Math.sqrt(Math.max(0, parameters[HEIGHT])).toFixed(1)} m above or below its sensor: give each its height`,
-    },
+    ranging && elevated(),
     ...peers
       .slice(0, MAX_SWAPPED)
       .flatMap((a, i) => peers.slice(i + 1, MAX_SWAPPED).map((b) => swapped(a, b))),

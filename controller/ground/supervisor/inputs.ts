@@ -1,13 +1,16 @@
 import type { Contact, Position, RelativeOutput, Scan, Sighting } from '../../../hal/ports.js';
+import { riseTo } from '../../spec.js';
 import type { VehicleParts } from '../parts.js';
 import type { PoseEstimator } from '../pose/estimator.js';
 import type { PeerPosition } from '../pose/observation.js';
+import { RangePrior } from '../pose/range-prior.js';
 import type { Trial } from './diagnosis.js';
 import { Geometry } from './geometry.js';
 import { History, type Sample } from './history.js';
 import { PeerCheck } from './peer-check.js';
 import { Repeats } from './repeats.js';
 import { Scatter } from './scatter.js';
+import { Survey } from './survey.js';
 
 /** The record is so many seconds long, or readings of a slow sensor, and takes a sample so often. */
 const WATCHING = {
@@ -20,6 +23,7 @@ const TESTING = { seconds: 90, spacing: 0.18 };
 /** Vets each reading before the pose filter gets it, and keeps the record that the supervisor judges. */
 export class Inputs {
   readonly history: History;
+  readonly survey: Survey;
   readonly peers: PeerCheck;
   readonly geometry: Geometry;
   /** A fault that a single input has shown by itself. */
@@ -38,6 +42,7 @@ export class Inputs {
     private readonly pose: PoseEstimator,
   ) {
     this.history = new History(parts.spec.robot.lag);
+    this.survey = new Survey(parts);
     this.peers = new PeerCheck(parts);
     this.geometry = new Geometry(parts);
     this.scatter = new Scatter(parts.spec.sensor.rangeNoise);
@@ -54,9 +59,14 @@ export class Inputs {
     history.spacing = spacing;
   }
 
-  trial(): Trial {
-    const { steps, samples, measured } = this.history;
-    const usable = samples.filter(({ peer }) => !this.peers.excludes(peer));
+  /** A record, with its ranges put right by what has been learnt of them, or by a calibration that is given. */
+  trial(
+    { steps, samples, measured } = this.history,
+    ranges = new RangePrior(this.parts.spec, this.pose.ranges.trusted),
+  ): Trial {
+    const usable = samples
+      .filter(({ peer }) => !this.peers.excludes(peer))
+      .map((sample) => ({ ...sample, range: ranges.correct(sample.peer, sample.range) }));
     usable.sort((a, b) => a.time - b.time);
     return {
       steps: [...steps],
@@ -104,10 +114,12 @@ export class Inputs {
         x,
         y,
         sigma,
-        range: range - (sensor.rangeBias.get(id) ?? 0),
+        range,
+        rise: riseTo(this.parts.spec, id),
         bearing: sensor.kind === 'range' ? NaN : bearing,
       };
       history.add(sample);
+      if (this.survey.history.wants(id, time)) this.survey.history.add(sample);
       if (pose.oriented) {
         const from = {
           x: pose.x,

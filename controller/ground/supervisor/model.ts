@@ -15,10 +15,13 @@ export const DRIFT = 6;
 export const YAW = 7;
 export const RANGE_GAIN = 8;
 export const BIAS = 9;
-/** The square of a height of the peers above the sensor that nobody has stated. */
+/** What the square of the peers' height above the sensor has beyond the stated one's. */
 export const HEIGHT = 10;
+/** From where one peer says it is to where it is. */
+export const SHIFT_X = 11;
+export const SHIFT_Y = 12;
 /** After these comes each peer's own bias. */
-export const SHARED = 11;
+export const SHARED = 13;
 
 /** Timing is trusted to so many seconds, and no position or bearing beyond these. */
 const TIMING = 0.15;
@@ -40,6 +43,8 @@ export interface Evidence {
   readonly bearingNoise: number;
   /** The share of each metre and radian by which sound motion may be off. */
   readonly slack: number;
+  /** The share of the shift that applies to a sample. */
+  readonly shifted?: (sample: Sample) => number;
 }
 
 /** Takes a residual, its standard deviation, and the prediction's derivatives by the shared parameters. */
@@ -118,7 +123,7 @@ class Rewind {
 
 /** Visits every residual, newest first. `slots` gives the parameter that is each sample's bias. */
 export function compare(
-  { moves, samples, mount, rangeNoise, bearingNoise, slack }: Evidence,
+  { moves, samples, mount, rangeNoise, bearingNoise, slack, shifted }: Evidence,
   p: Float64Array,
   slots: readonly number[],
   visit: Visitor,
@@ -126,11 +131,13 @@ export function compare(
   const body = new Rewind(moves, p);
   const slope = new Float64Array(SHARED);
   /** Starts the derivatives of a prediction that has these by the body's x, y and heading. */
-  const chain = (byX: number, byY: number, byHeading: number): void => {
+  const chain = (byX: number, byY: number, byHeading: number, shift = 0): void => {
     for (let k = 0; k < YAW; k++) {
       slope[k] = byX * body.dx[k] + byY * body.dy[k] + byHeading * body.dHeading[k];
     }
     slope[YAW] = slope[RANGE_GAIN] = slope[BIAS] = slope[HEIGHT] = 0;
+    slope[SHIFT_X] = -shift * byX;
+    slope[SHIFT_Y] = -shift * byY;
   };
   for (let i = samples.length - 1; i >= 0; i--) {
     const sample = samples[i];
@@ -150,11 +157,12 @@ export function compare(
 
     const cos = Math.cos(body.heading);
     const sin = Math.sin(body.heading);
-    const dx = sample.x - (body.x + cos * mount[0] - sin * mount[1]);
-    const dy = sample.y - (body.y + sin * mount[0] + cos * mount[1]);
+    const shift = shifted?.(sample) ?? 0;
+    const dx = sample.x + shift * p[SHIFT_X] - (body.x + cos * mount[0] - sin * mount[1]);
+    const dy = sample.y + shift * p[SHIFT_Y] - (body.y + sin * mount[0] + cos * mount[1]);
     const square = dx * dx + dy * dy + 1e-4;
-    const slant = Math.sqrt(square + Math.max(0, p[HEIGHT]));
-    chain(-dx / slant, -dy / slant, 0);
+    const slant = Math.sqrt(square + Math.max(0, (sample.rise ?? 0) ** 2 + p[HEIGHT]));
+    chain(-dx / slant, -dy / slant, 0, shift);
     slope[RANGE_GAIN] = slant;
     slope[BIAS] = 1;
     slope[HEIGHT] = 0.5 / slant;
@@ -162,7 +170,7 @@ export function compare(
     visit(i, 'range', sample.range - range, Math.sqrt(rangeNoise ** 2 + placing), slope);
     if (Number.isNaN(sample.bearing)) continue;
 
-    chain(dy / square, -dx / square, -1);
+    chain(dy / square, -dx / square, -1, shift);
     slope[YAW] = -1;
     const bearing = Math.atan2(dy, dx) - body.heading - mount[2] - p[YAW];
     const aiming = (slack * body.rotation) ** 2 + (TIMING * body.turnRate) ** 2;

@@ -14,6 +14,9 @@ const OFFSET = { prior: 1, drift: 0.01 ** 2 };
 /** By range alone, a range that is long by less than these metres may only have something in its way. */
 const BLOCKED = 1;
 
+/** The variance of an offset that a survey has found. */
+const SURVEYED = 0.35 ** 2;
+
 const NONE = [0, 0] as const;
 
 /** Where a peer was seen from, and in which direction of the fleet's frame; NaN if that is unknown. */
@@ -28,9 +31,9 @@ class Suspect {
   /** From where it says to where it seems to be, with the covariance. */
   x = 0;
   y = 0;
-  private xx = OFFSET.prior;
+  private xx: number;
   private xy = 0;
-  private yy = OFFSET.prior;
+  private yy: number;
   sightings = 0;
   /** The recent mean by which sightings miss its report, along the ray, and its corrected report. */
   excess = 0;
@@ -40,7 +43,16 @@ class Suspect {
     readonly since: number,
     /** Whether the offset is that of a jump, and so known without sightings. */
     public jumped: boolean,
-  ) {}
+    readonly prior = OFFSET.prior,
+  ) {
+    this.xx = this.yy = prior;
+  }
+
+  /** The offset's standard deviation along its least certain direction. */
+  get sigma(): number {
+    const mean = (this.xx + this.yy) / 2;
+    return Math.sqrt(mean + length(this.xx - mean, this.xy));
+  }
 
   /** The offset measured `value` along the unit vector (ux, uy). */
   measure(ux: number, uy: number, value: number, variance: number): void {
@@ -80,6 +92,13 @@ export class PeerCheck {
     const held = this.suspects.get(id);
     if (held) held.jumped = false;
     else this.suspects.set(id, new Suspect(this.parts.clock.now, false));
+  }
+
+  /** A survey has shown this peer to be `by` away from where it says. */
+  relocate(id: string, by: readonly [number, number]): void {
+    const suspect = new Suspect(this.parts.clock.now, false, SURVEYED);
+    [suspect.x, suspect.y] = by;
+    this.suspects.set(id, suspect);
   }
 
   /** The broadcast as this robot should take it. */
@@ -166,19 +185,25 @@ export class PeerCheck {
       ? `the reported position of ${id} jumped by ${offset.toFixed(1)} m, which no sighting bears out; taking it to be at ${at}`
       : this.mayBeBlocked(suspect)
         ? `the range to ${id} reads ${excess.toFixed(1)} m long: something is in the way, or its position is wrong; going on by the others`
-        : `the other neighbours contradict ${id}: its reported or surveyed position is wrong, or the sensor mistakes it; it seems to be at ${at}`;
+        : `the other neighbours contradict ${id}: its reported or surveyed position is wrong, or the sensor mistakes it; it seems to be at ${at}, give or take ${Math.max(0.1, 2 * suspect.sigma).toFixed(1)} m`;
     this.parts.reporter.warn(`report of ${id}`, 'neighbor', trouble);
   }
 
-  private mayBeBlocked({ jumped, excess }: Suspect): boolean {
+  private mayBeBlocked({ jumped, excess, prior }: Suspect): boolean {
     return (
-      !jumped && this.parts.spec.sensor.kind === 'range' && excess > -AGREED && excess < BLOCKED
+      !jumped &&
+      prior !== SURVEYED &&
+      this.parts.spec.sensor.kind === 'range' &&
+      excess > -AGREED &&
+      excess < BLOCKED
     );
   }
 
   private correction(suspect: Suspect): readonly [number, number] {
     const known =
-      suspect.jumped || (suspect.sightings >= HEARING.sightings && !this.mayBeBlocked(suspect));
+      suspect.jumped ||
+      suspect.prior === SURVEYED ||
+      (suspect.sightings >= HEARING.sightings && !this.mayBeBlocked(suspect));
     return known ? [suspect.x, suspect.y] : NONE;
   }
 

@@ -62,11 +62,18 @@ export class Supervisor {
     return this.inputs.history.distance >= this.provenAt && !this.watch.uneasy;
   }
 
+  /** The standard deviation of the position, with what the pose filter cannot know to doubt. */
+  get sigma(): number {
+    return Math.hypot(this.pose.sigma, this.inputs.survey.doubt);
+  }
+
   /** Call it once a tick, after that tick's readings. */
   update(): void {
     const { now } = this.parts.clock;
     this.inputs.history.advance(now, this.wheels);
     if (this.fault) this.doubtful ||= !this.failure && this.inputs.frozen;
+    if (this.fault || this.doubtful) this.inputs.survey.clear();
+    else this.survey();
     if (this.fault || this.testing) return;
     if (this.wheelCheck.failing(this.wheels, now))
       return this.raise({ cause: 'its wheels do not follow their commands', wheel: true });
@@ -115,6 +122,28 @@ export class Supervisor {
     this.failure = '';
     this.alarms = 0;
     this.inputs.resume();
+  }
+
+  /** What the pose filter has learnt of its ranges is wrong too, if the survey finds something. */
+  private survey(): void {
+    const { pose, inputs } = this;
+    const { spec, reporter } = this.parts;
+    inputs.survey.record(this.wheels, pose.ranges.doubt > 0.5 || inputs.rejections > 2);
+    if (!pose.oriented || this.testing) return;
+    const found = inputs.survey.update((history) => [
+      inputs.trial(history, pose.ranges.given),
+      [pose.x, pose.y, pose.heading, 0],
+    ]);
+    if (found?.kind === 'displaced') {
+      inputs.peers.relocate(found.peer, found.by);
+      inputs.survey.clear();
+      const [dx, dy, turn] = found.moved;
+      pose.forgetCalibration();
+      pose.place(pose.x + dx, pose.y + dy, pose.heading + turn, TESTED_SIGMA / 2);
+    } else if (found && spec.sensor.kind === 'range') {
+      this.failure = found.cause;
+      this.doubtful = true;
+    } else if (found) reporter.warn('heights', 'estimate', found.cause);
   }
 
   private raise(alarm: Alarm): void {

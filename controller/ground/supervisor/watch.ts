@@ -3,6 +3,7 @@ import type { VehicleParts } from '../parts.js';
 import type { PoseEstimator } from '../pose/estimator.js';
 import { clean, peersOf, stands, weigh, type Alarm, type Trial } from './diagnosis.js';
 import type { Fit, Seed } from './fit.js';
+import { gyroAgrees } from './gyro.js';
 import { LOOSE, misSizedAs, SOUND, swapped, without } from './hypotheses.js';
 import type { Inputs } from './inputs.js';
 
@@ -68,6 +69,8 @@ export class Watch {
       const from: Seed | undefined = pose.oriented ? [pose.x, pose.y, pose.heading, 0] : undefined;
       const finding = review(spec, trial, from);
       this.uneasy = !finding || finding.without !== undefined || !clean(finding.fit);
+      if (finding && !inputs.geometry.misSized && !gyroAgrees(trial.steps) && hasMoved(trial))
+        return { cause: 'its gyro and its wheels disagree' };
       if (finding) {
         this.disturbances = 0;
         if (finding.without !== this.suspect)

@@ -1,13 +1,9 @@
-/** The ways in which a base can be miswired, and which of them its odometry shows. */
+/** The ways in which a base can be miswired. */
 import type { RobotSpec } from '../../spec.js';
-import type { Step, Travel } from './history.js';
+import type { Travel } from './history.js';
 
 /** Half the distance between the wheels, as a share of the body's radius. */
 const HALF_TRACK = 0.8;
-/** The odometry may trail the commands by up to so many steps. */
-const MAX_DELAY = 4;
-/** Wheels that report less than this share of what was asked have not turned. */
-const NOT_TURNING = 0.2;
 
 export interface Wiring {
   /** What the wheels do with a command. */
@@ -86,31 +82,4 @@ export function miswirings(robot: RobotSpec): Wiring[] {
     ];
   });
   return [...common, ...wheels];
-}
-
-/** The miswiring that best takes the commands to the odometry; undefined if none beats sound wiring. */
-export function wiringShown(steps: readonly Step[], robot: RobotSpec): Wiring | undefined {
-  const arm = halfTrack(robot);
-  const dot = (a: Travel, b: Travel): number =>
-    a.forward * b.forward + a.left * b.left + arm * arm * a.turn * b.turn;
-  const size = (all: readonly Travel[]): number => all.reduce((sum, a) => sum + dot(a, a), 0);
-  const asked = steps.map(({ commanded }) => commanded);
-  const reported = steps.map(({ wheels }) => wheels);
-
-  /** The part of the odometry that a wiring explains, at its best delay and gain. */
-  const explained = (wiring: Wiring | undefined): number => {
-    const expected = wiring ? asked.map((travel) => wiring.apply(travel)) : asked;
-    let best = 0;
-    for (let delay = 0; delay <= MAX_DELAY; delay++) {
-      const overlap = reported.slice(delay).reduce((sum, b, i) => sum + dot(expected[i], b), 0);
-      best = Math.max(best, overlap / Math.sqrt(size(expected) || 1));
-    }
-    return best;
-  };
-  const ranked = [undefined, ...miswirings(robot)].map((wiring) => ({
-    wiring,
-    part: explained(wiring),
-  }));
-  const best = ranked.reduce((a, b) => (b.part > a.part ? b : a));
-  return best.part < NOT_TURNING * Math.sqrt(size(asked)) ? STALLED : best.wiring;
 }

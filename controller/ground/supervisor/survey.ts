@@ -1,0 +1,83 @@
+import type { VehicleParts } from '../parts.js';
+import type { Wheels } from '../wheels.js';
+import type { Trial } from './diagnosis.js';
+import type { Seed } from './fit.js';
+import { History } from './history.js';
+import { examine, type Discovery, type Examination } from './layout.js';
+
+/** The record's seconds, and those between two samples of a peer. */
+const RECORD = { seconds: 36, spacing: 0.58 };
+/** Seconds between two looks. They grow by half after each that leaves less doubt than these metres. */
+const INTERVAL = { least: 2, most: 20, doubt: 0.01 };
+/** It goes on recording for so many seconds after its ranges were last in doubt. */
+const LINGER = 20;
+/** Metres by which a peer must have moved, as seen from the robot, for another look to show more. */
+const NEW_VIEW = 0.3;
+
+/**
+ * From one spot, a missing height or a misplaced anchor reads just like a radio's bias, and the pose
+ * filter would learn it as one. They differ in how they change along the way. So while the ranges
+ * are not as stated, this keeps a long record, and weighs those accounts of it against each other.
+ */
+export class Survey {
+  readonly history: History;
+  /** Metres by which the pose may be out, for faults that it suspects but has not confirmed. */
+  doubt = 0;
+  private doubtedAt = -Infinity;
+  private lookedAt = -Infinity;
+  private interval = INTERVAL.least;
+  private distance = 0;
+  private work: Generator<void, Examination> | undefined;
+
+  constructor(private readonly parts: VehicleParts) {
+    this.history = new History(parts.spec.robot.lag);
+    this.history.length = RECORD.seconds;
+    this.history.spacing = RECORD.spacing;
+  }
+
+  get recording(): boolean {
+    return this.parts.clock.now - this.doubtedAt < LINGER;
+  }
+
+  /** The robot has been moved, or its pose is not to be trusted. */
+  clear(): void {
+    this.history.clear();
+    this.work = undefined;
+    this.doubt = 0;
+    this.interval = INTERVAL.least;
+  }
+
+  record(wheels: Wheels, doubted: boolean): void {
+    const { now } = this.parts.clock;
+    if (!this.recording && this.history.steps.length > 0) this.clear();
+    if (doubted) this.doubtedAt = now;
+    if (this.recording) this.history.advance(now, wheels);
+  }
+
+  /** Does one fit a tick. `look` gives the record as a trial, and the pose at its end. */
+  update(look: (history: History) => [Trial, Seed]): Discovery | undefined {
+    const { history, parts } = this;
+    if (!this.work && this.recording && parts.clock.now - this.lookedAt >= this.interval) {
+      this.lookedAt = parts.clock.now;
+      if (history.distance - this.distance < NEW_VIEW && peerTravel(history) < NEW_VIEW) return;
+      this.distance = history.distance;
+      this.work = examine(parts.spec, ...look(history));
+    }
+    const step = this.work?.next();
+    if (!step?.done) return undefined;
+    this.work = undefined;
+    this.doubt = step.value.doubt;
+    this.interval =
+      this.doubt > INTERVAL.doubt ? INTERVAL.least : Math.min(1.5 * this.interval, INTERVAL.most);
+    return step.value.found;
+  }
+}
+
+/** The farthest that a peer has moved, by its reports. */
+function peerTravel({ samples }: History): number {
+  const first = new Map(samples.toReversed().map((sample) => [sample.peer, sample]));
+  return samples.reduce((most, { peer, x, y }) => {
+    const from = first.get(peer) ?? { x, y };
+    return Math.max(most, Math.hypot(x - from.x, y - from.y));
+  }, 0);
+}
