@@ -1,9 +1,8 @@
-import { wrap } from '../../tick/vectors.js';
 import type { VehicleParts } from '../parts.js';
 import { STAND, type Creep, type Manoeuvre } from '../safety/creep.js';
-import type { Doubt } from './finder.js';
-import { apart, poseOf, type Pose } from './frames.js';
+import { poseOf, type Pose } from './frames.js';
 import type { Recognition } from './recognition.js';
+import { describeFind, DOUBTS, misplacement } from './wording.js';
 
 /** After so many seconds without a pose, a robot counts as stopped. It goes on looking. */
 const PATIENCE = 15;
@@ -11,22 +10,8 @@ const PATIENCE = 15;
 const RETELLING = 3;
 /** A sensor that does not see all round is turned by so many radians, at this rate, so many seconds apart. */
 const GLANCE = { angle: 0.8, rate: 0.6, seconds: 3 };
-/** A pose that is found more than these metres or radians from the one that was given is worth a warning. */
-const MISPLACED = { position: 0.5, heading: 0.5 };
 /** It stops when it has lost its pose so often, each time within so many metres of driving. */
 const LOSSES = { most: 4, metres: 0.5 };
-
-const REMEDY = 'give it its pose with corral pose';
-export const DOUBTS: Record<Doubt, string> = {
-  looking: 'finding itself among what it sees',
-  unheard: 'it hears no robot that knows its position, so it cannot find its own',
-  unseen:
-    'nothing that it sees fits where its neighbours say they are; they may be hidden or out of range',
-  unsure: `it sees too little to be sure of its pose; it stands until its neighbours move, or ${REMEDY}`,
-  ambiguous: `more than one pose fits what it sees; it stands until its neighbours move, or ${REMEDY}`,
-  mirrored:
-    "what it sees fits only as a mirror image: its sensor's bearings are mirrored, or it is mounted upside down",
-};
 
 /** What a robot does and says while it looks for its pose in sweeps that name nobody. */
 export class Lookout {
@@ -123,16 +108,12 @@ export class Lookout {
         'its sightings carry no names; it tells robots apart by their pattern and their motion';
       reporter.event('warn', 'estimate', coping);
     }
-    const at = `found itself at (${guess.x.toFixed(2)}, ${guess.y.toFixed(2)}), heading ${wrap(guess.heading).toFixed(2)}`;
-    const off = given ? apart(given.pose, guess) : 0;
-    const turn = given && !this.manoeuvre ? Math.abs(wrap(given.pose.heading - guess.heading)) : 0;
-    if (given && (off > MISPLACED.position || turn > MISPLACED.heading)) {
-      reporter.event(
-        'warn',
-        'estimate',
-        `${at}: ${off.toFixed(1)} m and ${turn.toFixed(1)} rad from ${given.by}`,
-      );
-    } else reporter.event('info', 'estimate', at);
+    // One that has turned to look round is no longer facing as it was put down.
+    const off =
+      given &&
+      misplacement(guess, this.manoeuvre ? { ...given.pose, heading: guess.heading } : given.pose);
+    if (off) reporter.event('warn', 'estimate', `${describeFind(guess)}: ${off} from ${given.by}`);
+    else reporter.event('info', 'estimate', describeFind(guess));
     this.given = this.manoeuvre = undefined;
     this.everFound = true;
     this.since = NaN;
