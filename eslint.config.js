@@ -16,7 +16,7 @@ const banned = (folder, ...patterns) => ({
 const ours = (...folders) => `^(\\.\\./)+(${folders.join('|')})/`;
 
 export default defineConfig(
-  { ignores: ['dist', 'reports'] },
+  { ignores: ['dist', 'reports', '.releases'] },
   js.configs.recommended,
   ts.configs.recommended,
   {

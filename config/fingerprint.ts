@@ -11,6 +11,8 @@ import type { Fleet } from './fleet.js';
 const LOCAL_KEYS = new Set([
   '$schema',
   'version',
+  // Its path is the machine's. What it holds is compared apart.
+  'map',
   'sim',
   'expect',
   'devices',

@@ -4,7 +4,7 @@ import { agentSpec } from '../config/agent-shape.js';
 import { formOf } from '../config/devices/registry.js';
 import type { Fleet } from '../config/fleet.js';
 import { InputError } from '../config/input-error.js';
-import { readText } from '../config/text.js';
+import { readYaml } from '../config/text.js';
 import type { Devices } from './via/via.js';
 
 const device = z.unknown().transform((written, context) => {
@@ -26,7 +26,7 @@ export function formatDevicesFile(devices: Readonly<Record<string, Devices>>): s
 /** Every agent's devices: those of the file where it names the agent, else those of the fleet. */
 export function namedDevices(fleet: Fleet, path?: string): ReadonlyMap<string, Devices> {
   if (path === undefined) return fleet.deployment.devices;
-  const text = readText(path);
+  const text = readYaml(path);
   let written: unknown;
   try {
     written = parse(text);

@@ -31,7 +31,7 @@ async function tarball() {
 /** A repository of the working tree, so that what is tested is what would be committed. */
 async function gitUrl() {
   const folder = scratch();
-  const filter = (path) => !['node_modules', 'dist', '.git'].includes(basename(path));
+  const filter = (path) => !['node_modules', 'dist', '.git', '.releases'].includes(basename(path));
   cpSync(root, folder, { recursive: true, filter });
   await run(folder, 'git', 'init', '-q');
   await run(folder, 'git', 'add', '-A');

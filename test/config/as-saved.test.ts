@@ -59,6 +59,13 @@ describe('what is ambiguous is refused', () => {
     });
   });
 
+  it('a legacy code page in a value, though not in the comment before it', () => {
+    const text = '# 90° à gauche\nversion: 1\nname: "a # café"\n';
+    expect(() => loadFleet(scratchFile(Buffer.from(text, 'latin1')))).toThrow(
+      /:3: .*not valid UTF-8/,
+    );
+  });
+
   it('a legacy code page, at its line', () => {
     expect(() => loadFleet(scratchFile(Buffer.from('version: 1\nname: café\n', 'latin1')))).toThrow(
       /:2: .*not valid UTF-8/,

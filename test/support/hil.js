@@ -64,9 +64,9 @@ export const memoryOf = (pid) => execFileSync('ps', ['-o', 'rss=', '-p', `${pid}
 
 /**
  * A fleet, given as data, in a folder of its own, with the commands that are run on it. `close` ends
- * those that are still running and removes the folder.
+ * those that are still running and removes the folder. `release` is the folder of the Corral to run.
  */
-export function deploy(fleet) {
+export function deploy(fleet, release = root) {
   const folder = mkdtempSync(join(tmpdir(), 'corral-test-'));
   const path = join(folder, 'fleet.json');
   writeFileSync(path, JSON.stringify(fleet));
@@ -75,7 +75,7 @@ export function deploy(fleet) {
   function start(command, args = [], env = {}) {
     const child = spawn(
       process.execPath,
-      [join(root, 'dist/cli/main.js'), command, path, ...args],
+      [join(release, 'dist/cli/main.js'), command, path, ...args],
       {
         env: { ...process.env, CORRAL_STATE_DIR: join(folder, 'state'), ...env },
       },

@@ -11,7 +11,9 @@ export const pages = [
 
 export const pageText = (page) => readFileSync(join(root, page), 'utf8');
 
-export function codeBlocks(page, language) {
+export const codeBlocks = (page, language) => fencedBlocks(pageText(page), language);
+
+export function fencedBlocks(markdown, language) {
   const fenced = new RegExp(`^ *\`\`\`${language}\n(.*?)^ *\`\`\`$`, 'gms');
-  return [...pageText(page).matchAll(fenced)].map(([, text]) => text);
+  return [...markdown.matchAll(fenced)].map(([, text]) => text);
 }
