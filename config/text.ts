@@ -20,14 +20,9 @@ export class TextError extends InputError {
   }
 }
 
-/** The whole of a file, without a byte-order mark and with `\n` for every line end. */
-export function readText(path: string): string {
-  return normalizeText([...readPieces(path, LIMITS.fileBytes)].join(''));
-}
-
 /**
- * Like `readText`, for YAML. Bytes that cannot be read may stand in comments, as they do when an
- * editor saves a degree sign in Windows-1252.
+ * The whole of a YAML file, without a byte-order mark and with `\n` for every line end. Bytes that
+ * cannot be read may stand in comments, as they do when an editor saves a degree sign in Windows-1252.
  */
 export function readYaml(path: string): string {
   let first: TextError | undefined;

@@ -1,32 +1,11 @@
-import { execFile, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { promisify } from 'node:util';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { root, scratch } from './support/cli.js';
 import { codeBlocks } from './support/manual.js';
-
-const FOREIGN = /^(npm_|AMENT_|ROS_|NODE_PATH$|NODE_ENV$)/;
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(
-    ([key]) => !FOREIGN.test(key) || key.startsWith('npm_config_'),
-  ),
-);
-delete env.npm_config_local_prefix;
-
-async function run(cwd, program, ...args) {
-  const { stdout } = await promisify(execFile)(program, args, { cwd, env }).catch((error) => {
-    throw new Error(`${error.message}\n${error.stdout}`);
-  });
-  return stdout;
-}
-
-async function tarball() {
-  const folder = scratch();
-  const name = await run(root, 'npm', 'pack', '--ignore-scripts', '--pack-destination', folder);
-  return join(folder, name.trim().split('\n').at(-1));
-}
+import { env, install, run, tarball } from './support/package.js';
 
 /** A repository of the working tree, so that what is tested is what would be committed. */
 async function gitUrl() {
@@ -55,12 +34,9 @@ it.each([
   'installed from %s without ROS, it runs an example, the dashboard and the typed library',
   { timeout: 400_000 },
   async (_, source) => {
-    const project = scratch();
-    writeFileSync(join(project, 'package.json'), '{ "private": true, "type": "module" }');
-    await run(project, 'npm', 'install', '--prefer-offline', '--no-audit', await source());
+    const { project, corral } = await install(await source());
     expect(existsSync(join(project, 'node_modules/rclnodejs'))).toBe(false);
 
-    const corral = join(project, 'node_modules/.bin/corral');
     writeFileSync(join(project, 'ground.yaml'), await run(project, corral, 'example', 'ground'));
     const table = await run(project, corral, 'sim', 'ground.yaml', '--report', 'report.html');
     expect(table).toMatch(/met +rmsError/);
@@ -82,8 +58,9 @@ it.each([
       writeFileSync(join(project, `${i}.js`), text);
       return `${i}.js`;
     });
-    expect(programs).toHaveLength(2);
-    for (const program of programs) await run(project, process.execPath, program);
+    expect(programs).toHaveLength(4);
+    // The two between them run in real time, in package.long.live.test.ts.
+    for (const program of [programs[0], programs[3]]) await run(project, process.execPath, program);
     // This line must be refused, which it would not be if the types had decayed to `any`.
     const misuse = "import { openFleet } from 'corral';\n// @ts-expect-error\nopenFleet(1);\n";
     writeFileSync(join(project, 'misuse.ts'), misuse);

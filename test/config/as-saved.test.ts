@@ -21,6 +21,10 @@ describe('a fleet file means the same', () => {
     ['in UTF-16 with CRLF', utf16(`\uFEFF${PAPER.replaceAll('\n', '\r\n')}`)],
     ['in big-endian UTF-16', utf16(`\uFEFF${PAPER}`).swap16()],
     ['in UTF-16 with no mark', utf16(PAPER)],
+    [
+      'with comments in Windows-1252',
+      Buffer.from(`# 90° à gauche, ±2 µs\n${PAPER.replace(/^rate.*/m, '$& # é')}# Ø`, 'latin1'),
+    ],
     ['with CR alone', PAPER.replaceAll('\n', '\r')],
     ['with blank lines and trailing tabs', PAPER.replaceAll('\n', ' \t\n\t\n')],
     ['indented with tabs', PAPER.replace(/^ +/gm, (spaces) => '\t'.repeat(spaces.length / 2))],
