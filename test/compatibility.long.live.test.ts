@@ -67,7 +67,7 @@ describe.skipIf(!hasMosquitto || !findCommit(FIRST_RELEASE))('with the first rel
       const live = site.start('live', ['--port', '0']);
       const [url] = await until(() => /http:\S+/.exec(live.out.stdout));
       const get = async (path: string) => (await fetch(new URL(`api/${path}`, url))).text();
-      await expect.poll(() => get('robots.csv'), { timeout: 60_000 }).toMatch(/^f1,.*running/m);
+      await expect.poll(() => get('robots.csv'), { timeout: 60_000 }).toMatch(/^"f1",.*running/m);
       const found = paths(JSON.parse(await get('snapshot')), 'snapshot');
       for (const name of ['robots.csv', 'events.csv']) {
         const [header] = (await get(name)).split(/\r?\n/);

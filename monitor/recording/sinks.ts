@@ -28,7 +28,7 @@ export class BlockingSink implements Sink {
 
 const MAX_BACKLOG_BYTES = 16 << 20;
 /** How long the end of a recording waits for one write. */
-const PATIENCE_MS = 5000;
+const WRITE_TIMEOUT_MS = 5000;
 
 /** Never waits for the disk, and gives up on one that falls behind. For a robot's control loop. */
 export class BackgroundSink implements Sink {
@@ -53,9 +53,9 @@ export class BackgroundSink implements Sink {
     while (this.queue.length > 0 && !this.failure) {
       await new Promise<void>((resolve) => {
         const timer = setTimeout(() => {
-          this.failure = new Error(`the disk has not answered for ${PATIENCE_MS / 1000} s`);
+          this.failure = new Error(`the disk has not answered for ${WRITE_TIMEOUT_MS / 1000} s`);
           resolve();
-        }, PATIENCE_MS);
+        }, WRITE_TIMEOUT_MS);
         this.onProgress = () => {
           clearTimeout(timer);
           resolve();

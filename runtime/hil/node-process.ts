@@ -5,7 +5,7 @@ import type { Impairment } from '../../hal/link/impaired.js';
 
 const MAIN = fileURLToPath(new URL('../../cli/main.js', import.meta.url));
 /** A node that has not ended this long after being asked to is killed. */
-const PATIENCE_MS = 4000;
+const KILL_AFTER_MS = 4000;
 
 export interface NodeProcessOptions {
   readonly args: readonly string[];
@@ -63,7 +63,7 @@ export class NodeProcess {
   async close(): Promise<void> {
     const child = this.disown();
     child?.kill('SIGTERM');
-    const timer = setTimeout(() => child?.kill('SIGKILL'), PATIENCE_MS);
+    const timer = setTimeout(() => child?.kill('SIGKILL'), KILL_AFTER_MS);
     await Promise.all(this.living);
     clearTimeout(timer);
   }

@@ -170,11 +170,11 @@ export class HilRun {
     opened.push(() => loop.stop());
 
     opened.push(() => this.crew.close());
-    this.crew.launch(rigs, { flags, folder, onEnd: (error) => this.mourn(error) });
+    this.crew.launch(rigs, { flags, folder, onEnd: (error) => this.onNodeEnd(error) });
     return reports;
   }
 
-  private mourn(error: Error): void {
+  private onNodeEnd(error: Error): void {
     const { ending, log } = this.options;
     if (ending.signal.aborted) return;
     if (this.ticks > 0) return log.warn(`${error.message}; the run goes on without it.`);

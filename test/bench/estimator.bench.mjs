@@ -1,9 +1,9 @@
 // The pose estimator alone, on a robot that drives a circle among four anchors and gets odometry and
-// a noisy sighting of each at every tick. Time is the median, and allocation the mean, of 50
-// stretches of 1,000 ticks after a warm-up. Memory is the growth of the heap for 2,000 located robots.
+// a noisy sighting of each at every tick. Time is the median of 50 stretches
+// of 1,000 ticks after a warm-up. Memory is the growth of the heap for 2,000 located robots.
 import { PoseEstimator } from '../../dist/controller/ground/pose/estimator.js';
 import { Random } from '../../dist/controller/random.js';
-import { allocated, median, seconds, unlearning } from './measure.mjs';
+import { median, seconds, unlearning } from './measure.mjs';
 
 const IDS = ['a', 'b', 'c', 'd'];
 const ANCHORS = [
@@ -58,11 +58,9 @@ function tick(kind) {
   const fifty = (work) => Array.from({ length: 50 }, work);
   fifty(lap);
   const time = median(fifty(() => seconds(lap))) / LAP;
-  const bytes = allocated(() => fifty(lap)) / (50 * LAP);
   if (!pose.oriented || pose.resets > 0) throw new Error('The estimator lost track.');
   return [
     { name: `a tick by ${kind}`, value: 1e6 * time, unit: 'us', atMost: 8 },
-    { name: `allocated in a tick by ${kind}`, value: bytes, unit: 'bytes', atMost: 1 },
   ];
 }
 

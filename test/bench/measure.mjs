@@ -1,29 +1,34 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { performance } from 'node:perf_hooks';
-import { fileURLToPath } from 'node:url';
-import { GCProfiler, getHeapStatistics } from 'node:v8';
+import { join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { parse } from 'yaml';
-import { parseFleet } from '../../dist/index.js';
 import { Player } from '../support/tape.mjs';
 
-export const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+const SUBJECT = process.env.CORRAL_BENCH_SUBJECT || fileURLToPath(new URL('../../', import.meta.url));
+
+/** A module of the Corral that is being measured: this tree's, or another commit's. */
+export const subject = (path) => import(pathToFileURL(join(SUBJECT, 'dist', path)).href);
+export const CLI = join(SUBJECT, 'dist/cli/main.js');
+const { parseFleet } = await subject('index.js');
 
 export const mean = (values) => values.reduce((a, b) => a + b) / values.length;
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** A bundled fleet with learning off. */
 export function unlearning(name) {
-  const path = new URL(`../../config/examples/${name}.yaml`, import.meta.url);
+  const path = join(SUBJECT, 'config/examples', `${name}.yaml`);
   const file = parse(readFileSync(path, 'utf8'));
   file.defaults.learning.enabled = false;
   return parseFleet(JSON.stringify(file), name);
 }
 
+/** Processor time over all threads, which other work on the machine disturbs less than the clock's. */
 export function seconds(work) {
-  const start = performance.now();
+  const start = process.cpuUsage();
   work();
-  return (performance.now() - start) / 1000;
+  const { user, system } = process.cpuUsage(start);
+  return (user + system) / 1e6;
 }
 
 /**
@@ -40,21 +45,6 @@ export function tickTime(create, spec, tape, from = 0) {
     total += seconds(() => player.play(STRETCH));
   }
   return total / (player.at - from);
-}
-
-/** The bytes that the work takes from the heap, whether or not they are collected meanwhile. */
-export function allocated(work) {
-  const profiler = new GCProfiler();
-  profiler.start();
-  const before = getHeapStatistics().used_heap_size;
-  work();
-  const after = getHeapStatistics().used_heap_size;
-  const used = ({ heapStatistics }) => heapStatistics.usedHeapSize;
-  const collections = profiler.stop().statistics;
-  return collections.reduce(
-    (sum, gc) => sum + used(gc.beforeGC) - used(gc.afterGC),
-    after - before,
-  );
 }
 
 /** Runs a program to its end, and gives its standard output. */

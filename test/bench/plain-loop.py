@@ -48,7 +48,7 @@ for id, given in fleet["followers"].items():
 followers = list(agents.values())[len(leaders):]
 step, worst = expm(S * h), 0.0
 
-start = time.perf_counter()
+start = time.process_time()
 for tick in range(round(fleet["duration"] / h) + 1):
     for leader in leaders:
         leader.eta = step @ leader.eta
@@ -75,4 +75,4 @@ for tick in range(round(fleet["duration"] / h) + 1):
         error = np.linalg.norm(f.y - sum(a * j.y for j, a in f.hull))
         if tick * h >= fleet["after"]:
             worst = max(worst, error)
-print(json.dumps({"seconds": time.perf_counter() - start, "error": worst}))
+print(json.dumps({"seconds": time.process_time() - start, "error": worst}))

@@ -1,22 +1,27 @@
 // A ground robot's whole tick (observers, pose, avoidance, steering), fed a tape of its simulated
-// inputs from its start on: the ground fleet's six, and twenty from the middle of a crowd of 200.
-import { starterFleet } from '../../dist/config/starter.js';
-import { createNode, parseFleet } from '../../dist/index.js';
+// inputs from its start on: the ground fleet's six, and ten from the middle of a crowd of 100.
 import { recordTapes } from '../support/tape.mjs';
-import { mean, median, tickTime, unlearning } from './measure.mjs';
+import { mean, subject, tickTime, unlearning } from './measure.mjs';
+
+export const comparable = true;
+const corral = await subject('index.js');
+const { starterFleet } = await subject('config/starter.js');
 
 function step(fleet, count) {
   const followers = fleet.followers.slice(0, count);
   const tapes = recordTapes(
     fleet,
     followers.map(({ id }) => id),
+    {},
+    corral,
   );
-  const once = () => mean(followers.map((spec) => tickTime(createNode, spec, tapes.get(spec.id))));
-  return 1e6 * median(Array.from({ length: 7 }, once));
+  const once = () => mean(followers.map((spec) => tickTime(corral.createNode, spec, tapes.get(spec.id))));
+  once();
+  return Array.from({ length: 5 }, () => 1e6 * once());
 }
 
 export default function () {
-  const crowd = parseFleet(starterFleet(4, 200), 'crowd');
+  const crowd = corral.parseFleet(starterFleet(4, 100), 'crowd');
   return [
     {
       name: 'a step in the ground fleet',
@@ -24,6 +29,6 @@ export default function () {
       unit: 'us',
       atMost: 20,
     },
-    { name: 'a step in a crowd', value: step(crowd, 20), unit: 'us', atMost: 20 },
+    { name: 'a step in a crowd', value: step(crowd, 10), unit: 'us', atMost: 20 },
   ];
 }

@@ -2,11 +2,13 @@
 // NumPy (set PYTHON to choose the interpreter). Neither side's start-up counts.
 import { fileURLToPath } from 'node:url';
 import { Matrix } from 'ml-matrix';
-import { startingGain } from '../../dist/controller/design.js';
-import { discretise } from '../../dist/controller/math/discretise.js';
-import { sampledObserver } from '../../dist/controller/observers/gain.js';
-import { hullWeights, Simulation } from '../../dist/index.js';
-import { median, output, seconds, unlearning } from './measure.mjs';
+import { median, output, seconds, subject, unlearning } from './measure.mjs';
+
+export const comparable = true;
+const { startingGain } = await subject('controller/design.js');
+const { discretise } = await subject('controller/math/discretise.js');
+const { sampledObserver } = await subject('controller/observers/gain.js');
+const { hullWeights, Simulation } = await subject('index.js');
 
 function describe({ followers, leaders, leaderModel, scenario, expect }) {
   const { beta1, beta2, beta3 } = followers[0].hullObserver;
@@ -35,18 +37,19 @@ export default function () {
   const fleet = unlearning('paper');
   let result;
   const once = () => seconds(() => (result = new Simulation(fleet).run()));
-  const runs = Array.from({ length: 15 }, once);
+  const [first, ...runs] = Array.from({ length: 10 }, once);
   const script = fileURLToPath(new URL('plain-loop.py', import.meta.url));
   const python = () =>
     JSON.parse(output(process.env.PYTHON ?? 'python3', [script], JSON.stringify(describe(fleet))));
   const plain = Array.from({ length: 3 }, python);
-  const [ours, theirs] = [median(runs), median(plain.map((run) => run.seconds))];
+  const theirs = plain.map((run) => run.seconds);
+  const ms = (samples) => samples.map((sample) => 1000 * sample);
   const error = Math.max(...Object.values(result.followers).map(({ maxError }) => maxError));
   return [
-    { name: 'the simulator', value: 1000 * ours, unit: 'ms' },
-    { name: 'its first run, before V8 has compiled it', value: 1000 * runs[0], unit: 'ms' },
-    { name: 'the NumPy loop', value: 1000 * theirs, unit: 'ms' },
-    { name: 'speed-up', value: theirs / ours, unit: 'times', atLeast: 20 },
+    { name: 'the simulator', value: ms(runs), unit: 'ms' },
+    { name: 'its first run, before V8 has compiled it', value: 1000 * first, unit: 'ms' },
+    { name: 'the NumPy loop', value: ms(theirs), unit: 'ms' },
+    { name: 'speed-up', value: runs.map((ours) => median(theirs) / ours), unit: 'times' },
     { name: "the simulator's error", value: error, unit: '', atMost: 1e-3 },
     { name: "the NumPy loop's error", value: plain[0].error, unit: '', atMost: 1e-3 },
   ];

@@ -1,5 +1,6 @@
 // A linear follower with learning off, written plainly on ml-matrix: the oracle that the node's
-// allocation-free tick is tested and timed against. It takes readings to be of the present tick.
+// tick is tested and timed against. Like the node, it keeps whatever depends on S and D alone until
+// they move. It takes readings to be of the present tick.
 import { Matrix, pseudoInverse } from 'ml-matrix';
 import { startingGain } from '../../dist/controller/design.js';
 import { discretise } from '../../dist/controller/math/discretise.js';
@@ -42,6 +43,7 @@ export function plainFollower(spec, { clock, link, sensors, base }) {
   const seen = new Map();
   let [xi, u, eta] = [A.rows, B.columns, q].map((size) => Matrix.zeros(size, 1));
   let [S, D, Pi, Gamma] = [q, C.rows, A.rows, B.columns].map((rows) => Matrix.zeros(rows, q));
+  let [step, halfStep] = [Matrix.eye(q), Matrix.eye(q)];
 
   const mean = (of) =>
     spec.neighbors
@@ -67,7 +69,7 @@ export function plainFollower(spec, { clock, link, sensors, base }) {
     // (35)-(37)
     const carried = mean((peer) => flow(peer.S, clock.now - peer.time, peer.eta));
     const [oldS, oldD] = [S, D];
-    eta = pull(flow(S, h, eta), carried, beta2);
+    eta = pull(step.mmul(eta), carried, beta2);
     S = pull(
       S,
       mean((peer) => peer.S),
@@ -80,6 +82,7 @@ export function plainFollower(spec, { clock, link, sensors, base }) {
     );
     if (Matrix.sub(S, oldS).norm() + Matrix.sub(D, oldD).norm() > 1e-14) {
       [Pi, Gamma] = regulate(A, B, C, S, D);
+      [step, halfStep] = [h, h / 2].map((t) => flow(S, t, Matrix.eye(q)));
     }
 
     // (14)
@@ -88,7 +91,7 @@ export function plainFollower(spec, { clock, link, sensors, base }) {
     xi.add(L.mmul(fix.sub(C.mmul(xi))));
 
     // (13) and (28), with the feedforward of mid-tick
-    u = K1.mmul(Matrix.sub(xi, Pi.mmul(eta))).add(Gamma.mmul(flow(S, h / 2, eta)));
+    u = K1.mmul(Matrix.sub(xi, Pi.mmul(eta))).add(Gamma.mmul(halfStep.mmul(eta)));
     base.send({ time: clock.now, values: Float64Array.from(u.to1DArray()) });
     link.send({ eta, S, D, output: C.mmul(xi) });
   }

@@ -1,8 +1,8 @@
 // Records what a simulated node receives, and plays it to another node with nothing else running.
-import { createBroadcast, Simulation } from '../../dist/index.js';
+import * as built from '../../dist/index.js';
 
 /** For each of these agents, a list with each tick's time, messages and readings. */
-export function recordTapes(fleet, ids, options) {
+export function recordTapes(fleet, ids, options, corral = built) {
   const tapes = new Map(ids.map((id) => [id, []]));
   const wrapPorts = (spec, ports) => {
     const tape = tapes.get(spec.id);
@@ -11,7 +11,7 @@ export function recordTapes(fleet, ids, options) {
       const time = ports.clock.now;
       if (tape.at(-1)?.time !== time) tape.push({ time, messages: [], readings: [] });
       const item = inbox.take();
-      if (item) tape.at(-1)[list].push(copy(item));
+      if (item) tape.at(-1)[list].push(copy(item, corral));
       return item;
     };
     return {
@@ -20,11 +20,11 @@ export function recordTapes(fleet, ids, options) {
       sensors: { take: tap(ports.sensors, 'readings') },
     };
   };
-  new Simulation(fleet, { ...options, wrapPorts }).run();
+  new corral.Simulation(fleet, { ...options, wrapPorts }).run();
   return tapes;
 }
 
-function copy(item) {
+function copy(item, { createBroadcast }) {
   const twin = item.kind ? {} : createBroadcast('', 0, 0);
   for (const key in item) twin[key] = item[key]?.slice?.() ?? item[key];
   return twin;
