@@ -21,7 +21,9 @@ describe.skipIf(!hasHistory)('of the first release', () => {
   const oldModule = (path: string) => import(/* @vite-ignore */ join(old, 'dist', path));
   const oldExample = (name: string) => join(old, 'config/examples', `${name}.yaml`);
   const oldCorral = (...args: string[]) =>
-    execFileSync(process.execPath, [join(old, 'dist/cli/main.js'), ...args], { stdio: 'pipe' }).toString();
+    execFileSync(process.execPath, [join(old, 'dist/cli/main.js'), ...args], {
+      stdio: 'pipe',
+    }).toString();
 
   /** A project in which this tree is the package `corral`. */
   function project() {
@@ -83,7 +85,8 @@ describe.skipIf(!hasHistory)('of the first release', () => {
   it('every command and flag is still taken', async () => {
     const commands = [...oldCorral('--help').matchAll(/^ {2}(?!help)([a-z]+) /gm)];
     expect(commands).toHaveLength(14);
-    const flags = (help: string) => [...help.matchAll(/^ {2}(?:-\w, )?(--[\w-]+)/gm)].map((m) => m[1]);
+    const flags = (help: string) =>
+      [...help.matchAll(/^ {2}(?:-\w, )?(--[\w-]+)/gm)].map((m) => m[1]);
     for (const [, command] of commands) {
       const { stdout } = await corral([command, '--help']);
       const before = flags(oldCorral(command, '--help'));
@@ -105,7 +108,14 @@ describe.skipIf(!hasHistory)('of the first release', () => {
       const schema = JSON.parse(readFileSync(join(folder, 'config/fleet.schema.json'), 'utf8'));
       const inline = (node: unknown): unknown =>
         JSON.parse(JSON.stringify(node), (_, value) =>
-          value?.$ref ? inline(value.$ref.split('/').slice(1).reduce((at, key) => at[key], schema)) : value,
+          value?.$ref
+            ? inline(
+                value.$ref
+                  .split('/')
+                  .slice(1)
+                  .reduce((at, key) => at[key], schema),
+              )
+            : value,
         );
       return new Set(keys(inline({ properties: schema.properties }), ''));
     };
@@ -118,7 +128,12 @@ describe.skipIf(!hasHistory)('of the first release', () => {
     const { openFleet } = await oldModule('index.js');
     const gist = ({ fleet }) => ({
       leaders: fleet.leaders.map(({ id, motion, state }) => ({ id, motion, state })),
-      followers: fleet.followers.map(({ id, neighbors, model, cost }) => ({ id, neighbors, model, cost })),
+      followers: fleet.followers.map(({ id, neighbors, model, cost }) => ({
+        id,
+        neighbors,
+        model,
+        cost,
+      })),
     });
     for (const file of readdirSync(join(old, 'config/examples'))) {
       const path = join(old, 'config/examples', file);
@@ -130,7 +145,9 @@ describe.skipIf(!hasHistory)('of the first release', () => {
     const grants = (acl: string) =>
       acl.split(/^(?=user )/m).flatMap((block) => {
         const [user, ...lines] = block.split('\n');
-        return lines.filter((line) => /^(topic|pattern) /.test(line)).map((line) => `${user} ${line}`);
+        return lines
+          .filter((line) => /^(topic|pattern) /.test(line))
+          .map((line) => `${user} ${line}`);
       });
     const before = grants(oldCorral('acl', oldExample('ground')));
     expect(before.length).toBeGreaterThan(10);

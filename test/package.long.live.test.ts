@@ -66,7 +66,10 @@ async function pluginWorks({ corral, write }: Awaited<ReturnType<typeof user>>) 
   writeFileSync(plugin, listing('udp-cart.mjs'));
   const [port, cartPort] = [await freePort(), await freePort()];
   const devices = `    devices: { rail: { via: udp-cart, port: ${port}, cartPort: ${cartPort} } }`;
-  write('udp.yaml', `${bench}${devices}\nsim: { duration: 10 }\nexpect: { after: 9, maxError: 0.05 }`);
+  write(
+    'udp.yaml',
+    `${bench}${devices}\nsim: { duration: 10 }\nexpect: { after: 9, maxError: 0.05 }`,
+  );
   const plugged = (command: string, ...args: string[]) =>
     corral(command, 'udp.yaml', '--plugin', plugin, ...args);
 

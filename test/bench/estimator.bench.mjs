@@ -59,9 +59,7 @@ function tick(kind) {
   fifty(lap);
   const time = median(fifty(() => seconds(lap))) / LAP;
   if (!pose.oriented || pose.resets > 0) throw new Error('The estimator lost track.');
-  return [
-    { name: `a tick by ${kind}`, value: 1e6 * time, unit: 'us', atMost: 8 },
-  ];
+  return [{ name: `a tick by ${kind}`, value: 1e6 * time, unit: 'us', atMost: 8 }];
 }
 
 function memory() {

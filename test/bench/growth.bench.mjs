@@ -23,5 +23,8 @@ export default function () {
     { name: `${part}, 10,000`, value: large[part], unit: 's' },
     { name: `${part}, their ratio`, value: large[part] / small[part], unit: 'times', atMost: 13 },
   ]);
-  return [...rows, { name: 'peak memory', value: process.resourceUsage().maxRSS / 1000, unit: 'MB' }];
+  return [
+    ...rows,
+    { name: 'peak memory', value: process.resourceUsage().maxRSS / 1000, unit: 'MB' },
+  ];
 }

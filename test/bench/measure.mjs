@@ -5,7 +5,8 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { parse } from 'yaml';
 import { Player } from '../support/tape.mjs';
 
-const SUBJECT = process.env.CORRAL_BENCH_SUBJECT || fileURLToPath(new URL('../../', import.meta.url));
+const SUBJECT =
+  process.env.CORRAL_BENCH_SUBJECT || fileURLToPath(new URL('../../', import.meta.url));
 
 /** A module of the Corral that is being measured: this tree's, or another commit's. */
 export const subject = (path) => import(pathToFileURL(join(SUBJECT, 'dist', path)).href);

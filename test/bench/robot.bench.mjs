@@ -15,7 +15,8 @@ function step(fleet, count) {
     {},
     corral,
   );
-  const once = () => mean(followers.map((spec) => tickTime(corral.createNode, spec, tapes.get(spec.id))));
+  const once = () =>
+    mean(followers.map((spec) => tickTime(corral.createNode, spec, tapes.get(spec.id))));
   once();
   return Array.from({ length: 5 }, () => 1e6 * once());
 }

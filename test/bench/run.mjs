@@ -62,7 +62,12 @@ function report([ours, theirs], against) {
     const rounds = (runs) => runs.map((rows) => [rows[i].value].flat());
     const [bar, met] = judge(row, median(rounds(ours).flat()));
     passed &&= met;
-    const line = [row.name, spread(rounds(ours).flat(), row.unit), bar, bar && (met ? 'met' : 'MISSED')];
+    const line = [
+      row.name,
+      spread(rounds(ours).flat(), row.unit),
+      bar,
+      bar && (met ? 'met' : 'MISSED'),
+    ];
     if (!theirs) return line;
     const ratios = rounds(ours).map((samples, k) => median(samples) / median(rounds(theirs)[k]));
     return [...line, spread(rounds(theirs).flat(), row.unit), spread(ratios, 'times')];
@@ -79,11 +84,14 @@ async function main(asked, { against, subject, rounds = against ? 3 : 1 }, comma
     .map((file) => file.slice(0, -SUFFIX.length));
   const commits = [subject, against].filter(Boolean);
   const known = [];
-  for (const name of all) if (commits.length === 0 || (await load(name)).comparable) known.push(name);
+  for (const name of all)
+    if (commits.length === 0 || (await load(name)).comparable) known.push(name);
   const unknown = asked.filter((name) => !known.includes(name));
   if (unknown.length > 0) {
     const which = commits.length > 0 ? ' that can be run on another commit' : '';
-    refuse(`No benchmark${which} is called ${unknown.join(' or ')}. Choose from: ${known.join(', ')}.`);
+    refuse(
+      `No benchmark${which} is called ${unknown.join(' or ')}. Choose from: ${known.join(', ')}.`,
+    );
   }
   if (!(Number.isInteger(rounds) && rounds > 0)) refuse('--rounds takes a whole number above 0.');
   for (const commit of commits) if (!findCommit(commit)) refuse(`There is no commit ${commit}.`);

@@ -54,7 +54,8 @@ describe.skipIf(!hasMosquitto)('as real processes on Mosquitto', { timeout: 240_
     const { broker, computer, desk, next, driving, moves } = await lab(fleet);
     const robot = computer(fleet);
     const node = robot.start('node', '--id', 'f1');
-    const stopped = () => next('f1', (state) => state.mode === 'stopped' && /frozen/.test(state.reason));
+    const stopped = () =>
+      next('f1', (state) => state.mode === 'stopped' && /frozen/.test(state.reason));
 
     await stopped();
     await broker.kill();

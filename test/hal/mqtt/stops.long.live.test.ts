@@ -51,7 +51,9 @@ async function lab() {
     const boot = () => {
       const connection = dial(line.url);
       const latch = new StopLatch(folder, keptLog().log);
-      const detach = new OrderReceiver(id, latch, systemClock()).attach(mqttCarrier(connection, 'lab'));
+      const detach = new OrderReceiver(id, latch, systemClock()).attach(
+        mqttCarrier(connection, 'lab'),
+      );
       return { connection, latch, detach };
     };
     const agent = {
@@ -101,7 +103,11 @@ describe.skipIf(!hasMosquitto)('on Mosquitto, the stop', () => {
     await operator.stop(options);
     expect(await operator.resume(options)).toMatchObject({ missing: [], interrupted: undefined });
     await sleep(1500);
-    expect([a, b, await join('late')].map((agent) => agent.halted())).toEqual([false, false, false]);
+    expect([a, b, await join('late')].map((agent) => agent.halted())).toEqual([
+      false,
+      false,
+      false,
+    ]);
   });
 
   it('holds the whole fleet, and a late comer, if a resume is called off half way', async () => {
@@ -140,8 +146,12 @@ describe.skipIf(!hasMosquitto)('on Mosquitto, the stop', () => {
       const agents = [a, b];
       async function play([step, wait]) {
         const agent = agents[step.who];
-        if (step.do === 'stop' || step.do === 'resume') void operator[step.do]({ ...options, timeout: 3 });
-        else if (step.do === 'press') await up(button).then(press).catch(() => {});
+        if (step.do === 'stop' || step.do === 'resume')
+          void operator[step.do]({ ...options, timeout: 3 });
+        else if (step.do === 'press')
+          await up(button)
+            .then(press)
+            .catch(() => {});
         else if (step.do === 'delay') agent.line.delay = step.ms;
         else if (step.do === 'cut') agent.line.cut();
         else if (step.do === 'restart') await agent.restart();
@@ -158,7 +168,9 @@ describe.skipIf(!hasMosquitto)('on Mosquitto, the stop', () => {
       await desk.flush();
       if (last === 'press') await press();
       else await operator.stop({ ...options, expected: ['a'] });
-      await until(() => last === 'stop' || a.latch.fleetStops.some(({ order }) => !known.has(order)));
+      await until(
+        () => last === 'stop' || a.latch.fleetStops.some(({ order }) => !known.has(order)),
+      );
       let lapses = 0;
       const watch = setInterval(() => (lapses += Number(!a.halted())), 2);
       onTestFinished(() => clearInterval(watch));
