@@ -2,8 +2,10 @@ import type { Point, Scan } from '../../../../hal/ports.js';
 import type { LidarSpec, RobotSpec } from '../../../spec.js';
 import { clamp, length, wrap } from '../../../tick/vectors.js';
 import type { Body } from '../body.js';
+import { Bystanders } from './bystanders.js';
 import { ScanMemory } from './memory.js';
 import { PlacedScan, type Pose } from './placed-scan.js';
+import { surfacesOf } from './surfaces.js';
 import type { Walker } from './walker.js';
 import { Walkers } from './walkers.js';
 
@@ -23,6 +25,7 @@ export class Scans {
   /** Whether the lidar sees behind the robot. */
   allRound = true;
   private readonly detector = new Walkers();
+  private readonly bystanders = new Bystanders();
   private readonly reach = { metres: 0 };
   private waiting: Scan | undefined;
   private readonly poses: (Pose & { readonly time: number })[] = [];
@@ -55,6 +58,7 @@ export class Scans {
       this.latest = undefined;
       this.memory.clear();
       this.detector.clear();
+      this.bystanders.clear();
     }
     if (!pose) return;
     poses.push({ time: now, x: pose.x, y: pose.y, heading: pose.heading });
@@ -114,10 +118,14 @@ export class Scans {
         hits.push([scan.points[k], scan.points[k + 1]]);
       }
     }
-    this.detector.update(scan, hits);
+    const surfaces = surfacesOf(hits);
+    this.detector.update(scan, surfaces);
     const onWalker = among(this.walkers, 0);
+    const still = surfaces.filter(([first]) => !onWalker(...first));
+    this.bystanders.update(scan, still);
     memory.forget(scan, this.reach.metres, onRobot);
     for (const [x, y] of hits) if (!onWalker(x, y)) memory.add(x, y, scan.time);
+    for (const [x, y] of this.bystanders.outlines) memory.add(x, y, scan.time);
   }
 
   private jumped(now: number, pose: Pose): boolean {

@@ -1,9 +1,9 @@
 import type { Point } from '../../../../hal/ports.js';
-import { boxAround } from '../../../room/polygon.js';
 import { clamp, length } from '../../../tick/vectors.js';
 import { BRAKING, DELAY, type Moving } from '../barriers.js';
 import { Body } from '../body.js';
 import type { PlacedScan } from './placed-scan.js';
+import { middle } from './surfaces.js';
 
 /** Seconds that a velocity is fitted to: a whole stride, or the swing of the legs would show in it. */
 const FITTED = 1.5;
@@ -14,12 +14,6 @@ const NEAR_MISS = 0.04;
 /** The fastest walker, and the slowest: a speed, plus a share of the range for the heading's noise. */
 const FASTEST = 2.5;
 const SLOWEST = { speed: 0.08, perMetre: 0.04 };
-
-/** The middle of the points' extent. Their mean would lean to the nearer leg, which takes more rays. */
-export function middle(points: readonly Point[]): Point {
-  const { left, bottom, right, top } = boxAround(points);
-  return [(left + right) / 2, (bottom + top) / 2];
-}
 
 /** Something that scans show moving. */
 export class Walker extends Body {

@@ -1,18 +1,15 @@
 import type { Point } from '../../../../hal/ports.js';
-import { length } from '../../../tick/vectors.js';
 import type { PlacedScan } from './placed-scan.js';
-import { middle, RADIUS, Walker } from './walker.js';
+import { apart, middle } from './surfaces.js';
+import { RADIUS, Walker } from './walker.js';
 
 /** A hit is an arrival if an earlier scan saw this far beyond it, and this far to either side. */
 const ARRIVAL = { depth: 0.1, width: 0.04 };
 /** Seconds of scans that arrivals are judged by, and for which a walker may hide or stand. */
 const WINDOW = 0.9;
-/** Hits in turn are one surface within the first of these metres, and two legs within the second. */
-const SURFACE = 0.2;
+/** Two surfaces within so many metres are the legs of one walker. */
 const STRIDE = 0.45;
 const MAX_WALKERS = 24;
-
-const apart = (a: Point, b: Point): number => length(a[0] - b[0], a[1] - b[1]);
 
 /** Finds what moves by its arrivals: hits where earlier scans saw free floor. A wall has none. */
 export class Walkers {
@@ -24,11 +21,11 @@ export class Walkers {
     this.earlier = [];
   }
 
-  /** `hits` are those of the scan's points that no known body explains, in the order of the rays. */
-  update(scan: PlacedScan, hits: readonly Point[]): void {
+  /** `surfaces` are those of the scan that no known body explains. */
+  update(scan: PlacedScan, surfaces: readonly Point[][]): void {
     for (const walker of this.all) walker.advance(scan.time);
     const unmatched = new Set(this.all);
-    for (const group of this.groups(hits)) {
+    for (const group of this.groups(surfaces)) {
       const at = middle(group);
       const off = (walker: Walker): number => apart(at, [walker.x, walker.y]);
       const near = [...unmatched].filter((walker) => off(walker) < walker.gate);
@@ -43,17 +40,15 @@ export class Walkers {
   }
 
   /** The hits of each thing that may be moving. */
-  private groups(hits: readonly Point[]): Point[][] {
+  private groups(surfaces: readonly Point[][]): Point[][] {
     const groups: { readonly at: Point; readonly hits: Point[] }[] = [];
-    for (let start = 0, end = 1; start < hits.length; end++) {
-      if (end < hits.length && apart(hits[end - 1], hits[end]) < SURFACE) continue;
-      const moving = this.movingPart(hits.slice(start, end));
-      start = end;
+    for (const surface of surfaces) {
+      const moving = this.movingPart(surface);
       if (moving.length === 0) continue;
       const at = middle(moving);
       const group = groups.find((other) => apart(other.at, at) < STRIDE);
       if (group) group.hits.push(...moving);
-      else groups.push({ at, hits: moving });
+      else groups.push({ at, hits: [...moving] });
     }
     return groups.map((group) => group.hits);
   }

@@ -56,10 +56,10 @@ describe('a robot whose place is not to be had goes to the nearest free one, and
     expect(said).toMatch(/place is taken by a wall, a keep-out zone or the fence.*nearest free/);
   });
 
-  it('when a person stands on it', () => {
+  it.each([false, true])('when a person stands on it, showing shins alone: %s', (legs) => {
     const { off, said, clearance } = run([1, 0], (file) => {
       fitLidar(file);
-      file.sim.people = [{ at: [1.05, 0] }];
+      file.sim.people = [{ at: [1.05, 0], legs }];
     });
     expect([off < 0.42, clearance.gap > 0]).toEqual([true, true]);
     expect(said).toMatch(/place is taken by something that its lidar shows/);
