@@ -107,10 +107,13 @@ export class Neighbors {
 
   private announce(neighbor: Neighbor, reporter: Reporter): void {
     neighbor.missed = !neighbor.live;
-    if (neighbor.live) reporter.event('info', 'neighbor', `following ${neighbor.id}`);
-    else {
+    const key = `silent ${neighbor.id}`;
+    if (neighbor.live) {
+      reporter.clear(key);
+      reporter.event('info', 'neighbor', `following ${neighbor.id}`);
+    } else {
       const silence = `no guidance from ${neighbor.id} for ${this.timeout} s`;
-      reporter.event('warn', 'neighbor', `${silence}; going on without it`);
+      reporter.warn(key, 'neighbor', `${silence}; going on without it`);
     }
   }
 }

@@ -80,6 +80,19 @@ function absentees({ scorer }, watches, goal) {
   return there ? followers : [{ name: 'the formation', members: leaders, off }, ...followers];
 }
 
+/** A follower's place depends on those that it follows, so a follower among them may give the reason. */
+function reasonOf(members, watches, { followers }) {
+  const asked = new Set(members);
+  for (const { body, says } of asked) {
+    if (says) return members[0].body === body ? says : `${body.id} says ${says}`;
+    const neighbors = followers[body.id]?.neighbors ?? {};
+    for (const watch of watches) {
+      if (watch.body.id in neighbors && watch.body.id in followers) asked.add(watch);
+    }
+  }
+  return '';
+}
+
 /** `failures` are [kind, what happened]. `absent` says who has not arrived, and is empty if all have. */
 export function judge(scenario, wrapPorts = undefined) {
   const { file, files, quietAt } = scenario;
@@ -106,7 +119,7 @@ export function judge(scenario, wrapPorts = undefined) {
   const absent = absentees(simulation, watches, file.mission).map((one) => ({
     ...one,
     where: `${one.name} is ${one.off.toFixed(2)} m from its place`,
-    says: one.members.map(({ says }) => says).find(Boolean),
+    says: reasonOf(one.members, watches, file),
   }));
   const driven = simulation.scorer.result().contacts.filter(({ moving }) => moving);
   const failures = [
