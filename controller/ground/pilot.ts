@@ -2,7 +2,7 @@ import type { Broadcast, Point, Order, Reading } from '../../hal/ports.js';
 import { StateObserver } from '../observers/state-observer.js';
 import type { FollowerParts, Pilot } from '../pilot.js';
 import type { Policy } from '../policy.js';
-import type { RobotSpec, VehicleSpec } from '../spec.js';
+import type { RobotSpec } from '../spec.js';
 import { copy, multiply } from '../tick/vectors.js';
 import { GroundLearning } from './learning.js';
 import { createGoal, type Feedback } from './parts.js';
@@ -27,16 +27,16 @@ export class GroundPilot implements Pilot {
 
   constructor(
     private readonly parts: FollowerParts,
-    private readonly robot: RobotSpec,
+    robot: RobotSpec,
   ) {
     this.observer = new StateObserver(parts.spec, parts.clock);
     this.learning = new GroundLearning(parts);
-    this.vehicle = this.createVehicle(parts.spec.start);
+    this.vehicle = new Vehicle({ ...parts, spec: { ...parts.spec, robot } });
     this.goal.hull = () => this.neighborPlaces();
   }
 
   reset(): void {
-    this.vehicle = this.createVehicle(undefined);
+    this.vehicle = this.vehicle.restarted();
     this.observer.reset();
   }
 
@@ -96,11 +96,6 @@ export class GroundPilot implements Pilot {
         multiply(place, last.D, last.eta);
         return [place[0], place[1]];
       });
-  }
-
-  private createVehicle(start: VehicleSpec['start']): Vehicle {
-    const { parts, robot } = this;
-    return new Vehicle({ ...parts, spec: { ...parts.spec, robot, start } });
   }
 
   /** The pose turns sightings into the fix of (14). The wheels measure the velocity outright. */

@@ -74,6 +74,13 @@ export class Vehicle {
     this.motion = new Motion(parts, pose, this.wheels, this.obstacles);
   }
 
+  /** A vehicle whose estimates start afresh. A fault that has stopped this one stops it too. */
+  restarted(): Vehicle {
+    const next = new Vehicle({ ...this.parts, spec: { ...this.parts.spec, start: undefined } });
+    next.supervisor.inherit(this.supervisor);
+    return next;
+  }
+
   /** Returns the broadcast as guidance should take it: a report that is known to be wrong is put right. */
   hear(message: Broadcast): Broadcast {
     const screened = this.supervisor.inputs.peers.screen(message);

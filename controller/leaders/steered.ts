@@ -161,15 +161,10 @@ export class SteeredLeader {
   }
 
   private restartVehicle(): void {
-    const { body, ports, reporter, status } = this;
+    const { status } = this;
     for (const values of [this.command.values, status.estimate, this.velocity]) clear(values);
     status.located = false;
-    this.vehicle = new Vehicle({
-      spec: { ...body, start: undefined },
-      clock: ports.clock,
-      reporter,
-      neighbors: NOBODY,
-    });
+    this.vehicle = this.vehicle.restarted();
   }
 
   private announce(span: number, trouble: string, target: Target | undefined): void {

@@ -25,9 +25,13 @@ const asCommanded = ({ commanded }: Step): Travel => commanded;
 function inMotorsOrEncoders(wiring: Wiring): BaseFault[] {
   const odometry = (commanded: Travel): Travel => wiring.apply(commanded);
   const stuck = wiring === STALLED;
+  const { woundUp } = wiring;
   return [
     { cause: wiring.motors, odometry, body: ({ wheels }) => wheels, reported: true, stuck },
     { cause: wiring.encoders, odometry, body: asCommanded },
+    ...(woundUp
+      ? [{ cause: wiring.encoders, odometry, body: ({ commanded }: Step) => woundUp(commanded) }]
+      : []),
   ];
 }
 

@@ -158,6 +158,7 @@ export function faults(spec: VehicleSpec, peers: readonly string[]): Hypothesis[
     angular && MIRRORED,
     ...wirings.map(miswired),
     STUCK,
+    peers.length === 0 && { ...STUCK, cause: () => 'the reports of its position are frozen' },
     ranging && elevated(),
     ...peers
       .slice(0, MAX_SWAPPED)

@@ -92,8 +92,12 @@ export class Inputs {
     }
     if (repeats.allFrozen(time - 1.5 / spec.sensor.rate)) {
       this.frozen = true;
-      this.fault ||=
-        'its sensor is frozen: every reading is stale, and repeats the last while it moves';
+      // A sensor without noise repeats itself too when the body does not move.
+      const or =
+        spec.sensor.kind === 'relative' && spec.sensor.noise === 0
+          ? '; or it is stuck, or only spins'
+          : '';
+      this.fault ||= `its sensor is frozen: every reading is stale, and repeats the last while it moves${or}`;
     } else if (repeats.frozen(id)) {
       frozenPeers.add(id);
       const trouble = `the reading of ${id} is frozen, and repeats a stale value; going on by the others`;

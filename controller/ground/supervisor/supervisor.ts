@@ -115,6 +115,11 @@ export class Supervisor {
     this.raise({ cause: trouble });
   }
 
+  inherit({ fault }: Supervisor): void {
+    this.failure = fault;
+    this.doubtful = fault !== '';
+  }
+
   resume(): void {
     if (!this.fault) return;
     // What stopped it may still be there, so it proves itself before it drives.

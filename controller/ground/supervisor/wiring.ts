@@ -8,6 +8,8 @@ const HALF_TRACK = 0.8;
 export interface Wiring {
   /** What the wheels do with a command. */
   apply(travel: Travel): Travel;
+  /** What they do instead where a speed loop winds up for want of an encoder. */
+  readonly woundUp?: (travel: Travel) => Travel;
   /** The cause in words, if the fault is in the motors, in the encoders, or in both alike. */
   readonly motors: string;
   readonly encoders: string;
@@ -75,6 +77,7 @@ export function miswirings(robot: RobotSpec): Wiring[] {
       },
       {
         apply: oneWheel(side, 0),
+        woundUp: oneWheel(side, 2),
         motors: `its ${name} motor is dead, or that wheel is stuck`,
         encoders: `its ${name} encoder is dead, and reads zero`,
         both: `its ${name} wheel is loose or off the ground, and turns without driving it`,
