@@ -4,7 +4,7 @@ import { formatFindings } from '../config/finding.js';
 import type { Fleet } from '../config/fleet.js';
 import { InputError } from '../config/input-error.js';
 import { readSensorLog } from '../config/sensor-log.js';
-import { plain } from '../config/wording.js';
+import { counted, plain } from '../config/wording.js';
 import { isBag } from '../monitor/bag/detect.js';
 import { isMcap } from '../monitor/recording/mcap-records.js';
 import { LogReplay, type FollowerReplay, type LogReplayResult } from '../sim/log-replay.js';
@@ -45,6 +45,7 @@ export function register(program: Command): void {
       if (bag) return (await import('./replay-bag.js')).replayBag(fleet, log, flags);
       const result = replaySensorLog(fleet, log, flags.trace);
       warnOfMisfits(result);
+      warnOfGaps(result);
       const json = JSON.stringify({ version: 1, fleet: fleet.name, ...result });
       process.stdout.write(`${flags.json ? json : formatReplay(fleet, result)}\n`);
     });
@@ -58,8 +59,10 @@ function replaySensorLog(fleet: Fleet, log: string, tracePath?: string): LogRepl
   }
   // The trace is opened at the first tick, so that a log which cannot be read leaves an old one be.
   let trace: TraceWriter | undefined;
-  const replay = new LogReplay(fleet, (time, id, { x, y }) => {
-    if (tracePath !== undefined) (trace ??= new TraceWriter(tracePath, 2)).write(time, id, [x, y]);
+  const replay = new LogReplay(fleet, (time, id, { x, y, located, sigma }) => {
+    if (tracePath === undefined) return;
+    trace ??= new TraceWriter(tracePath, 2, ['located', 'sigma']);
+    trace.write(time, id, [x, y, Number(located), sigma]);
   });
   try {
     for (const record of readSensorLog(log, fleet)) replay.take(record);
@@ -82,6 +85,34 @@ function warnOfMisfits({ followers }: LogReplayResult): void {
         'radians, and its `sensor` in the fleet file.\n',
     );
   }
+}
+
+function warnOfGaps({ followers }: LogReplayResult): void {
+  const warn = (text: string): void => void process.stderr.write(`warning: ${text}\n`);
+  for (const [id, { sightings, resets, lostFor }] of Object.entries(followers)) {
+    if (sightings.missed) {
+      warn(
+        `${plain(id)}: skipped ${counted(sightings.missed, 'sighting')} with no range (NaN, Infinity or null)`,
+      );
+    }
+    if (resets === 0) continue;
+    warn(
+      `${plain(id)} lost its pose ${counted(resets, 'time')}, for ${lostFor.toFixed(1)} s in all\n` +
+        '    Its rows in a trace are then guesses, and have 0 under `located`.',
+    );
+  }
+}
+
+function describeRanges([id, { calibration }]: [string, FollowerReplay]): string[] {
+  if (!calibration) return [];
+  const { scale, bias, peers } = calibration;
+  const each = Object.entries(peers).map(
+    ([peer, { value, sigma }]) =>
+      `${plain(peer)} ${(bias.value + value).toFixed(2)} +/- ${sigma.toFixed(2)}`,
+  );
+  return [
+    `${plain(id)}'s ranges read ${scale.value.toFixed(3)} +/- ${scale.sigma.toFixed(3)} times the distance, plus, in metres: ${each.join(', ')}.`,
+  ];
 }
 
 function row([id, follower]: [string, FollowerReplay]): string[] {
@@ -108,10 +139,11 @@ function formatReplay(fleet: Fleet, { duration, ticks, followers }: LogReplayRes
   const all = Object.entries(followers);
   const skipped = all.some(([, { sightings }]) => sightings.skipped > 0);
   const note =
-    'A sighting is skipped when its peer is not a neighbour, or has no known position yet.';
+    'A sighting is skipped when it has no range, or its peer is not a neighbour, or has no known position yet.';
   return [
     `${fleet.name}: ${Number(duration.toFixed(2))} s of log, ${ticks} ticks.`,
     formatTable([header, ...all.map(row)]),
+    ...all.flatMap(describeRanges),
     ...(skipped ? [note] : []),
   ].join('\n\n');
 }

@@ -26,19 +26,20 @@ export function protectInputs(output: string | undefined, ...inputs: string[]): 
   }
 }
 
-/** Streams the CSV `t,id,y1,y2,...`. */
+/** Streams the CSV `t,id,y1,y2,...`, with any `more` columns after those. */
 export class TraceWriter {
   private readonly file: number;
   private readonly cells = new Map<string, string>();
   private pending: string;
 
-  constructor(path: string, outputs: number) {
+  constructor(path: string, outputs: number, more: readonly string[] = []) {
     try {
       this.file = openSync(path, 'w');
     } catch (error) {
       throw new InputError(`Cannot write the trace: ${(error as Error).message}`);
     }
-    this.pending = `t,id,${Array.from({ length: outputs }, (_, i) => `y${i + 1}`).join(',')}\n`;
+    const columns = Array.from({ length: outputs }, (_, i) => `y${i + 1}`);
+    this.pending = `${['t', 'id', ...columns, ...more].join(',')}\n`;
   }
 
   write(time: number, id: string, output: ArrayLike<number>): void {

@@ -1,4 +1,4 @@
-import type { AgentSpec } from '../controller/spec.js';
+import { type AgentSpec, riseTo } from '../controller/spec.js';
 import type { AgentShape } from '../hal/device.js';
 import type { Fleet } from './fleet.js';
 import { InputError } from './input-error.js';
@@ -57,6 +57,9 @@ export function agentShape(fleet: Fleet, id: string): AgentShape {
     neighbors: spec.neighbors.map((neighbor) => neighbor.id),
     sensor: spec.sensor.kind,
     anchors: anchorsAmong(fleet, spec.neighbors),
+    rises:
+      spec.sensor.peerHeights &&
+      new Map([...spec.radii.keys()].map((peer) => [peer, riseTo(spec, peer)])),
   };
   return spec.robot
     ? { ...follower, kind: 'robot', inputs: 3, drive: spec.robot.drive, lidar: spec.lidar }

@@ -15,8 +15,9 @@ const DAY = 86_400;
 const LATEST = 1e11;
 const EXAMPLE = '{"t":0.2,"type":"odometry","id":"r1","speed":0.1,"turnRate":0}';
 const ONE_A_LINE = `Each line is one object, like ${EXAMPLE}.`;
-/** Values that JSON forbids, and that Python writes all the same. */
-const NOT_FINITE = /(":\s*)(NaN|-?Infinity)(?=\s*[,}])/g;
+/** Values that JSON forbids, and that Python and printf write all the same. */
+const NOT_FINITE = /("\s*:\s*)([-+]?(?:nan|inf|infinity))(?=\s*[,}])/gi;
+const MISSED = /^\s*[-+]?(nan|inf|infinity)\s*$/i;
 
 /** The records of a log of any size, with times counted from its start. Throws at the first fault. */
 export function* readSensorLog(path: string, fleet: Fleet): Generator<LogRecord, void, undefined> {
@@ -146,12 +147,19 @@ class RecordReader {
       );
     }
     const bearing = kind === 'range-bearing' ? this.bearing() : NaN;
-    return { peer, range: this.number('range'), bearing };
+    return { peer, range: this.missed('range') ? NaN : this.number('range'), bearing };
+  }
+
+  /** Whether a key says, as drivers and loggers do, that there was no reading. */
+  private missed(key: string): boolean {
+    const value = this.fields[key];
+    if (typeof value === 'string') return MISSED.test(value);
+    return value === null || value === Infinity || value === -Infinity;
   }
 
   /** A sensor may miss a bearing now and then, but a misspelt key would lose them all unnoticed. */
   private bearing(): number {
-    if (this.fields.bearing === 'NaN') return NaN;
+    if (this.missed('bearing')) return NaN;
     const misspelt = !('bearing' in this.fields) && closest('bearing', Object.keys(this.fields));
     return this.number('bearing', misspelt ? undefined : NaN);
   }

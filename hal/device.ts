@@ -15,6 +15,8 @@ export interface AgentShape {
   readonly radii: ReadonlyMap<string, number>;
   /** Where the fleet file puts each fixed anchor. */
   readonly anchors?: ReadonlyMap<string, readonly number[]>;
+  /** How far each agent's radio or tag is above its sensor, where the fleet file gives heights. */
+  readonly rises?: ReadonlyMap<string, number>;
   readonly leaderStates: number;
   readonly outputs: number;
   /** The length of its command: 3 for a robot, 0 for a leader that is not steered. */

@@ -37,6 +37,7 @@ export interface Sighting {
   time: number;
   /** Empty when the sensor cannot tell robots apart; the node then matches it to one it expects. */
   peer: string;
+  /** In a straight line to the peer's radio or tag, so a slant range where the fleet file gives heights. */
   range: number;
   /** Counter-clockwise from the sensor's axis; NaN from a sensor that gives range alone. */
   bearing: number;

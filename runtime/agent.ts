@@ -14,6 +14,7 @@ import { lastWill, MqttTelemetry, type TelemetryOptions } from '../hal/mqtt/tele
 import { topicLevel } from '../hal/mqtt/topics.js';
 import { OrderReceiver } from '../hal/orders/receiver.js';
 import type { Ports, Reading } from '../hal/ports.js';
+import { CalibrationFile } from '../hal/store/calibration-file.js';
 import { agentFolder, defaultStateDir } from '../hal/store/folder.js';
 import { GainFile } from '../hal/store/gain-file.js';
 import { StopLatch } from '../hal/store/stop-latch.js';
@@ -93,7 +94,8 @@ async function assemble(
   const folder = writable(agentFolder(stateDir, fleet.name, id));
   const latch = new StopLatch(folder, log);
   const store = new GainFile(folder, learntFor(spec), log);
-  opened.push(() => Promise.all([latch.close(), store.close()]));
+  const calibration = new CalibrationFile(folder, calibratedFor(fleet, spec), log);
+  opened.push(() => Promise.all([latch.close(), store.close(), calibration.close()]));
 
   const reporting: TelemetryOptions = {
     fleet: fleet.name,
@@ -163,6 +165,7 @@ async function assemble(
       () => hardware.link.warnings,
     ),
     store,
+    calibration,
     orders: orders.inbox,
   };
   const { wrapPorts, createNode } = options;
@@ -197,4 +200,18 @@ export function learntFor(spec: AgentSpec): Record<string, unknown> {
   if (spec.role === 'leader') return {};
   const { model, cost, policy, rate, leaderStates } = spec;
   return { model, cost, policy, rate, leaderStates };
+}
+
+/** All that a follower's learnt range calibration depends on: an error in any of it is learnt as a bias. */
+export function calibratedFor(fleet: Fleet, spec: AgentSpec): Record<string, unknown> {
+  if (spec.role === 'leader') return {};
+  const { kind, mount, rangeBias, rangeScale } = spec.sensor;
+  const { anchors = [], rises = [] } = agentShape(fleet, spec.id);
+  return {
+    sensor: { kind, mount },
+    rangeBias: [...rangeBias].sort(),
+    rangeScale,
+    'set of heights': [...rises].sort(),
+    'layout of anchors': [...anchors].sort(),
+  };
 }

@@ -1,9 +1,10 @@
 /** Runs the followers' pose estimators on recorded readings, tick by tick, as their nodes would. */
+import { correctReading } from '../controller/ground/corrections.js';
 import { PoseEstimator } from '../controller/ground/pose/estimator.js';
 import { expm } from '../controller/math/discretise.js';
 import { matrix } from '../controller/math/matrix.js';
-import type { FollowerSpec, LeaderSpec } from '../controller/spec.js';
-import type { Gyro, Odometry, Position, Sighting } from '../hal/ports.js';
+import type { FollowerSpec, LeaderSpec, VehicleSpec } from '../controller/spec.js';
+import type { Calibration, Gyro, Odometry, Position, Sighting } from '../hal/ports.js';
 
 /** A reading by the agent `id`. Its time is in seconds from the start of the log. */
 export type LogRecord = (Position | Odometry | Gyro | Sighting) & { id: string };
@@ -12,22 +13,28 @@ export interface SightingCounts {
   used: number;
   /** By the estimator, as too far from what it expected. */
   rejected: number;
-  /** Not offered to it: the peer was not a neighbour, or where it stood was not known. */
+  /** Not offered to it: it had no range, the peer was not a neighbour, or where that stood was not known. */
   skipped: number;
+  /** Of those skipped, how many had no range: NaN, Infinity or null in the log. Absent if none. */
+  missed?: number;
 }
 
 export interface FollowerReplay {
   sightings: SightingCounts;
   /** When it first knew where it was. Absent if it never did. */
   locatedAt?: number;
-  /** How many times it found itself lost. */
+  /** How many times it lost its pose: it became too unsure of it, or its sightings overturned it. */
   resets: number;
+  /** Seconds for which it was not located, after `locatedAt`. */
+  lostFor: number;
   /** The estimate at the end. `heading` is absent if it is not known. */
   located: boolean;
   x: number;
   y: number;
   sigma: number;
   heading?: number;
+  /** What it has learnt of its ranges. Absent if they seem to be as the fleet file says. */
+  calibration?: Calibration;
 }
 
 export interface LogReplayResult {
@@ -92,10 +99,16 @@ class LeaderTrack {
 }
 
 interface Follower {
+  readonly spec: VehicleSpec;
   readonly pose: PoseEstimator;
   readonly neighbors: ReadonlySet<string>;
   readonly sightings: SightingCounts;
   locatedAt?: number;
+  /** At the last tick: whether it was located, and how often its estimate had been overturned. */
+  located: boolean;
+  overturned: number;
+  resets: number;
+  lostTicks: number;
 }
 
 export class LogReplay {
@@ -113,9 +126,14 @@ export class LogReplay {
     for (const { robot, ...spec } of fleet.followers) {
       if (!robot) continue;
       this.followers.set(spec.id, {
+        spec: { ...spec, robot },
         pose: new PoseEstimator({ ...spec, robot }),
         neighbors: new Set(spec.neighbors.map(({ id }) => id)),
         sightings: { used: 0, rejected: 0, skipped: 0 },
+        located: false,
+        overturned: 0,
+        resets: 0,
+        lostTicks: 0,
       });
     }
   }
@@ -130,33 +148,51 @@ export class LogReplay {
     if (record.kind === 'position') return this.leaders.get(record.id)?.report(record);
     const follower = this.followers.get(record.id);
     if (!follower) return;
-    if (record.kind === 'odometry') follower.pose.odometry(record);
-    else if (record.kind === 'gyro') follower.pose.gyro(record);
-    else {
-      const peer = follower.neighbors.has(record.peer) ? this.placePeer(record) : undefined;
-      if (!peer) follower.sightings.skipped++;
-      else follower.sightings[follower.pose.sight(record, peer) ? 'used' : 'rejected']++;
-    }
+    const reading = correctReading(follower.spec, record);
+    if (reading.kind === 'odometry') follower.pose.odometry(reading);
+    else if (reading.kind === 'gyro') follower.pose.gyro(reading);
+    else if (reading.kind === 'sighting') this.sight(follower, reading);
   }
 
   /** Runs the tick that takes in the last record. */
   finish(): LogReplayResult {
     this.tick();
-    const followers = [...this.followers].map(([id, { pose, sightings, locatedAt }]) => {
-      const { resets, located, x, y, sigma } = pose;
-      const heading = pose.oriented ? pose.heading : undefined;
-      return [id, { sightings, locatedAt, resets, located, x, y, sigma, heading }] as const;
-    });
+    const followers = [...this.followers].map(
+      ([id, { pose, sightings, locatedAt, resets, lostTicks }]) => {
+        const lostFor = lostTicks / this.fleet.rate;
+        const calibration = pose.ranges.departs ? pose.ranges.report() : undefined;
+        const { located, x, y, sigma } = pose;
+        const heading = pose.oriented ? pose.heading : undefined;
+        return [
+          id,
+          { sightings, locatedAt, resets, lostFor, located, x, y, sigma, heading, calibration },
+        ] as const;
+      },
+    );
     return { duration: this.duration, ticks: this.ticks, followers: Object.fromEntries(followers) };
   }
 
   private tick(): void {
     const time = this.ticks++ / this.fleet.rate;
     for (const [id, follower] of this.followers) {
-      follower.pose.advance(time);
-      if (follower.pose.located) follower.locatedAt ??= time;
-      this.onEstimate?.(time, id, follower.pose);
+      const { pose } = follower;
+      pose.advance(time);
+      if (follower.located && (!pose.located || pose.resets > follower.overturned))
+        follower.resets++;
+      follower.located = pose.located;
+      follower.overturned = pose.resets;
+      if (pose.located) follower.locatedAt ??= time;
+      else if (follower.locatedAt !== undefined) follower.lostTicks++;
+      this.onEstimate?.(time, id, pose);
     }
+  }
+
+  private sight({ pose, neighbors, sightings }: Follower, record: Sighting): void {
+    const missed = Number.isNaN(record.range);
+    if (missed) sightings.missed = (sightings.missed ?? 0) + 1;
+    const peer = !missed && neighbors.has(record.peer) ? this.placePeer(record) : undefined;
+    if (!peer) sightings.skipped++;
+    else sightings[pose.sight(record, peer) ? 'used' : 'rejected']++;
   }
 
   private placePeer({ peer, time }: Sighting): Place | undefined {

@@ -54,7 +54,7 @@ describe('corral replay on a sensor log', () => {
     const { status, stdout } = await corral(['replay', fleet, log, '--trace', trace, '--json']);
     expect(status).toBe(0);
     const [header, ...rows] = readFileSync(trace, 'utf8').trim().split('\n');
-    expect(header).toBe('t,id,y1,y2');
+    expect(header).toBe('t,id,y1,y2,located,sigma');
     expect(rows).toHaveLength(2 * 101);
     rows.forEach((row, k) => {
       const [t, id, x, y] = row.split(',');
@@ -66,6 +66,42 @@ describe('corral replay on a sensor log', () => {
     expect(followers.f).toMatchObject({ located: true, resets: 0 });
     expect(followers.f.sightings).toEqual({ used: 3 * 51, rejected: 0, skipped: 51 });
     expect(followers.g.locatedAt).toBeGreaterThan(followers.f.locatedAt);
+  });
+
+  it('skips and counts ranges that were missed, however they are written', async () => {
+    const missed = ['NaN', 'Infinity', '-Infinity', 'null', '"NaN"', 'inf', '1e999'];
+    const lines = missed.map(
+      (range) =>
+        `{"t":10,"type":"sighting","id":"f","peer":"a","range":${range},"bearing":${range}}`,
+    );
+    const { fleet, log } = files([walk(), ...lines].join('\n'));
+    const { status, stdout, stderr } = await corral(['replay', fleet, log, '--json']);
+    expect(status).toBe(0);
+    expect(JSON.parse(stdout).followers.f.sightings).toEqual({
+      used: 153,
+      rejected: 0,
+      skipped: 58,
+      missed: 7,
+    });
+    expect(stderr).toContain('f: skipped 7 sightings with no range');
+  });
+
+  it('counts a pose that is lost in a gap, warns, and marks those rows', async () => {
+    const resumed = walk().replace(/"t":([\d.]+)/g, (_, t) => `"t":${Number(t) + 107}`);
+    const { fleet, log, trace } = files(`${walk()}\n${resumed}`);
+    const { stdout, stderr } = await corral(['replay', fleet, log, '--trace', trace, '--json']);
+    const { g } = JSON.parse(stdout).followers;
+    expect(g).toMatchObject({ resets: 1, located: true });
+    expect(stderr).toContain('g lost its pose 1 time');
+    const rows = readFileSync(trace, 'utf8')
+      .split('\n')
+      .map((row) => row.split(','));
+    const lost = rows.filter(
+      ([t, id, , , located]) => id === 'g' && +t > g.locatedAt && located === '0',
+    );
+    expect(lost.length / 10).toBe(g.lostFor);
+    expect(+lost[0][0]).toBeGreaterThan(10);
+    expect(+lost.at(-1)![0]).toBeGreaterThan(106.9);
   });
 
   it('warns of bearings in degrees, and prints a table', async () => {

@@ -76,7 +76,7 @@ describe('a sensor log is refused, with the line and the cause, for', () => {
     ['a misspelt key', CLEAN.replace('turnRate', 'turn_rate'), /:2: .*in place of "turn_rate"/s],
     ['a misspelt bearing', CLEAN.replace('bearing', 'baering'), /:4: .*in place of "baering"/s],
     ['a decimal comma', CLEAN.replace('3.75', '"3,75"'), /:4: .*range is "3,75".*not a number/],
-    ['a range of NaN', CLEAN.replace('3.75', 'NaN'), /:4: .*range is "NaN"/],
+    ['a speed of NaN', CLEAN.replace('0.05', 'NaN'), /:2: .*speed is "NaN"/],
     ['a number out of bounds', CLEAN.replace('2.5', '1e999'), /:1: .*too large/],
     ['a sighting of itself', CLEAN.replace('zoë', 'r1'), /:4: .*sights itself/],
     ['time going backwards', CLEAN.replace('0.3', '0.15'), /:5: .*backwards, to 0.15 from 0.2/],

@@ -23,7 +23,8 @@ function sight(
   const stretch = 1 + depth / Math.hypot(at.x - eye.x, at.y - eye.y);
   const x = eye.x + stretch * (at.x - eye.x);
   const y = eye.y + stretch * (at.y - eye.y);
-  const range = Math.hypot(x, y);
+  // The node levels a range by the fleet file's heights, so those go in, and not the measured one.
+  const range = Math.hypot(x, y, context.agent.rises?.get(seen.peer) ?? 0);
   // NaN, infinity and the sensor's own place all mean that nothing was seen.
   if (!Number.isFinite(range)) return;
   const { time, peer } = seen;

@@ -14,9 +14,16 @@ const NOTHING = { x: NaN, y: NaN, z: NaN };
 /** Farther than any lidar of the world's sees, so that the world's limit is the one that counts. */
 const LASER_RANGE = 1000;
 
-function pointOf({ range, bearing }: Sighting, depth: number, optical: boolean): Vector {
-  const [x, y] = [(range - depth) * Math.cos(bearing), (range - depth) * Math.sin(bearing)];
-  return optical ? { x: -y, y: 0, z: x } : { x, y, z: 0 };
+function pointOf(
+  { peer, range, bearing }: Sighting,
+  { agent }: EmulatorContext,
+  depth: number,
+  optical: boolean,
+): Vector {
+  const z = agent.rises?.get(peer) ?? 0;
+  const along = Math.sqrt(Math.max(range ** 2 - z ** 2, 0)) - depth;
+  const [x, y] = [along * Math.cos(bearing), along * Math.sin(bearing)];
+  return optical ? { x: -y, y: -z, z: x } : { x, y, z };
 }
 
 /** Names a sensor's frame and, where the node will look for it, fixes it to the centre of the base. */
@@ -70,7 +77,7 @@ export function playMarkers(
       const header = headerAt(node, context, time, frame);
       for (const [peer, outlet] of outlets) {
         const own = seen.filter((one) => peer === '' || one.peer === peer);
-        const points = own.map((one) => pointOf(one, settings.depth, optical));
+        const points = own.map((one) => pointOf(one, context, settings.depth, optical));
         for (const point of points.length > 0 ? points : [NOTHING]) {
           outlet.send({ header, point, pose: { position: point, orientation: fromYaw(0) } });
         }
@@ -94,7 +101,10 @@ export function playTags(node: Topics, settings: SettingsOf<'tf'>, context: Emul
         .map((one) => ({
           header,
           child_frame_id: tags.get(one.peer),
-          transform: { translation: pointOf(one, settings.depth, true), rotation: fromYaw(0) },
+          transform: {
+            translation: pointOf(one, context, settings.depth, true),
+            rotation: fromYaw(0),
+          },
         }));
       outlet.send({ transforms });
     }
