@@ -51,7 +51,7 @@ export class Follower {
     const { eta, S, D } = hull;
     const blank = createBroadcast(spec.id, spec.leaderStates, spec.model.C.length);
     const { estimate: output, radius } = this.status;
-    this.message = { ...blank, eta, S, D, output, radius };
+    this.message = Object.assign(blank, { eta, S, D, output, radius });
     const lack = neighbors.route ? 'cut off from every leader' : 'no neighbour to follow';
     this.alone = `${lack}: waiting for ${spec.neighbors.map(({ id }) => id).join(', ')}`;
   }

@@ -1,5 +1,6 @@
 import { length } from '../controller/tick/vectors.js';
 import type { Solid } from './bodies/solid.js';
+import type { Scenario } from './scenario.js';
 
 /** Metres beyond the reach that a list covers, so that it lasts until a body has moved half that. */
 const SKIN = 0.4;
@@ -8,14 +9,17 @@ const FEW = 32;
 
 /** Keeps each body's `nearby` list, at a cost that grows in step with the number of bodies. */
 export class Proximity {
+  /** The index of every body. Those of a crowd's followers are in the order of a sweep of the floor. */
+  readonly tour: number[];
   private readonly bodies: readonly Solid[];
   /** Where each body was when the lists were made. */
   private readonly listedAt: Float64Array;
 
   constructor(
-    all: readonly Solid[],
-    private readonly reach: number,
+    private readonly all: readonly Solid[],
+    private readonly scenario: Pick<Scenario, 'agents' | 'reach'>,
   ) {
+    this.tour = all.map((_, i) => i);
     const bodies = (this.bodies = all.filter(({ radius }) => radius > 0));
     this.listedAt = new Float64Array(2 * bodies.length);
     if (bodies.length > FEW) this.list();
@@ -34,7 +38,7 @@ export class Proximity {
   }
 
   private list(): void {
-    const size = this.reach + SKIN;
+    const size = this.scenario.reach + SKIN;
     const cells = new Map<number, Solid[]>();
     const key = (x: number, y: number): number => ((x & 0x3fff) << 14) | (y & 0x3fff);
     for (const [i, body] of this.bodies.entries()) {
@@ -55,5 +59,15 @@ export class Proximity {
       if (cell) cell.push(body);
       else cells.set(key(column, row), [body]);
     }
+    this.sweep(2 * size);
+  }
+
+  private sweep(width: number): void {
+    const { all, scenario } = this;
+    const leads = (i: number): boolean => scenario.agents[i].kind === 'leader';
+    const strip = (i: number): number => Math.floor(all[i].output[0] / width);
+    this.tour.sort((a, b) =>
+      leads(a) || leads(b) ? a - b : strip(a) - strip(b) || all[a].output[1] - all[b].output[1],
+    );
   }
 }

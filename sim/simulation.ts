@@ -86,12 +86,15 @@ export class Simulation {
   /** Moves the world to the next tick, then runs every node once. It may go on past `done`. */
   step(): void {
     const { world, nodes, crashed } = this;
-    world.advance(this.ticks++ / world.scenario.rate);
+    world.move(this.ticks++ / world.scenario.rate);
     this.scorer.observe(world);
     for (const { order, agent } of this.script.due(world.time)) {
       this.order(order, agent === undefined ? undefined : [agent]);
     }
-    for (let i = 0; i < nodes.length; i++) {
+    // A crowd does not fit in the processor's cache. This way a node finds its readings still there,
+    // and most of its messages.
+    for (const i of world.tour) {
+      world.bodies[i].sense();
       if (world.faults.active(world.bodies[i].id, 'crash')) {
         this.idle(i);
         continue;

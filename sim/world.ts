@@ -44,11 +44,16 @@ export class World {
       bodies[i].heard = heard.map((id) => this.body(id));
       if (truth.kind !== 'leader') bodies[i].neighbors = bodies[i].heard;
     }
-    this.proximity = new Proximity(this.bodies, scenario.reach);
+    this.proximity = new Proximity(bodies, scenario);
   }
 
   get time(): number {
     return this.instant.now;
+  }
+
+  /** The index of every body: the leaders in order, and then the rest, each near the one before. */
+  get tour(): readonly number[] {
+    return this.proximity.tour;
   }
 
   body(id: string): Solid {
@@ -69,6 +74,12 @@ export class World {
    * every sensor reads again. Each body's readings must be taken, or they pile up.
    */
   advance(time: number): void {
+    this.move(time);
+    for (const body of this.bodies) body.sense();
+  }
+
+  /** The first half of `advance`. Each body must then `sense`, in any order. */
+  move(time: number): void {
     const { bodies } = this;
     const before = this.time;
     const now = (this.instant.now = Math.max(time, before));
@@ -76,7 +87,6 @@ export class World {
     this.scenery.move(before, now, bodies);
     for (const body of bodies) body.advance();
     this.proximity.update();
-    for (const body of bodies) body.sense();
   }
 
   /** Sends a driven leader to a place of the user's choosing. False for any other agent. */

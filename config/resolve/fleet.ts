@@ -1,6 +1,7 @@
 /** From settings that are each valid to a fleet whose parts agree. */
 import { parse } from 'node:path';
 import type { FollowerSpec, LeaderSpec } from '../../controller/spec.js';
+import { amended } from '../../controller/tick/amended.js';
 import { Scenery } from '../../sim/room/scenery.js';
 import type { Scenario } from '../../sim/scenario.js';
 import { nameOf } from '../file/report.js';
@@ -148,7 +149,7 @@ function resolveAgents(
     truths.push(truth);
   }
   const edges = resolveCycles(graph, root.at('followers'), report);
-  const followers = specs.map((spec) => ({ ...spec, neighbors: edges.get(spec.id) ?? [] }));
+  const followers = specs.map((spec) => amended(spec, { neighbors: edges.get(spec.id) ?? [] }));
   const formed = withFormation(leaders, followers, root, context);
   return {
     leaders: formed.map(({ spec }) => spec),

@@ -1,4 +1,5 @@
 import type { LeaderModel } from '../../controller/spec.js';
+import { amended } from '../../controller/tick/amended.js';
 import type { Rows } from '../../hal/ports.js';
 import type { Scenery } from '../../sim/room/scenery.js';
 import type { AgentTruth } from '../../sim/scenario.js';
@@ -50,17 +51,17 @@ export function withRobotsPlaced(
   const free = freePoints(taken);
   return agents.map((agent) => {
     if (agent.kind !== 'robot') return agent;
-    if (agent.pose) return { ...agent, pose: agent.pose };
+    if (agent.pose) return amended(agent, { pose: agent.pose });
     for (let next = free.next(); !next.done; next = free.next()) {
       const [x, y] = next.value.map((steps, axis) => centre[axis] + steps * pitch);
-      if (scenery.fits(x, y, agent.robot.radius + WALL_GAP)) return { ...agent, pose: [x, y, 0] };
+      if (scenery.fits(x, y, agent.robot.radius + WALL_GAP)) return amended(agent, { pose: [x, y, 0] as const });
     }
     report.warn(
       followers.at(agent.id),
       'the simulator finds no free floor near the leaders to start this robot on',
       'Give it a `sim.pose` or a `start`.',
     );
-    return { ...agent, pose: [centre[0], centre[1], 0] };
+    return amended(agent, { pose: [centre[0], centre[1], 0] as const });
   });
 }
 

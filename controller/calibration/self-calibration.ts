@@ -52,7 +52,7 @@ export class SelfCalibration {
   see({ time, peer, range }: Sighting): void {
     const { pose } = this;
     const { spec, clock } = this.parts;
-    const other = this.others.get(peer);
+    const other = this.others.size > 0 && this.others.get(peer);
     if (!other || !pose.located || Math.abs(time - other.time) > FRESH) return;
     const [mountX, mountY] = pose.oriented ? spec.sensor.mount : [0, 0];
     const [cos, sin] = [Math.cos(pose.heading), Math.sin(pose.heading)];
@@ -83,7 +83,8 @@ export class SelfCalibration {
   divert(goal: Goal): Goal {
     const { spec, clock, reporter, neighbors } = this.parts;
     const { pose } = this;
-    const [dx, dy] = goal.errand;
+    const dx = goal.errand[0];
+    const dy = goal.errand[1];
     const sigma = pose.ranges.doubt > 0.5 ? pose.ownSigma : 0;
     if (!this.tour) {
       if (sigma < TOUR_SIGMA.start || length(dx, dy) > NEAR_PLACE) return goal;

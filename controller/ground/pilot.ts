@@ -3,6 +3,7 @@ import { StateObserver } from '../observers/state-observer.js';
 import type { FollowerParts, Pilot } from '../pilot.js';
 import type { Policy } from '../policy.js';
 import type { RobotSpec } from '../spec.js';
+import { amended } from '../tick/amended.js';
 import { copy, multiply } from '../tick/vectors.js';
 import { GroundLearning } from './learning.js';
 import { createGoal, type Feedback } from './parts.js';
@@ -31,7 +32,7 @@ export class GroundPilot implements Pilot {
   ) {
     this.observer = new StateObserver(parts.spec, parts.clock);
     this.learning = new GroundLearning(parts);
-    this.vehicle = new Vehicle({ ...parts, spec: { ...parts.spec, robot } });
+    this.vehicle = new Vehicle(amended(parts, { spec: amended(parts.spec, { robot }) }));
     this.goal.hull = () => this.neighborPlaces();
   }
 

@@ -53,8 +53,13 @@ export interface Box {
 }
 
 export function boxAround(points: readonly Point[], margin = 0): Box {
-  let [left, bottom, right, top] = [Infinity, Infinity, -Infinity, -Infinity];
-  for (const [x, y] of points) {
+  let left = Infinity;
+  let bottom = Infinity;
+  let right = -Infinity;
+  let top = -Infinity;
+  for (const point of points) {
+    const x = point[0];
+    const y = point[1];
     left = Math.min(left, x - margin);
     bottom = Math.min(bottom, y - margin);
     right = Math.max(right, x + margin);

@@ -33,7 +33,7 @@ export class Drivetrain {
   private readonly right = new Motor();
   private readonly sideways = new Motor();
   /** The command, as far as the limits on acceleration have let it through. */
-  private setpoint = STILL;
+  private readonly setpoint = { forward: 0, lateral: 0, turn: 0 };
 
   /** Runs under a command of [forward, left, turn rate], and gives the body's displacement. */
   run(command: Float64Array, span: number, truth: RobotTruth): Twist {
@@ -84,13 +84,15 @@ export class Drivetrain {
     const turn = clamp(command[2], -robot.maxTurnRate, robot.maxTurnRate) - was.turn;
     const moved = ramp(length(forward, lateral), robot.maxAcceleration * span);
     const turned = ramp(Math.abs(turn), robot.maxTurnAcceleration * span);
-    const after = (share: 'end' | 'mean'): Twist => ({
-      forward: was.forward + moved[share] * forward,
-      lateral: was.lateral + moved[share] * lateral,
-      turn: was.turn + turned[share] * turn,
-    });
-    this.setpoint = after('end');
-    return after('mean');
+    const mean = {
+      forward: was.forward + moved.mean * forward,
+      lateral: was.lateral + moved.mean * lateral,
+      turn: was.turn + turned.mean * turn,
+    };
+    was.forward += moved.end * forward;
+    was.lateral += moved.end * lateral;
+    was.turn += turned.end * turn;
+    return mean;
   }
 }
 

@@ -1,6 +1,5 @@
 import { FREE, OCCUPIED, type Grid } from '../../controller/spec.js';
 import { length } from '../../controller/tick/vectors.js';
-import type { Point } from '../../hal/ports.js';
 import type { Ray } from './shapes.js';
 
 /** The most cells that one leap covers. */
@@ -53,7 +52,7 @@ export class Walls {
   cast(ray: Ray, limit: number): number {
     const { room, cos, sin } = this;
     const { width, height, resolution } = this.grid;
-    const [u, v] = this.inCells(ray.x, ray.y);
+    const { u, v } = this.inCells(ray.x, ray.y);
     const du = cos * ray.dx + sin * ray.dy;
     const dv = cos * ray.dy - sin * ray.dx;
     // The cells that the ray goes for each that it crosses, and where it enters the map.
@@ -79,7 +78,7 @@ export class Walls {
   distance(x: number, y: number, limit: number): number {
     const { room } = this;
     const { width, height, resolution } = this.grid;
-    const [u, v] = this.inCells(x, y);
+    const { u, v } = this.inCells(x, y);
     const reach = limit / resolution;
     const lastRow = Math.min(height - 1, v + reach);
     const lastColumn = Math.min(width - 1, u + reach);
@@ -99,16 +98,17 @@ export class Walls {
   /** Whether the map shows this point to be free. */
   isFree(x: number, y: number): boolean {
     const { width, height, cells } = this.grid;
-    const [column, row] = this.inCells(x, y).map(Math.floor);
+    const { u, v } = this.inCells(x, y);
+    const [column, row] = [u, v].map(Math.floor);
     const within = column >= 0 && column < width && row >= 0 && row < height;
     return within && cells[row * width + column] === FREE;
   }
 
-  private inCells(x: number, y: number): Point {
+  private inCells(x: number, y: number): { u: number; v: number } {
     const { origin, resolution } = this.grid;
     const dx = (x - origin[0]) / resolution;
     const dy = (y - origin[1]) / resolution;
-    return [this.cos * dx + this.sin * dy, this.cos * dy - this.sin * dx];
+    return { u: this.cos * dx + this.sin * dy, v: this.cos * dy - this.sin * dx };
   }
 }
 

@@ -50,7 +50,7 @@ export class Lidar {
     const eye = viewpoint(this.owner, truth.mount);
     if (!truth.frozen || !this.lastEye) {
       ranges.fill(Infinity);
-      const shapes = this.shapes(truth);
+      const shapes = this.shapes(eye, truth);
       if (truth.sweep) this.castMoving(eye, shapes, truth);
       else this.cast(eye, [0, ranges.length - 1], shapes, truth.maxRange);
       this.corrupt(truth);
@@ -61,12 +61,15 @@ export class Lidar {
     scan.timeStep = truth.sweep ? -this.angleStep / (2 * Math.PI * truth.rate) : undefined;
   }
 
-  private shapes({ targetRadius }: LidarTruth): Shape[] {
+  private shapes(eye: Viewpoint, { targetRadius, maxRange }: LidarTruth): Shape[] {
     const { scenery, bodies } = this.setting;
     const shapes = scenery.outlines();
+    const then = this.lastEye ?? eye;
+    const moved = length(eye.x - then.x, eye.y - then.y);
     for (const body of [...bodies, ...scenery.robots]) {
       const radius = targetRadius ?? body.radius;
-      if (body !== this.owner && radius > 0) shapes.push(new Disc(body.output, radius));
+      const gap = length(body.output[0] - eye.x, body.output[1] - eye.y) - radius;
+      if (body !== this.owner && radius > 0 && gap < maxRange + moved) shapes.push(new Disc(body.output, radius));
     }
     return shapes;
   }
@@ -112,8 +115,10 @@ export class Lidar {
   private castAt(eye: Viewpoint, first: number, last: number, shape: Pick<Shape, 'cast'>): void {
     const { ranges, cos, sin } = this;
     const [c, s] = [Math.cos(eye.yaw), Math.sin(eye.yaw)];
+    const ray = { x: eye.x, y: eye.y, dx: c, dy: s };
     for (let k = first; k <= last; k++) {
-      const ray = { x: eye.x, y: eye.y, dx: c * cos[k] - s * sin[k], dy: s * cos[k] + c * sin[k] };
+      ray.dx = c * cos[k] - s * sin[k];
+      ray.dy = s * cos[k] + c * sin[k];
       ranges[k] = Math.min(ranges[k], shape.cast(ray));
     }
   }

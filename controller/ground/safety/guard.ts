@@ -63,10 +63,10 @@ export class Guard {
   /** A body without a name has no `peer`. */
   see(peer: string, radius: number, { range, doubt, bearing }: RawRange, time: number): void {
     const { robot, sensor } = this.spec;
-    const [mountX, mountY, yaw] = sensor.mount;
+    const { mount } = sensor;
     const angular = !Number.isNaN(bearing);
-    const x = angular ? mountX + range * Math.cos(bearing + yaw) : range;
-    const y = angular ? mountY + range * Math.sin(bearing + yaw) : 0;
+    const x = angular ? mount[0] + range * Math.cos(bearing + mount[2]) : range;
+    const y = angular ? mount[1] + range * Math.sin(bearing + mount[2]) : 0;
     const gap = length(x, y) - robot.radius - radius;
     if (gap - 2 * doubt > this.reach() && !this.tracks.has(peer)) return;
     const direction = angular ? this.headingAt(time) + Math.atan2(y, x) : NaN;
@@ -213,8 +213,8 @@ export class Guard {
   }
 
   private track(key: string, period: number, noise: number): RangeTrack {
-    const track = this.tracks.get(key) ?? new RangeTrack(period, noise);
-    this.tracks.set(key, track);
+    let track = this.tracks.get(key);
+    if (!track) this.tracks.set(key, (track = new RangeTrack(period, noise)));
     return track;
   }
 }

@@ -11,11 +11,13 @@ const LIFETIME = 300;
 const MAX_TILES = 4000;
 
 interface Tile {
+  readonly id: number;
   /** Its centre. */
   readonly x: number;
   readonly y: number;
-  /** x, y, x, y, ... */
+  /** x, y, x, y, ... up to `end`. Every scan empties most lists, and cutting them short would free them. */
   readonly points: number[];
+  end: number;
   hitAt: number;
 }
 
@@ -26,7 +28,6 @@ const key = (column: number, row: number): number => (column & 0x7fff) * 0x8000 
  * an error of the pose smears nothing; what is hidden or out of range is kept.
  */
 export class ScanMemory {
-  /** In the order in which they were last hit. */
   private readonly tiles = new Map<number, Tile>();
 
   get empty(): boolean {
@@ -39,39 +40,38 @@ export class ScanMemory {
 
   /** Drops what the scan sees through, what `moves` says is a moving body, and what is too old. */
   forget(scan: PlacedScan, reach: number, moves: (x: number, y: number) => boolean): void {
-    for (const [id, tile] of this.tiles) {
+    for (const tile of this.tiles.values()) {
       const { points } = tile;
       if (length(tile.x - scan.x, tile.y - scan.y) < reach + TILE) {
         let kept = 0;
-        for (let k = 0; k < points.length; k += 2) {
+        for (let k = 0; k < tile.end; k += 2) {
           if (scan.beyond(points[k], points[k + 1]) > -DEPTH) continue;
           if (moves(points[k], points[k + 1])) continue;
           points[kept++] = points[k];
           points[kept++] = points[k + 1];
         }
-        points.length = kept;
+        tile.end = kept;
       }
-      const old = scan.time - tile.hitAt > LIFETIME || this.tiles.size > MAX_TILES;
-      if (old || (points.length === 0 && scan.time - tile.hitAt > 1)) this.tiles.delete(id);
+      if (scan.time - tile.hitAt > (tile.end > 0 ? LIFETIME : 1)) this.tiles.delete(tile.id);
     }
+    if (this.tiles.size <= MAX_TILES) return;
+    const newestFirst = [...this.tiles.values()].sort((a, b) => b.hitAt - a.hitAt);
+    for (const { id } of newestFirst.slice(MAX_TILES)) this.tiles.delete(id);
   }
 
   add(x: number, y: number, time: number): void {
     const column = Math.floor(x / TILE);
     const row = Math.floor(y / TILE);
     const id = key(column, row);
-    const tile = this.tiles.get(id) ?? {
-      x: (column + 0.5) * TILE,
-      y: (row + 0.5) * TILE,
-      points: [],
-      hitAt: -Infinity,
-    };
-    if (time > tile.hitAt) {
-      tile.hitAt = time;
-      this.tiles.delete(id);
+    let tile = this.tiles.get(id);
+    if (!tile) {
+      tile = { id, x: (column + 0.5) * TILE, y: (row + 0.5) * TILE, points: [], end: 0, hitAt: time };
       this.tiles.set(id, tile);
     }
-    if (nearest(tile.points, x, y) > SPACING * SPACING) tile.points.push(x, y);
+    tile.hitAt = Math.max(tile.hitAt, time);
+    if (nearest(tile, x, y) <= SPACING * SPACING) return;
+    tile.points[tile.end++] = x;
+    tile.points[tile.end++] = y;
   }
 
   /** The distance to the nearest point, or `reach` if that is less. */
@@ -80,7 +80,7 @@ export class ScanMemory {
     for (let column = Math.floor((x - reach) / TILE); column * TILE < x + reach; column++) {
       for (let row = Math.floor((y - reach) / TILE); row * TILE < y + reach; row++) {
         const tile = this.tiles.get(key(column, row));
-        if (tile) least = Math.min(least, nearest(tile.points, x, y));
+        if (tile) least = Math.min(least, nearest(tile, x, y));
       }
     }
     return Math.sqrt(least);
@@ -91,16 +91,16 @@ export class ScanMemory {
     for (let column = Math.floor((x - reach) / TILE); column * TILE < x + reach; column++) {
       for (let row = Math.floor((y - reach) / TILE); row * TILE < y + reach; row++) {
         const tile = this.tiles.get(key(column, row));
-        if (tile) visit(tile.points);
+        if (tile) visit(tile.points.slice(0, tile.end));
       }
     }
   }
 }
 
 /** The square of the distance. */
-function nearest(points: readonly number[], x: number, y: number): number {
+function nearest({ points, end }: Tile, x: number, y: number): number {
   let least = Infinity;
-  for (let k = 0; k < points.length; k += 2) {
+  for (let k = 0; k < end; k += 2) {
     const dx = points[k] - x;
     const dy = points[k + 1] - y;
     if (dx * dx + dy * dy < least) least = dx * dx + dy * dy;

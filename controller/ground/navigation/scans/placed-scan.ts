@@ -77,7 +77,8 @@ export class PlacedScan {
     let least = Infinity;
     let good = 0;
     for (let k = at - extra; k <= at + extra + 1; k++) {
-      const free = ranges[closed ? (k + ranges.length) % ranges.length : k];
+      const wraps = closed && (k < 0 || k >= ranges.length);
+      const free = ranges[wraps ? (k + ranges.length) % ranges.length : k];
       if (!(free > 0)) continue;
       good++;
       least = Math.min(least, free < Infinity ? free : TRUSTED * this.reach.metres);
