@@ -54,7 +54,8 @@ export function withRobotsPlaced(
     if (agent.pose) return amended(agent, { pose: agent.pose });
     for (let next = free.next(); !next.done; next = free.next()) {
       const [x, y] = next.value.map((steps, axis) => centre[axis] + steps * pitch);
-      if (scenery.fits(x, y, agent.robot.radius + WALL_GAP)) return amended(agent, { pose: [x, y, 0] as const });
+      if (scenery.fits(x, y, agent.robot.radius + WALL_GAP))
+        return amended(agent, { pose: [x, y, 0] as const });
     }
     report.warn(
       followers.at(agent.id),

@@ -36,6 +36,8 @@ export class Rig {
   readonly folder: string;
   /** What its node must be plugged into. */
   readonly devices: Record<string, DeviceSettings> = {};
+  /** The names of those that take commands. */
+  readonly bases: string[] = [];
   /** Whether its base has had a command. */
   driven = false;
   /** The machine's time at the world's 0; Infinity while the bodies are held. */
@@ -86,6 +88,9 @@ export class Rig {
       const emulator = await (await loadVia(name)).emulate(this.stage(), own, roles);
       this.emulators.push(emulator);
       this.adopt(emulator.devices);
+    }
+    for (const [name, settings] of Object.entries(this.devices)) {
+      if ((await loadVia(settings.via)).roles(settings).base) this.bases.push(name);
     }
     // A pseudo-terminal is out of reach of another computer, where a node would use MQTT devices.
     if (options.via === 'serial' && named.length === 0 && options.external.includes(agent.id)) {

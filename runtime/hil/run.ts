@@ -192,8 +192,12 @@ export class HilRun {
     };
     const absent = (): string[] =>
       rigs.filter((rig) => !rig.driven && !states.has(rig.agent.id)).map((rig) => rig.agent.id);
-    const working = ({ agent, driven }: Rig): boolean =>
-      agent.inputs > 0 ? driven : states.get(agent.id)?.located === true;
+    const working = ({ agent, driven, bases }: Rig): boolean => {
+      const { located = false, reason = '' } = states.get(agent.id) ?? {};
+      // A base may take zeros before it is ready for more.
+      const ready = driven && !bases.some((name) => reason.startsWith(`${name}: `));
+      return agent.inputs > 0 ? ready : located;
+    };
 
     const began = performance.now();
     const waited = (): number => (performance.now() - began) / 1000;

@@ -63,13 +63,13 @@ export class Walls {
       const x = u + (along + OVERSTEP) * du;
       const y = v + (along + OVERSTEP) * dv;
       if (!(x >= 0 && x < width && y >= 0 && y < height)) break;
-      const column = Math.floor(x);
-      const row = Math.floor(y);
+      const column = x | 0;
+      const row = y | 0;
       const leap = room[row * width + column];
       if (leap === 0) return along * resolution;
-      const columns = du >= 0 ? column + leap - x : x - column + leap - 1;
-      const rows = dv >= 0 ? row + leap - y : y - row + leap - 1;
-      along += OVERSTEP + Math.min(columns * perColumn, rows * perRow);
+      const toColumn = perColumn * (du >= 0 ? column + leap - x : x - column + leap - 1);
+      const toRow = perRow * (dv >= 0 ? row + leap - y : y - row + leap - 1);
+      along += OVERSTEP + (toColumn < toRow ? toColumn : toRow);
     }
     return Infinity;
   }

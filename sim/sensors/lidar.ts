@@ -69,7 +69,8 @@ export class Lidar {
     for (const body of [...bodies, ...scenery.robots]) {
       const radius = targetRadius ?? body.radius;
       const gap = length(body.output[0] - eye.x, body.output[1] - eye.y) - radius;
-      if (body !== this.owner && radius > 0 && gap < maxRange + moved) shapes.push(new Disc(body.output, radius));
+      if (body !== this.owner && radius > 0 && gap < maxRange + moved)
+        shapes.push(new Disc(body.output, radius));
     }
     return shapes;
   }

@@ -11,7 +11,8 @@ export function viewpoint(
   { output, heading }: Body,
   mount: readonly [number, number, number],
 ): Viewpoint {
-  if (mount[0] === 0 && mount[1] === 0) return { x: output[0], y: output[1], yaw: heading + mount[2] };
+  if (mount[0] === 0 && mount[1] === 0)
+    return { x: output[0], y: output[1], yaw: heading + mount[2] };
   const cos = Math.cos(heading);
   const sin = Math.sin(heading);
   return {

@@ -65,7 +65,14 @@ export class ScanMemory {
     const id = key(column, row);
     let tile = this.tiles.get(id);
     if (!tile) {
-      tile = { id, x: (column + 0.5) * TILE, y: (row + 0.5) * TILE, points: [], end: 0, hitAt: time };
+      tile = {
+        id,
+        x: (column + 0.5) * TILE,
+        y: (row + 0.5) * TILE,
+        points: [],
+        end: 0,
+        hitAt: time,
+      };
       this.tiles.set(id, tile);
     }
     tile.hitAt = Math.max(tile.hitAt, time);
@@ -86,12 +93,17 @@ export class ScanMemory {
     return Math.sqrt(least);
   }
 
-  /** Calls `visit` with lists that hold all the points within `reach`, and some others. */
-  near(x: number, y: number, reach: number, visit: (points: readonly number[]) => void): void {
+  /** Calls `visit` with lists that hold, before `end`, all the points within `reach`, and some others. */
+  near(
+    x: number,
+    y: number,
+    reach: number,
+    visit: (points: readonly number[], end: number) => void,
+  ): void {
     for (let column = Math.floor((x - reach) / TILE); column * TILE < x + reach; column++) {
       for (let row = Math.floor((y - reach) / TILE); row * TILE < y + reach; row++) {
         const tile = this.tiles.get(key(column, row));
-        if (tile) visit(tile.points.slice(0, tile.end));
+        if (tile) visit(tile.points, tile.end);
       }
     }
   }

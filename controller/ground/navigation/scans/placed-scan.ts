@@ -1,6 +1,6 @@
 import type { Scan } from '../../../../hal/ports.js';
 import type { VehicleSpec } from '../../../spec.js';
-import { length, wrap } from '../../../tick/vectors.js';
+import { length, roughAtan2, wrap } from '../../../tick/vectors.js';
 
 export type Pose = Readonly<Record<'x' | 'y' | 'heading', number>>;
 
@@ -25,6 +25,7 @@ export class PlacedScan {
   /** The direction of the first ray, and the angle from one to the next, with the robot's turn. */
   private readonly first: number;
   private readonly step: number;
+  private readonly raysPerTurn: number;
 
   /** `poseAt` gives the robot's pose at a time. */
   constructor(
@@ -43,6 +44,7 @@ export class PlacedScan {
     this.y = middle.y + sin * mount[0] + cos * mount[1];
     this.first = start.heading + mount[2] + scan.angleMin;
     this.step = scan.angleStep + wrap(end.heading - start.heading) / count;
+    this.raysPerTurn = TURN / Math.abs(this.step);
     this.ranges = new Float64Array(count).fill(NaN);
 
     const points = new Float64Array(2 * count);
@@ -67,13 +69,13 @@ export class PlacedScan {
    * within `width`. Below 0 where the point was hidden, and NaN where no good ray went.
    */
   beyond(x: number, y: number, width = 0): number {
-    const { ranges, step } = this;
+    const { ranges, raysPerTurn } = this;
     const range = length(x - this.x, y - this.y);
-    const perTurn = TURN / Math.abs(step);
-    const ray = (Math.atan2(y - this.y, x - this.x) - this.first) / step;
-    const at = Math.floor(ray - perTurn * Math.floor(ray / perTurn));
-    const extra = Math.ceil(Math.min(width / range, 0.5) / Math.abs(step)) || 0;
-    const closed = ranges.length > perTurn - 1.5;
+    const angle = roughAtan2(y - this.y, x - this.x) - this.first;
+    const turns = (this.step > 0 ? angle : -angle) / TURN;
+    const at = Math.floor(raysPerTurn * (turns - Math.floor(turns)));
+    const extra = width > 0 ? Math.ceil((Math.min(width / range, 0.5) * raysPerTurn) / TURN) : 0;
+    const closed = ranges.length > raysPerTurn - 1.5;
     let least = Infinity;
     let good = 0;
     for (let k = at - extra; k <= at + extra + 1; k++) {
@@ -81,7 +83,8 @@ export class PlacedScan {
       const free = ranges[wraps ? (k + ranges.length) % ranges.length : k];
       if (!(free > 0)) continue;
       good++;
-      least = Math.min(least, free < Infinity ? free : TRUSTED * this.reach.metres);
+      const seen = free < Infinity ? free : TRUSTED * this.reach.metres;
+      if (seen < least) least = seen;
     }
     return good > extra + 1 ? least - range : NaN;
   }

@@ -75,8 +75,8 @@ export class Scans {
     wall: (nx: number, ny: number, distance: number) => void,
   ): void {
     const sectors = this.sectors.fill(reach);
-    const visit = (points: ArrayLike<number>): void => {
-      for (let k = 0; k < points.length; k += 2) {
+    const visit = (points: ArrayLike<number>, end: number): void => {
+      for (let k = 0; k < end; k += 2) {
         const dx = points[k] - x;
         const dy = points[k + 1] - y;
         if (dx * dx + dy * dy >= reach * reach) continue;
@@ -85,7 +85,7 @@ export class Scans {
         if (apart > 0 && apart < sectors[at]) sectors.set([apart, dx / apart, dy / apart], at);
       }
     };
-    if (this.latest) visit(this.latest.points);
+    if (this.latest) visit(this.latest.points, this.latest.points.length);
     this.memory.near(x, y, reach, visit);
     for (let at = 0; at < sectors.length; at += 3) {
       if (sectors[at] < reach) wall(sectors[at + 1], sectors[at + 2], sectors[at]);
@@ -103,11 +103,6 @@ export class Scans {
     );
     if (scan.time <= (this.latest?.time ?? -Infinity)) return;
     this.latest = scan;
-    const among = (bodies: readonly Body[], age: number) => (x: number, y: number) =>
-      bodies.some(
-        (body) =>
-          length(body.x - age * body.vx - x, body.y - age * body.vy - y) < body.radius + OUTLINE,
-      );
     const inRange = robots.filter(
       ({ x, y }) => length(x - scan.x, y - scan.y) < lidar.maxRange + 1,
     );
@@ -121,10 +116,10 @@ export class Scans {
     const surfaces = surfacesOf(hits);
     this.detector.update(scan, surfaces);
     const onWalker = among(this.walkers, 0);
-    const still = surfaces.filter(([first]) => !onWalker(...first));
+    const still = surfaces.filter((surface) => !onWalker(surface[0][0], surface[0][1]));
     this.bystanders.update(scan, still);
     memory.forget(scan, this.reach.metres, onRobot);
-    for (const [x, y] of hits) if (!onWalker(x, y)) memory.add(x, y, scan.time);
+    for (const hit of hits) if (!onWalker(hit[0], hit[1])) memory.add(hit[0], hit[1], scan.time);
     for (const [x, y] of this.bystanders.outlines) memory.add(x, y, scan.time);
   }
 
@@ -150,4 +145,18 @@ export class Scans {
       heading: before.heading + share * wrap(after.heading - before.heading),
     };
   }
+}
+
+/** The test of whether a point was on one of these bodies, so many seconds ago. */
+function among(bodies: readonly Body[], age: number): (x: number, y: number) => boolean {
+  const discs: number[] = [];
+  for (const { x, y, vx, vy, radius } of bodies) {
+    discs.push(x - age * vx, y - age * vy, (radius + OUTLINE) ** 2);
+  }
+  return (x, y) => {
+    for (let k = 0; k < discs.length; k += 3) {
+      if ((discs[k] - x) ** 2 + (discs[k + 1] - y) ** 2 < discs[k + 2]) return true;
+    }
+    return false;
+  };
 }

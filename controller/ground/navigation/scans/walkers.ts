@@ -11,6 +11,9 @@ const WINDOW = 0.9;
 const STRIDE = 0.45;
 const MAX_WALKERS = 24;
 
+const arrived = (hit: Point, since: PlacedScan | undefined): boolean =>
+  since !== undefined && since.beyond(hit[0], hit[1], ARRIVAL.width) > ARRIVAL.depth;
+
 /** Finds what moves by its arrivals: hits where earlier scans saw free floor. A wall has none. */
 export class Walkers {
   all: Walker[] = [];
@@ -56,10 +59,10 @@ export class Walkers {
   /** A small surface moves as a whole. Of a large one, such as a person against a wall, a part may. */
   private movingPart(surface: Point[]): Point[] {
     const { earlier } = this;
-    const references = earlier.length > 1 ? [earlier[0], earlier[earlier.length - 1]] : earlier;
-    const arrivals = surface.filter(([x, y]) =>
-      references.some((old) => old.beyond(x, y, ARRIVAL.width) > ARRIVAL.depth),
+    const arrivals = surface.filter(
+      (hit) => arrived(hit, earlier.at(0)) || (earlier.length > 1 && arrived(hit, earlier.at(-1))),
     );
+    if (arrivals.length === 0 && this.all.length === 0) return arrivals;
     const at = middle(surface);
     if (surface.some((hit) => apart(hit, at) > RADIUS.most)) return arrivals;
     // One that walks away arrives only where it had hidden the floor itself.
