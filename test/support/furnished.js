@@ -1,6 +1,7 @@
 // Followers that have only a lidar, in a room of 8 x 4.5 m full of legs, behind three leaders.
 import { Random } from '../../dist/controller/random.js';
 import { parseFleet, Simulation } from '../../dist/index.js';
+import { FAULTS } from './lab.js';
 import { drawMap } from './rooms.js';
 
 const LEADERS = { a: [0, 0], b: [2.4, 0], c: [0.9, 1.6] };
@@ -61,9 +62,9 @@ function walls() {
 }
 
 let map;
-/** The walls alone, as SLAM would leave them before the furniture came. The far one is off the map. */
+/** The walls alone, as SLAM would leave them before the furniture came. */
 export function roomMap() {
-  return (map ??= drawMap((x, y) => x < ROOM.left || y < ROOM.bottom || y > ROOM.top));
+  return (map ??= drawMap((x, y) => x < ROOM.left || x > ROOM.right || y < ROOM.bottom || y > ROOM.top, -2));
 }
 
 /** How f1 and f2 begin. Each gives their true poses, and may edit the fleet. */
@@ -206,20 +207,21 @@ export const VARIANTS = {
 };
 
 /** Runs a fleet. Of the worst follower: metres from its place at the end, and seconds driven on a wrong pose. */
-export function attempt(file, each = () => {}) {
+export function attempt(file, { until = () => false, wrapPorts = (ports) => ports } = {}) {
   const events = [];
   const telemetry = { state() {}, event: (event) => events.push(event) };
   const expect = { after: file.sim.duration - 1 };
   const fleet = parseFleet(JSON.stringify({ ...file, expect }), 'furnished.json');
-  const simulation = new Simulation(fleet, { wrapPorts: (_, ports) => ({ ...ports, telemetry }) });
+  const simulation = new Simulation(fleet, { wrapPorts: (_, ports) => wrapPorts({ ...ports, telemetry }) });
   const followers = Object.keys(file.followers).map((id) => {
     const body = simulation.world.body(id);
     return { body, index: simulation.world.bodies.indexOf(body), wrong: 0, lost: 0, driven: 0 };
   });
-  const result = simulation.run(({ nodes }) => {
+  while (!simulation.done && !until(events, simulation)) {
+    simulation.step();
     for (const follower of followers) {
       const { body, index } = follower;
-      const status = nodes[index]?.status;
+      const status = simulation.nodes[index]?.status;
       if (!status) continue;
       const turn = status.heading - body.heading;
       const astray =
@@ -230,8 +232,8 @@ export function attempt(file, each = () => {}) {
       if (!status.located) follower.lost += 1 / fleet.rate;
       follower.driven += Math.abs(status.command[0]) / fleet.rate;
     }
-    each(simulation);
-  });
+  }
+  const result = simulation.result();
   const most = (values) => Math.max(...values);
   const run = {
     error: most(Object.values(result.followers).map(({ maxError }) => maxError ?? Infinity)),
@@ -248,4 +250,30 @@ export function attempt(file, each = () => {}) {
     alarm && `alarm: ${alarm.id} ${alarm.message}`,
   ];
   return { ...run, result, events, missed: missed.filter(Boolean) };
+}
+
+/** The lab's faults of the base, and those of a lidar. */
+export const LIDAR_FAULTS = [
+  ...FAULTS.filter(({ truth }) => truth && !truth.sensor),
+  { name: 'a lidar mounted backwards', truth: { lidar: { mount: [-0.032, 0, 3.14] } }, cause: /mounted backwards/ },
+  { name: 'a lidar turned by a quarter', truth: { lidar: { mount: [-0.032, 0, 1.57] } }, cause: /mounted turned/ },
+  { name: 'a mirrored lidar', truth: { lidar: { mirrored: true } }, cause: /mirrored/ },
+  { name: 'a frozen lidar', truth: { lidar: { frozen: true } }, cause: /frozen/ },
+];
+
+/** One follower with the fault, from the start or from `at` on. The run ends when it has named the cause. */
+export function tryLidarFault({ truth, cause }, seed, at = 0) {
+  const file = furnished(BEGINNINGS['placed 1.5 m wrong'], seed);
+  delete file.followers.f2;
+  file.sim.duration = 50;
+  if (at > 0) file.sim.events.push({ at, agent: 'f1', set: truth });
+  else Object.assign(file.followers.f1.sim, truth);
+  const names = ({ id, level, message }) => id === 'f1' && level === 'warn' && cause.test(message);
+  const run = attempt(file, { until: (events) => events.some(names) });
+  const missed = [
+    run.gap <= 0 && 'contact',
+    !run.events.some(names) && `unnamed: ${run.events.at(-1).message}`,
+    run.result.followers.f1.mode === 'stopped' && at === 0 && run.driven > 1 && `drove ${run.driven.toFixed(2)} m`,
+  ];
+  return { ...run, missed: missed.filter(Boolean) };
 }

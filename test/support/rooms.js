@@ -63,9 +63,9 @@ export function block(edit) {
   return among(trips(20, trip), edit);
 }
 
-/** Writes a map of the square 9 m wide about the origin, and returns the path of its YAML file. */
-export function drawMap(occupied) {
-  const [size, resolution, corner] = [180, 0.05, -4.5];
+/** Writes a map of a square 9 m wide, by default about the origin, and returns the path of its YAML file. */
+export function drawMap(occupied, corner = -4.5) {
+  const [size, resolution] = [180, 0.05];
   const folder = mkdtempSync(join(tmpdir(), 'corral-map-'));
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
   const at = (index) => corner + (index + 0.5) * resolution;

@@ -1,7 +1,7 @@
 import { DistanceField } from '../../../room/distance-field.js';
 import { FREE, OCCUPIED, type Grid } from '../../../spec.js';
 import { length } from '../../../tick/vectors.js';
-import { outOf, poseOf, type Place, type Pose } from '../frames.js';
+import { apart, into, outOf, poseOf, type Place, type Pose } from '../frames.js';
 import type { Belief } from './belief.js';
 
 /** Metres by which a hit on a wall misses the map's, besides half a cell. */
@@ -10,6 +10,8 @@ const NOISE = 0.04;
 const INDEPENDENT = 8;
 /** A hit more than so many metres inside a wall has come through it. */
 const THROUGH = 0.25;
+/** A ray is followed to a wall in so many steps at most. */
+const MARCH = 12;
 /** Metres between the faces that are listed, and from the wall at which their directions are taken. */
 const FACES = { spacing: 0.15, standoff: 0.25 };
 
@@ -38,7 +40,7 @@ export class Walls {
     return walls;
   }
 
-  private constructor(map: Grid) {
+  private constructor(private readonly map: Grid) {
     const floor = map.cells.map((cell) => (cell === FREE ? OCCUPIED : FREE));
     this.toWall = new DistanceField(map, 'map');
     this.toFloor = new DistanceField({ ...map, cells: floor }, 'mask');
@@ -83,9 +85,25 @@ export class Walls {
     for (const hit of hits) {
       const distance = this.distance(outOf(pose, hit));
       on += Math.exp(-0.5 * (distance / (1.5 * this.noise)) ** 2);
-      if (distance < -THROUGH) through++;
+      if (distance < -THROUGH && this.crosses(pose, outOf(pose, hit))) through++;
     }
     return { on: on / hits.length, through: through / hits.length };
+  }
+
+  /** Whether a ray leaves the free floor at a wall, and not where the map only ends. */
+  private crosses(from: Place, to: Place): boolean {
+    const { width, height, cells, resolution, origin } = this.map;
+    const range = apart(from, to);
+    let [at, along] = [from, 0];
+    for (let step = 0; step < MARCH; step++) {
+      const free = this.toWall.distance(at.x, at.y);
+      if (free === 0) break;
+      along = Math.min(range, along + free + resolution / 2);
+      at = { x: from.x + (along / range) * (to.x - from.x), y: from.y + (along / range) * (to.y - from.y) };
+    }
+    const { x, y } = into(poseOf(origin), at);
+    const [column, row] = [Math.floor(x / resolution), Math.floor(y / resolution)];
+    return column >= 0 && column < width && row < height && cells[row * width + column] === OCCUPIED;
   }
 
   private listFaces({ width, height, cells, resolution, origin }: Grid): void {

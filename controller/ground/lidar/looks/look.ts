@@ -8,7 +8,7 @@ import type { Odometer } from './odometer.js';
 /** No more spots are taken from a sweep than the nearest so many. */
 export const MAX_SPOTS = 96;
 /** Seconds by which a reading's stamp may be out, which a turn makes an error of bearing. */
-const TIMING = 0.04;
+export const TIMING = 0.04;
 /** The chance that a sensor without scans misses a body in its view, or has it hidden. */
 const UNSIGHTED = 0.2;
 
@@ -44,14 +44,15 @@ export interface Look {
   mirrored(): Look;
 }
 
+/** `blur` is the radians by which the robot may have turned in the doubt about when it was seen. */
 export function spotAt(
   { x, y }: Place,
   noise: { readonly along: number; readonly across: number },
   sighting: Sighting,
-  turnRate: number,
+  blur: number,
 ): Spot {
   const range = length(x, y);
-  const across = noise.across ** 2 + (range * turnRate * TIMING) ** 2;
+  const across = noise.across ** 2 + (range * blur) ** 2;
   return {
     x,
     y,
@@ -107,7 +108,7 @@ export function lookOfSightings(
   const total = sightings.reduce((sum, { time }) => sum + time, 0);
   const time = sightings.length > 0 ? total / sightings.length : empty;
   const eye = eyeAt(odometer, sensor.mount, time);
-  const turnRate = turnRateAt(odometer, time);
+  const blur = turnRateAt(odometer, time) * TIMING;
   const spots = sightings.map((sighting) => {
     const { range, bearing } = sighting;
     const seen = { x: range * Math.cos(bearing), y: range * Math.sin(bearing) };
@@ -116,7 +117,7 @@ export function lookOfSightings(
       outOf(eyeAt(odometer, sensor.mount, sighting.time), seen),
       noise,
       sighting,
-      turnRate,
+      blur,
     );
   });
   const look: Look = {
