@@ -16,10 +16,17 @@ interface Flags extends OrderFlags {
   pause?: boolean;
   cancel?: boolean;
   leaveOut?: string;
+  takeBack?: string;
   wait: boolean;
 }
 
-const DONE = { go: 'Started', pause: 'Paused', cancel: 'Cancelled', 'leave-out': 'Left out' };
+const DONE = {
+  go: 'Started',
+  pause: 'Paused',
+  cancel: 'Cancelled',
+  'leave-out': 'Left out',
+  'take-back': 'Taken back',
+};
 const wordsFor = (kind: keyof typeof DONE) => ({
   name: 'order',
   done: DONE[kind],
@@ -31,7 +38,7 @@ const PROGRESS_PERIOD = 2;
 const START_LIMIT = 5;
 
 export function register(program: Command): void {
-  const ways = ['to', 'pause', 'cancel', 'leaveOut'];
+  const ways = ['to', 'pause', 'cancel', 'leaveOut', 'takeBack'];
   const way = (flags: string, help: string): Option => {
     const option = new Option(flags, help);
     return option.conflicts(ways.filter((name) => name !== option.attributeName()));
@@ -43,6 +50,7 @@ export function register(program: Command): void {
     .addOption(way('--pause', 'hold the formation until the next `go`'))
     .addOption(way('--cancel', 'end the mission'))
     .addOption(way('--leave-out <id>', 'stop waiting for an agent that is lost'))
+    .addOption(way('--take-back <id>', 'count on one that was left out again'))
     .option('--no-wait', 'return once the order is acknowledged');
   addOrderOptions(command).action(run);
 }
@@ -50,7 +58,7 @@ export function register(program: Command): void {
 async function run(path: string, flags: Flags): Promise<void> {
   const fleet = loadFleet(path);
   const instruction = instructionOf(fleet, flags);
-  const absent = 'agent' in instruction ? instruction.agent : undefined;
+  const absent = instruction.kind === 'leave-out' ? instruction.agent : undefined;
   const steered = fleet.leaders.filter(({ vehicle }) => vehicle).map(({ id }) => id);
   if (steered.length === 0) {
     throw new InputError(`${path} has no leader that Corral steers. Give each a \`robot\`.`);
@@ -66,15 +74,18 @@ async function run(path: string, flags: Flags): Promise<void> {
       await pause(operator, options, interrupted ? steered : acknowledged);
       return printAnswers(answers, words, flags.json);
     }
-    if (!flags.wait && answers.missing.length === 0)
-      return printAnswers(answers, words, flags.json);
-    conclude(answers, await follow(operator, answers, options, flags.wait), flags.json);
+    // Leaders that track the model never arrive.
+    const wait = flags.wait && fleet.leaders.some(({ formation }) => formation);
+    if (!wait && answers.missing.length === 0) return printAnswers(answers, words, flags.json);
+    conclude(answers, await follow(operator, answers, options, wait), flags.json);
   });
 }
 
 function instructionOf(fleet: Fleet, flags: Flags): Instruction & { kind: keyof typeof DONE } {
   if (flags.pause) return { kind: 'pause' };
   if (flags.cancel) return { kind: 'cancel' };
+  if (flags.takeBack !== undefined)
+    return { kind: 'take-back', agent: agentSpec(fleet, flags.takeBack).id };
   if (flags.leaveOut === undefined) return { kind: 'go', to: flags.to };
   return { kind: 'leave-out', agent: agentSpec(fleet, flags.leaveOut).id };
 }

@@ -3,9 +3,7 @@
  * verify a start, go to the nearest free place, and refuse a goal that they cannot reach.
  */
 import { place } from '../../controller/formation/frame.js';
-import { Headroom } from '../../controller/formation/planning/headroom.js';
-import { planWay } from '../../controller/formation/planning/planner.js';
-import { Shape } from '../../controller/formation/shape.js';
+import { planFormation } from '../../controller/formation/planning/packing.js';
 import { Clearance } from '../../controller/room/clearance.js';
 import { advance } from '../../controller/room/grid-search.js';
 import { depthIn } from '../../controller/room/polygon.js';
@@ -93,9 +91,12 @@ function checkFormation(fleet: Fleet, formation: FormationSpec, room: Room, warn
   }
   if (ends.length === 0) return;
   const first = fleet.leaders.find(({ id }) => id === leaders[0].id);
-  const shape = new Shape(formation, first?.safety.margin ?? 0);
-  const way = planWay(shape, new Headroom(shape, Clearance.of(room)), shape.pivoted(start), goals);
-  const plan = advance(way, BUDGET)?.value;
+  const party = {
+    spec: formation,
+    margin: first?.safety.margin ?? 0,
+    clearance: Clearance.of(room),
+  };
+  const plan = advance(planFormation(party, start, goals), BUDGET)?.value.plan;
   if (!plan || !('failure' in plan)) return;
   const message = `from ${formatPoint([start.x, start.y])} the mission would fail, with ${plan.failure}`;
   warn(['mission', 'goals'], message, 'Choose another goal, or take fewer or smaller robots.');

@@ -7,11 +7,9 @@ import { fitFrame, rateBetween, STILL } from './frame.js';
 import { twisted, type Twist } from './joystick.js';
 import type { MissionLog } from './mission-log.js';
 import { paceOf } from './pace.js';
-import { Headroom } from './planning/headroom.js';
-import { planWay, type Plan } from './planning/planner.js';
+import { planFormation, type Packed } from './planning/packing.js';
 import type { Roll } from './roll.js';
 import { Route } from './route.js';
-import { Shape } from './shape.js';
 
 /** Planning in one tick, in cells of a grid search: about a millisecond. */
 const BUDGET = 1000;
@@ -38,9 +36,8 @@ export interface CoordinatorParts {
  * lasts for one order. It starts from where the leaders say they are, so any of them can take over.
  */
 export class Coordinator {
-  private readonly shape: Shape;
-  private readonly headroom: Headroom | undefined;
-  private readonly planning: Work<Plan>;
+  private readonly planning: Work<Packed>;
+  private packed: Packed | undefined;
   private route: Route | undefined;
   /** The pivot's frame, once there is a plan. */
   private frame: Frame | undefined;
@@ -57,32 +54,26 @@ export class Coordinator {
     const { spec, margin, clearance, roll, log } = parts;
     const signs = spec.leaders.map(({ id }) => roll.get(id));
     const sigma = Math.min(MOST_SIGMA, Math.max(...signs.map((sign) => sign?.sigma ?? 0)));
-    const shape = (this.shape = new Shape(spec, margin, sigma));
-    this.headroom = clearance && new Headroom(shape, clearance);
     const points = signs.map((sign) => sign?.position).filter((point) => point !== undefined);
     const fitted = fitFrame(
       spec.leaders.map(({ slot }) => slot),
       points,
     );
-    this.planning = planWay(
-      shape,
-      this.headroom,
-      shape.pivoted(fitted),
-      byHand ? [] : log.mission.goals,
-    );
+    const goals = byHand ? [] : log.mission.goals;
+    this.planning = planFormation({ spec, margin, sigma, clearance }, fitted, goals);
   }
 
   /** Moves the formation on by a span of time: along the mission, or by a twist if one is given. */
   step(span: number, twist?: Twist): Course {
-    const { shape, parts } = this;
-    const { frame, route } = this;
-    if (!frame) return this.plan();
+    const { frame, route, packed, parts } = this;
+    if (!frame || !packed) return this.plan();
+    const { shape, headroom } = packed;
     const { share, reason } = paceOf(parts.spec, shape.centred(frame), parts.roll);
     this.pace = clamp(share, this.pace - span / SLOWING_DOWN, this.pace + span / SPEEDING_UP);
     let next = frame;
     if (route) next = this.follow(route, span, share);
     else if (twist && this.pace > 0)
-      next = twisted(frame, twist, this.pace * span, shape, this.headroom);
+      next = twisted(frame, twist, this.pace * span, shape, headroom);
     this.frame = next;
     const blocked =
       !route && next === frame ? 'the formation does not fit any farther that way' : '';
@@ -97,13 +88,15 @@ export class Coordinator {
   private plan(): Course {
     const { byHand, parts } = this;
     if (this.failure) return this.course('holding', this.failure);
-    const plan = advance(this.planning, BUDGET)?.value;
-    if (plan && 'failure' in plan) {
+    this.packed = advance(this.planning, BUDGET)?.value;
+    if (!this.packed) return this.course('planning', '');
+    const { plan, shape } = this.packed;
+    if ('failure' in plan) {
       this.failure = plan.failure;
       if (!byHand) parts.log.record({ state: 'failed', reason: plan.failure });
-    } else if (plan) {
+    } else {
       this.frame = plan.start;
-      if (!byHand) this.route = new Route(this.shape, plan.start, plan.legs);
+      if (!byHand) this.route = new Route(shape, plan.start, plan.legs);
     }
     return this.course('planning', '');
   }

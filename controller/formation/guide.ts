@@ -17,6 +17,8 @@ import { absence } from './pace.js';
 
 /** Seconds over which a slot's velocity is taken from the frame's. */
 const INSTANT = 1e-3;
+/** A leader's leeway at full size, in metres. More would let a shut door crush a small formation. */
+const SIDESTEP = 0.6;
 
 /** Guides a leader to its slot in the frame that the first leader, which may be itself, moves. */
 export class FormationGuide implements Guide {
@@ -87,6 +89,7 @@ export class FormationGuide implements Guide {
     return {
       position,
       velocity: [(next[0] - position[0]) / INSTANT, (next[1] - position[1]) / INSTANT],
+      leeway: SIDESTEP * frame.scale,
     };
   }
 

@@ -8,8 +8,8 @@ import { about, apart, place } from './frame.js';
 const SLACK = 0.07;
 /** The share of its top speed that a robot is asked for, so that it has some left to catch up. */
 const EFFORT = 0.95;
-/** Followers give way to each other in a hull with this many times the floor that all bodies need. */
-const ROOMY = 1.6;
+/** The hull's least floor, over that which all bodies need. In a roomy one they pass each other. */
+const FLOOR = { roomy: 1.6, packed: 1 };
 
 /**
  * The geometry of a formation. It turns and shrinks about its pivot, the middle of the narrowest
@@ -34,6 +34,7 @@ export class Shape {
     private readonly spec: FormationSpec,
     margin: number,
     sigma = 0,
+    packing: keyof typeof FLOOR = 'roomy',
   ) {
     const { leaders, followers } = spec;
     const corners = convexHull(leaders.map(({ slot }) => slot));
@@ -43,7 +44,7 @@ export class Shape {
     this.hull = corners.map(fromPivot);
     this.halfWidth = halfWidth;
     this.radius = Math.max(...this.hull.map(([x, y]) => length(x, y)));
-    this.leastScale = leastScale(spec, corners, margin, sigma);
+    this.leastScale = leastScale(spec, corners, margin, sigma, FLOOR[packing]);
     const bodies = [...leaders, ...followers];
     const overhang = ({ radius, slot }: (typeof bodies)[number]): number =>
       radius - (slot ? this.leastScale * depthIn(corners, ...slot) : 0);
@@ -111,6 +112,7 @@ function leastScale(
   corners: readonly Point[],
   margin: number,
   sigma: number,
+  roominess: number,
 ): number {
   const bodies = [...leaders, ...followers];
   const placed = bodies.filter((body): body is Member => body.slot !== undefined);
@@ -123,7 +125,7 @@ function leastScale(
   const needed = Math.max(
     scaleToPart(leaders, gap),
     toHold(gap, 1),
-    Math.min(onPoints, toHold(margin + SLACK, ROOMY)),
+    Math.min(onPoints, toHold(margin + SLACK, roominess)),
   );
   return Math.min(1, needed);
 }

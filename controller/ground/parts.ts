@@ -33,6 +33,8 @@ export interface Goal {
   probe?: Float64Array;
   /** If its place is taken, it would rather stand within the convex hull of these points. */
   hull?: () => readonly Point[];
+  /** Whether others follow it, and so must make way for it. */
+  leads?: boolean;
 }
 
 export function createGoal(): Goal {

@@ -21,6 +21,8 @@ export interface GuideParts {
 export interface Target {
   readonly position: Point;
   readonly velocity: Point;
+  /** Metres by which it may stand aside, if that place is taken, and not be waited for. */
+  readonly leeway?: number;
 }
 
 /** What tells a steered leader where to be: its formation, or the leaders' model. */

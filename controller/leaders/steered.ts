@@ -9,7 +9,7 @@ import {
 import { FormationGuide } from '../formation/guide.js';
 import { MissionLog } from '../formation/mission-log.js';
 import { Roll } from '../formation/roll.js';
-import { createGoal } from '../ground/parts.js';
+import { createGoal, type Goal } from '../ground/parts.js';
 import { Vehicle } from '../ground/vehicle.js';
 import { Reporter } from '../reporter.js';
 import type { LeaderSpec, VehicleSpec } from '../spec.js';
@@ -24,8 +24,6 @@ const GAIN = 1.5;
 const SMOOTHING = 0.2;
 /** After a hold of this many seconds, people no longer expect the fleet to move, so it waits for an order. */
 const LONGEST_HOLD = 60;
-/** Metres by which a leader may stand aside from a slot that is taken. */
-const SIDESTEP = 0.6;
 const NOT_FINITE = 'a number in the controller was not finite; starting its estimates afresh';
 const NOBODY = { all: [], find: () => undefined };
 
@@ -38,7 +36,7 @@ export class SteeredLeader {
   private readonly guide: Guide;
   private readonly news: MissionNews;
   private vehicle: Vehicle;
-  private readonly goal = createGoal();
+  private readonly goal: Goal = { ...createGoal(), leads: true };
   private readonly command: Command = { time: NaN, values: new Float64Array(3) };
   private readonly message: Broadcast;
   private readonly velocity = new Float64Array(2);
@@ -185,7 +183,7 @@ export class SteeredLeader {
     message.formation = {
       mission,
       trouble,
-      ...(driving && { lag: this.lag() }),
+      ...(driving && { lag: this.lag(target) }),
       ...this.guide.report(),
     };
     this.roll.hear(message);
@@ -193,8 +191,8 @@ export class SteeredLeader {
   }
 
   /** The formation does not wait for a leader to reach a slot that something stands on. */
-  private lag(): number {
+  private lag({ leeway = 0 }: Target): number {
     const [x, y] = this.goal.errand;
-    return Math.max(this.vehicle.motion.remaining, length(x, y) - SIDESTEP);
+    return Math.max(this.vehicle.motion.remaining, length(x, y) - leeway);
   }
 }

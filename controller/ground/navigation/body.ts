@@ -4,6 +4,8 @@ import { length } from '../../tick/vectors.js';
 const STILL = 0.08;
 /** Seconds over which that spot drifts to where the body is, so that noise alone never leaves it. */
 const SETTLING = 6;
+/** What a leader adds to its priority. It is more than any journey, so followers always make way. */
+export const LEADING = 1000;
 
 /** A disc that a robot must keep clear of, in its estimate of the world. */
 export class Body {

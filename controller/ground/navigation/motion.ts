@@ -5,7 +5,7 @@ import type { Goal, VehicleParts } from '../parts.js';
 import type { PoseEstimator } from '../pose/estimator.js';
 import type { Wheels } from '../wheels.js';
 import { Barriers } from './barriers.js';
-import { HORIZON } from './body.js';
+import { HORIZON, LEADING } from './body.js';
 import { limitSpeed, Steering } from './drive.js';
 import { Gaze } from './gaze.js';
 import { LookAhead } from './look-ahead.js';
@@ -130,11 +130,11 @@ export class Motion {
   }
 
   /** Looks ahead along the mean velocity with which it would reach its place within the horizon. */
-  private looksAside({ errand, feedforward }: Goal): boolean {
+  private looksAside({ errand, feedforward, leads }: Goal): boolean {
     const { mean } = this;
     for (let i = 0; i < 2; i++) mean[i] = this.resting ? 0 : feedforward[i] + errand[i] / HORIZON;
     limitSpeed(mean, this.robot);
-    return this.lookAhead.choose(mean, this.navigator.priority);
+    return this.lookAhead.choose(mean, this.navigator.priority + (leads ? LEADING : 0));
   }
 
   private rests({ errand, feedforward, probe }: Goal): boolean {

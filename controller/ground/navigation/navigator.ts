@@ -49,7 +49,7 @@ export class Navigator {
     const { route, self, obstacles } = this;
     const x = self.x + goal.errand[0];
     const y = self.y + goal.errand[1];
-    obstacles.sort(x, y);
+    obstacles.sort(x, y, goal.leads);
     route.update(this.parts.clock.now, x, y, goal.hull);
     this.rank();
     this.report(x, y);
@@ -86,6 +86,7 @@ export class Navigator {
       leg.velocity[i] = along * speed;
     }
     leg.probe = goal.probe;
+    leg.leads = goal.leads;
     return leg;
   }
 

@@ -2,7 +2,7 @@ import { Clearance } from '../../room/clearance.js';
 import type { VehicleSpec } from '../../spec.js';
 import { length } from '../../tick/vectors.js';
 import { stoppingDistance, type Barriers } from './barriers.js';
-import type { Body } from './body.js';
+import { LEADING, type Body } from './body.js';
 import type { Pose } from './scans/placed-scan.js';
 import { Scans } from './scans/scans.js';
 import type { Walker } from './scans/walker.js';
@@ -59,8 +59,8 @@ export class Obstacles {
     for (const walker of this.walkers) walker.standoff = this.own + SCAN_NOISE + walker.radius;
   }
 
-  /** Sorts the bodies into fixed and moving, for a robot whose place is (x, y). */
-  sort(x: number, y: number): void {
+  /** Sorts the bodies into fixed and moving, for a robot whose place is (x, y). If it `leads`, all that can will give that up. */
+  sort(x: number, y: number, leads = false): void {
     const { moving, fixed, pose } = this;
     this.sigma += (pose.sigma - this.sigma) / Math.max(1, SMOOTHING * this.spec.rate);
     if (!Number.isFinite(this.sigma)) this.sigma = pose.sigma;
@@ -69,7 +69,9 @@ export class Obstacles {
       const stays =
         body.stillFor > FIXED &&
         (!body.avoiding ||
-          (body.priority >= 0 && length(body.x - x, body.y - y) < body.standoff - OVERLAP));
+          (!leads &&
+            body.priority >= 0 &&
+            length(body.x - x, body.y - y) < body.standoff - OVERLAP));
       (stays ? fixed : moving).push(body);
     }
     for (const walker of this.walkers) moving.push(walker);
@@ -94,7 +96,8 @@ export class Obstacles {
   roomAmongParked(x: number, y: number): number {
     let least = AMPLE;
     for (const body of this.moving) {
-      if (!body.avoiding || body.priority > 0 || body.stillFor < FIXED) continue;
+      const parked = body.priority <= 0 || body.priority === LEADING;
+      if (!body.avoiding || !parked || body.stillFor < FIXED) continue;
       least = Math.min(least, length(body.x - x, body.y - y) - body.standoff);
     }
     return least;

@@ -1,9 +1,7 @@
 import { expect, test } from 'vitest';
 import { between, fitFrame, place } from '../../../dist/controller/formation/frame.js';
-import { Headroom } from '../../../dist/controller/formation/planning/headroom.js';
-import { planWay } from '../../../dist/controller/formation/planning/planner.js';
+import { planFormation } from '../../../dist/controller/formation/planning/packing.js';
 import { Route } from '../../../dist/controller/formation/route.js';
-import { Shape } from '../../../dist/controller/formation/shape.js';
 import { MapFiles } from '../../../dist/config/map/files.js';
 import { Clearance } from '../../../dist/controller/room/clearance.js';
 import { convexHull, depthIn } from '../../../dist/controller/room/polygon.js';
@@ -18,22 +16,20 @@ const grid = (count, pitch) =>
 
 function plan(slots, points, files, [x, y], goals, origin = [0, 0, 0]) {
   const member = (slot, i) => ({ id: `r${i}`, slot, radius: RADIUS, maxSpeed: 0.22 });
-  const shape = new Shape(
-    { leaders: slots.map(member), followers: points.map(member), speed: 0.15, goals },
-    0.03,
-  );
+  const spec = { leaders: slots.map(member), followers: points.map(member), speed: 0.15, goals };
   const map = { ...new MapFiles('', files).grid('floor.yaml'), origin };
-  const start = shape.pivoted({ x, y, turn: 0, scale: 1 });
-  const work = planWay(shape, new Headroom(shape, Clearance.of({ map })), start, goals);
+  const party = { spec, margin: 0.03, clearance: Clearance.of({ map }) };
+  const work = planFormation(party, { x, y, turn: 0, scale: 1 }, goals);
   let step = work.next();
   let longest = 0;
   for (; !step.done; step = work.next()) longest = Math.max(longest, step.value);
-  const { legs = [], failure } = step.value;
+  const { shape, plan: made } = step.value;
+  const { start, legs = [], failure } = made;
   const moves = legs.flatMap((leg) => leg.slice(1).map((to, i) => [leg[i], to]));
   const frames = moves.flatMap(([from, to]) =>
     Array.from({ length: 21 }, (_, k) => shape.centred(between(from, to, k / 20))),
   );
-  const route = legs.length > 0 && new Route(shape, step.value.start, legs);
+  const route = legs.length > 0 && new Route(shape, start, legs);
   return { frames, failure, longest, route, shape, gap: () => leastGap(map, slots, frames) };
 }
 
@@ -139,6 +135,20 @@ test('a door that the leaders would pass is refused when the followers would not
   expect(attempt(grid(5, 0.5))).toMatch(
     /^no way to \(9.50, 4.00\): the formation needs a width of 1.\d+ m/,
   );
+});
+
+test('it packs its robots close only where no roomy way exists', () => {
+  const crowd = grid(3, 0.2);
+  const narrow = [
+    [5.9, 0, 6.1, 2.3],
+    [5.9, 3.7, 6.1, 7],
+  ];
+  const highest = (blocks) => {
+    const { frames } = plan(SQUARE, crowd, floor(12, 10, blocks), [2.5, 3], [[9.5, 3]]);
+    return Math.max(...frames.map(({ y }) => y));
+  };
+  expect(highest(narrow)).toBeGreaterThan(7);
+  expect(highest([...narrow, [5.9, 7, 6.1, 10]])).toBeCloseTo(3, 0);
 });
 
 test('a goal in a wall is named before any way is looked for', () => {
