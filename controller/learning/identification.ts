@@ -62,7 +62,8 @@ export function* identify(
     yield;
     const predictor = { L, weights: whitening(plant, L, lines) };
     const noise = known ?? noiseOf(yield* fitter.at(from, { lines, predictor }));
-    const problem = { lines, predictor, noise };
+    // Weighing the data down keeps a direction that they do not show from being fitted to noise.
+    const problem = { lines, predictor, noise: SHOWN * noise };
     return [yield* fitter.improve(from, problem, STEPS.refine), problem];
   }
 
@@ -82,7 +83,7 @@ export function* identify(
 
   const missed = squares(yield* fitter.at(unchanged, problem)) - squares(fit);
   const wrong = missed > Math.max(SIGNIFICANT * unknowns * noise ** 2, (NEGLIGIBLE * motion) ** 2);
-  const { s, V } = svd((yield* fitter.jacobian(fit)).div(problem.noise));
+  const { s, V } = svd((yield* fitter.jacobian(fit)).div(noise));
   const possible = s.filter((value) => value > 1e-6 * s[0]).length;
   const shown = s.filter((value, k) => k < possible && value > SHOWN).length;
   yield;
@@ -102,7 +103,7 @@ export function* identify(
     const centre = V.mmul(unseen);
     const { offsets } = yield* fitter.improve(
       fit.offsets,
-      { ...problem, lines, centre },
+      { ...problem, lines, centre, noise },
       STEPS.variant,
     );
     variants.push(fitter.plant(offsets));
