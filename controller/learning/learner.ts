@@ -178,7 +178,7 @@ export class Learner {
       if (hullStates.length < HULL_SAMPLES * report.progress) hullStates.push(Array.from(hull.eta));
       yield 'steering';
       if (watch.resumed) return { cause: 'the exploration was interrupted', failed: false };
-      if (watch.undisturbed && watch.error > limit) {
+      if (watch.exceeds(limit)) {
         return {
           cause: `the error grew to ${watch.error.toPrecision(2)} while probing`,
           failed: true,
@@ -207,9 +207,8 @@ export class Learner {
     this.onTrial = true;
     for (let ticks = 0; ticks < TRIAL_SECONDS * this.parts.spec.rate;) {
       yield 'steering';
-      if (!watch.undisturbed) continue;
-      ticks++;
-      if (watch.error > limit) {
+      if (watch.undisturbed && watch.error <= limit) ticks++;
+      if (watch.exceeds(limit)) {
         return this.takeBack(old, 'it did worse in use than the old one did while probing');
       }
     }

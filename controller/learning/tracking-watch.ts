@@ -21,8 +21,9 @@ export class TrackingWatch {
   private readonly estimated: Float64Array;
   private steeredAt = -Infinity;
   private disturbedAt = -Infinity;
-  /** The largest error that a disturbance or the probe accounts for. */
-  private explained: number;
+  /** The largest error that the probe or a change of gain accounts for, and the same of a disturbance. */
+  private expected: number;
+  private excused = 0;
   /** The recent mean square of the hull observer's mismatch. Far above that, the hull point jumps. */
   private mismatchPower = 0;
 
@@ -32,7 +33,7 @@ export class TrackingWatch {
     const { rate, model, learning } = parts.spec;
     this.C = Float64Array.from(model.C.flat());
     this.estimated = new Float64Array(model.C.length);
-    this.explained = learning.amplitude;
+    this.expected = learning.amplitude;
     this.tracking = new Settling(rate, (1e-2 * learning.amplitude) ** 2);
     // A state that barely shows in the outputs may be far out while the residual is tiny.
     this.observers = new Settling(rate, (1e-6 * learning.amplitude) ** 2);
@@ -48,7 +49,12 @@ export class TrackingWatch {
   }
 
   get runaway(): boolean {
-    return this.error > RUNAWAY * this.explained;
+    return this.error > RUNAWAY * Math.max(this.expected, this.excused);
+  }
+
+  /** Whether the error is beyond this limit, other than on its way back from a disturbance. */
+  exceeds(limit: number): boolean {
+    return this.undisturbed && this.error > limit && (this.excused <= limit || this.tracking.settled);
   }
 
   add(residual: Float64Array, calm: boolean): void {
@@ -71,14 +77,18 @@ export class TrackingWatch {
     }
     this.error = Math.sqrt(measuredSquares);
     this.peak = Math.max(this.peak, this.error);
-    if (clock.now - this.disturbedAt <= ONSET_SECONDS) this.expect(this.error);
+    if (clock.now - this.disturbedAt <= ONSET_SECONDS) {
+      this.excused = Math.max(this.excused, this.error);
+    } else if (this.tracking.settled) {
+      this.excused = Math.min(this.excused, Math.sqrt(this.tracking.peak));
+    }
     this.tracking.add(estimatedSquares + residualSquares);
     this.observers.add(hull.mismatch ** 2 + residualSquares);
   }
 
   /** Notes that an error of this size has a known cause. */
   expect(error: number): void {
-    this.explained = Math.max(this.explained, error);
+    this.expected = Math.max(this.expected, error);
   }
 
   disturb(): void {
@@ -95,7 +105,7 @@ export class TrackingWatch {
   startProbing(): number {
     const usual = Math.sqrt(this.tracking.peak);
     this.peak = 0;
-    this.explained = usual + this.parts.spec.learning.amplitude;
+    this.expected = usual + this.parts.spec.learning.amplitude;
     return usual;
   }
 }
