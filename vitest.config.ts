@@ -11,6 +11,8 @@ const project = (name: string, groupOrder: number, ending: string, ...butNot: st
     hookTimeout: 60_000,
     maxWorkers: ending.endsWith('.live') ? 4 : '100%',
     sequence: { groupOrder },
+    // Node runs the built library itself: Vitest's module runner slows a simulation severalfold.
+    server: { deps: { external: [/\/dist\/.*\.js$/] } },
   },
 });
 

@@ -1,7 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
-// The built library: Vitest's module runner makes a long simulation several times slower.
 import { parseFleet, Simulation } from '../../dist/index.js';
 import { example, scratch } from './cli.js';
 
