@@ -30,7 +30,7 @@ export function leadOption(seconds: number): Option {
     .default(seconds);
 }
 
-/** The flags that `node` and `doctor` share, which say what an agent is plugged into. */
+/** The flags that `node`, `doctor` and `calibrate` share, which say what an agent is plugged into. */
 export function addHardwareOptions(command: Command): Command {
   // All that follows `--ros-args` is for ROS, flags included, which commander cannot express.
   const parse = command.parseOptions.bind(command);

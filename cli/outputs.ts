@@ -51,7 +51,7 @@ export function addVerdictOptions(command: Command): void {
     .option('--junit <xml>', 'write the verdict for a CI server');
 }
 
-export function openRecorder(path: string, fleet: Fleet, origin: Origin | 'node'): Recorder {
+export function openRecorder(path: string, fleet: Fleet, origin: Origin | 'node' | 'calibrate'): Recorder {
   const { path: fleetPath, text: fleetText, files } = fleet.source;
   protectInputs(path, fleetPath);
   const options = {

@@ -13,6 +13,7 @@ const COMMANDS = {
   replay: 'run the controllers again on a log or a recording',
   hil: 'run a fleet in real time, on emulated hardware',
   doctor: "listen to an agent's devices, without moving it",
+  calibrate: "drive a small pattern, and report on a robot's wiring and sensors",
   node: "run an agent's controller on its devices",
   go: 'send the steered leaders on their way',
   pose: 'tell a running robot where it is',

@@ -146,7 +146,7 @@ class ReplayedAgent {
 }
 
 /** A list of numbers that is a member of a reading, a broadcast or a command is a Float64Array. */
-function withTypedArrays<T>(item: Record<string, unknown>): T {
+export function withTypedArrays<T>(item: Record<string, unknown>): T {
   for (const [key, value] of Object.entries(item)) {
     if (!Array.isArray(value) || value.some((each) => typeof each !== 'number')) continue;
     item[key] = Float64Array.from(value as number[]);
