@@ -5,7 +5,7 @@ import { frozenPeers, gyroFault, miswiring } from './faults.js';
 import type { Adjustment } from './fit/adjustment.js';
 import { ownBias, TURN } from './fit/model.js';
 import { median } from './fit/noise.js';
-import { inquest, inquiryOf, refine } from './inquest.js';
+import { inquest, inquiryOf, refine, UNEXPLAINED_READINGS } from './inquest.js';
 import type { Logbook } from './logbook.js';
 import { measuresOf, peerMeasuresOf, type Measures, type PeerMeasures } from './measures.js';
 import { responseOf, stampDoubt } from './response.js';
@@ -65,8 +65,10 @@ export function calibrate(logbook: Logbook): CalibrationReport {
     return report;
   }
   const response = responseOf(logbook);
-  if (response) report.measures = { lag: response.lag, delay: response.delay, speedGain: response.gain };
-  if (run.motion === 'commands') notes.push('with no odometry, its wheels are judged by its commands');
+  if (response)
+    report.measures = { lag: response.lag, delay: response.delay, speedGain: response.gain };
+  if (run.motion === 'commands')
+    notes.push('with no odometry, its wheels are judged by its commands');
   if (run.motion === 'odometry' && !compared)
     notes.push('with no commands, its motors cannot be checked against its encoders');
 
@@ -89,15 +91,14 @@ function examine(logbook: Logbook, whole: Run, report: CalibrationReport): void 
   const weighed = thinned(excerpt(whole, from, WEIGHED.seconds), WEIGHED.spacing);
   const [distance, rotation] = travelIn(weighed.steps, 'wheels');
   const moved = distance > LEAST.distance && rotation > LEAST.rotation;
-  if (!moved) notes.push('it did not drive and turn enough, by its own account, to show its wiring');
+  if (!moved)
+    notes.push('it did not drive and turn enough, by its own account, to show its wiring');
   const unseen = spec.neighbors.map(({ id }) => id).filter((id) => !peersIn(whole).includes(id));
   if (unseen.length > 0) notes.push(`it has no usable sighting of ${unseen.join(', ')}`);
 
   const outcome = inquest(inquiryOf(spec, weighed), moved);
   if (!outcome.explained) {
-    problems.push(
-      'its sightings contradict each other or its motion, and no one or two faults explain that: check the ids, positions and heights of its neighbours',
-    );
+    problems.push(UNEXPLAINED_READINGS);
     return;
   }
   const { account, tied, ...found } = verdictOf(outcome);
@@ -119,14 +120,22 @@ function examine(logbook: Logbook, whole: Run, report: CalibrationReport): void 
   }
 
   // Putting swapped ids right takes a time that grows with the square of the run's length.
-  const seconds = account.faults.every((fault) => fault === MIRRORED) ? MEASURED.seconds : WEIGHED.seconds;
+  const seconds = account.faults.every((fault) => fault === MIRRORED)
+    ? MEASURED.seconds
+    : WEIGHED.seconds;
   const run = thinned(excerpt(whole, from, seconds), MEASURED.spacing);
-  const { inquiry, fit } = refine({ ...outcome.inquiry, run }, { ...account, bought: true }, account.fit, false);
+  const { inquiry, fit } = refine(
+    { ...outcome.inquiry, run },
+    { ...account, bought: true },
+    account.fit,
+    false,
+  );
   report.duration = durationOf(run);
   [report.distance, report.rotation] = travelIn(run.steps, 'wheels');
   report.measures = { ...measuresOf(inquiry, fit), ...report.measures };
   const { latency } = report.measures;
-  if (latency) report.measures.latency = { ...latency, sigma: Math.hypot(latency.sigma, stampDoubt(logbook)) };
+  if (latency)
+    report.measures.latency = { ...latency, sigma: Math.hypot(latency.sigma, stampDoubt(logbook)) };
   report.peers = peerMeasuresOf(fit);
   report.rangesDiffer = account.bought && !account.height;
   const gyro = gyroFault(run, fit.state.parameters[TURN]);

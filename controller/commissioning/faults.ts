@@ -1,7 +1,7 @@
 /** The faults that show without a fit of the whole path. */
 import { diagnose } from '../ground/supervisor/diagnosis.js';
 import { Repeats } from '../ground/supervisor/repeats.js';
-import { wiringShown } from '../ground/supervisor/wiring.js';
+import { wiringShown } from '../ground/supervisor/base-faults.js';
 import { trialOf, type Inquiry } from './account.js';
 import { eitherOf } from './causes.js';
 import { excerpt, OPENING, openingOf, peersIn, travelIn, type Run } from './run.js';

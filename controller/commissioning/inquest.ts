@@ -33,6 +33,9 @@ const SLIPS = { odometry: [1, 3, 9], commands: [3, 9], nothing: [100] };
 /** An account leaves readings unexplained with so many times the noise, or this share of outliers. */
 const UNEXPLAINED = { noise: 2.5, outliers: 0.2 };
 
+export const UNEXPLAINED_READINGS =
+  'its sightings contradict each other or its motion, and no one or two faults explain that: check the ids, positions and heights of its neighbours';
+
 export interface Weighed extends Account {
   readonly fit: Adjustment;
   readonly score: number;
@@ -145,8 +148,8 @@ function rank(inquiry: Inquiry, moved: boolean): Weighed[] {
 
   consider({ faults: [], bought: ranging });
   const [sound] = weighed;
-  const singles = knownFaults(spec, ranging ? peers : [], false).filter(
-    ({ motion, samples, without }) => (motion ? moved : samples && !without),
+  const singles = knownFaults(spec, ranging ? peers : []).filter(({ motion, samples, without }) =>
+    motion ? moved : samples && !without,
   );
   shortlist(singles.map((fault) => [fault]));
   if (!explains(inquiry, weighed[0].fit)) {
@@ -154,7 +157,8 @@ function rank(inquiry: Inquiry, moved: boolean): Weighed[] {
     shortlist(pairs.filter((pair) => pair.some(({ samples }) => samples)));
   }
   for (const { faults, bought, fit } of new Set([sound, weighed[0]])) {
-    for (const peer of peers.length > 1 ? peers : []) consider({ faults, bought, moved: peer }, fit);
+    for (const peer of peers.length > 1 ? peers : [])
+      consider({ faults, bought, moved: peer }, fit);
     if (ranging) consider({ faults, bought, height: true }, fit);
   }
   for (const rival of ranging ? rivals() : []) consider({ ...rival, bought: false }, rival.fit);

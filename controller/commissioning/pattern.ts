@@ -2,7 +2,7 @@
 import type { Point } from '../../hal/ports.js';
 import type { Creep, Manoeuvre } from '../ground/safety/creep.js';
 import { History } from '../ground/supervisor/history.js';
-import { wiringShown } from '../ground/supervisor/wiring.js';
+import { wiringShown } from '../ground/supervisor/base-faults.js';
 import type { Wheels } from '../ground/wheels.js';
 import type { VehicleSpec } from '../spec.js';
 import { clamp, wrap } from '../tick/vectors.js';

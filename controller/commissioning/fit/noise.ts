@@ -55,7 +55,10 @@ export interface Scatter {
 }
 
 /** Undefined if there is no reading of this kind. */
-export function scatterAbout({ problem, state }: Adjustment, kind: Sensed): Scatter | undefined {
+export function scatterAbout(
+  { problem, state }: Pick<Adjustment, 'problem' | 'state'>,
+  kind: Sensed,
+): Scatter | undefined {
   const all: { key: string; residual: number }[] = [];
   compareSights(problem, state, (_, residual, sensed, { peer }) => {
     // A position's x and y come in turn, and are a series each.
