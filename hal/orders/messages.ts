@@ -1,4 +1,4 @@
-/** What operators and agents say to each other: JSON, version 1. docs/orders.md gives the keys. */
+/** What operators and agents say to each other: JSON, version 1. docs/stop.md gives the keys. */
 import { z } from 'zod';
 import { decodeJson } from '../json.js';
 import { MISSION_STATES, type Order } from '../ports.js';
