@@ -4,6 +4,8 @@ import type { Wheels } from '../wheels.js';
 const STEP = 0.2;
 /** Seconds for which a reading of the odometry stands. */
 const FRESH = 0.5;
+/** With a command and a measured speed below these it stands, and what its odometry reads is noise. */
+const AT_REST = { command: 1e-3, speed: 0.1 };
 
 /** A displacement in the body's frame. */
 export interface Travel {
@@ -82,6 +84,9 @@ export class History {
     add(step.wheels, speed, lateral, turnRate, span);
     add(step.commanded, lagged[0], lagged[1], lagged[2], span);
     step.gyro += span * (measured ? wheels.bestTurnRate(now) : turnRate);
+    const driven =
+      Math.abs(lagged[0]) + Math.abs(lagged[1]) + Math.abs(lagged[2]) > AT_REST.command;
+    if (!driven && Math.abs(speed) + Math.abs(lateral) < AT_REST.speed) return;
     this.distance += span * (Math.abs(speed) + Math.abs(lateral));
     this.rotation += span * Math.abs(turnRate);
   }

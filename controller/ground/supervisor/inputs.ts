@@ -86,7 +86,7 @@ export class Inputs {
       reading.kind === 'sighting'
         ? reading.range + (reading.bearing || 0)
         : reading.values[0] + reading.values[1];
-    if (!repeats.note(id, value, time, this.travel(), peer?.x ?? 0, peer?.y ?? 0)) {
+    if (!repeats.note(id, value, time, this.travel(), peer?.x ?? NaN, peer?.y ?? NaN)) {
       if (frozenPeers.size > 0 && frozenPeers.delete(id)) reporter.clear(`sightings of ${id}`);
       return true;
     }

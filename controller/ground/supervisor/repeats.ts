@@ -18,7 +18,10 @@ interface Source {
 export class Repeats {
   private readonly sources = new Map<string, Source>();
 
-  /** `value` is any number that sums a reading up; `travel` is the robot's own so far. True if it is stale. */
+  /**
+   * `value` is any number that sums a reading up; `travel` is the robot's own so far; the peer is at
+   * (x, y), or NaN while that is unknown. True if it is stale.
+   */
   note(key: string, value: number, time: number, travel: number, x: number, y: number): boolean {
     const source = this.sources.get(key) ?? {
       value: NaN,
@@ -38,7 +41,8 @@ export class Repeats {
       source.y = y;
       source.stale = false;
     } else if (time > source.time && ++source.repeats >= STALE.repeats) {
-      const moved = travel - source.travel + Math.hypot(x - source.x, y - source.y);
+      if (Number.isNaN(source.x)) [source.x, source.y] = [x, y];
+      const moved = travel - source.travel + (Math.hypot(x - source.x, y - source.y) || 0);
       source.stale ||= moved > STALE.metres;
     }
     source.time = time;

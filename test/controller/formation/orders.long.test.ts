@@ -69,6 +69,19 @@ test('with an operator no robot moves before an order, and one that reaches one 
   expect(new Set(trip.missions().map(({ order }) => order)).size).toBe(1);
 });
 
+test('followers whose sensors have no noise do not take a long wait for a frozen sensor', () => {
+  const file = convoy([0, 0], [[1, 0]]);
+  file.followers = { f1: file.followers.f1 };
+  delete file.defaults.sensor;
+  delete file.defaults.sim.sensor;
+  const trip = start(file, { operated: true });
+  trip.run(30);
+  trip.simulation.order({ kind: 'go' });
+  trip.run(20, trip.ended);
+  expect(trip.events.filter(({ level }) => level !== 'info')).toEqual([]);
+  expect(trip.missions()[0].state).toBe('arrived');
+});
+
 test('a pause stands until go, and a cancel drops the goal', () => {
   const trip = small({ mission: false });
   trip.order({ kind: 'go', to: [3, 0] });
