@@ -2,6 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { agentShape, agentSpec } from '../config/agent-shape.js';
 import { loadFleet } from '../config/load.js';
+import { counted, plain } from '../config/wording.js';
+import { point } from '../controller/commissioning/causes.js';
 import { fleetTopic } from '../hal/mqtt/topics.js';
 import { agentFolder, defaultStateDir } from '../hal/store/folder.js';
 import { StopLatch } from '../hal/store/stop-latch.js';
@@ -11,6 +13,7 @@ import { createLogger } from '../runtime/log.js';
 import { addHardwareOptions } from './agent-options.js';
 import { connectFleet, namedBroker, type BrokerFlags } from '../runtime/broker.js';
 import { anonymousOption, brokerOption } from './broker-options.js';
+import { Stance } from '../runtime/commissioning/stance.js';
 import { namedDevices } from '../runtime/devices-file.js';
 import { watchForEnding } from '../runtime/ending.js';
 import { Examination, type Diagnosis, type Stream } from '../runtime/examination.js';
@@ -30,7 +33,9 @@ interface Flags extends BrokerFlags {
 export function register(program: Command): void {
   const command = program
     .command('doctor')
-    .description("listen to an agent's devices and neighbours, without moving it")
+    .description(
+      "listen to an agent's devices and neighbours, and fit a pose to them, without moving it",
+    )
     .argument('<fleet>', 'the fleet file')
     .requiredOption('--id <id>', 'the agent')
     .addOption(brokerOption())
@@ -54,7 +59,8 @@ async function examine(path: string, flags: Flags): Promise<Diagnosis> {
   const { signal } = watchForEnding();
   const folder = agentFolder(flags.stateDir ?? defaultStateDir(), fleet.name, agent.id);
   const latch = new StopLatch(folder, log);
-  const examination = new Examination(agent, () => clock.now());
+  const stance = Stance.of(fleet, agent.id);
+  const examination = new Examination(agent, () => clock.now(), stance);
   // The findings say what is wrong with the connection.
   const quiet = log.child({}, { level: 'silent' });
   const connection = connectFleet(fleet, flags, { identity: agent.id, log: quiet });
@@ -74,6 +80,9 @@ async function examine(path: string, flags: Flags): Promise<Diagnosis> {
     for (const end = clock.now() + flags.duration; clock.now() < end && !signal.aborted;) {
       await sleep(5);
       hardware.link.neighbors.forEach((peer, id) => examination.poll(id, peer));
+      for (let heard = hardware.link.take(); heard; heard = hardware.link.take())
+        stance?.hear(heard);
+      stance?.advance(clock.now());
     }
     if (signal.reason instanceof Error) throw signal.reason;
     const diagnosis = examination.diagnose(
@@ -92,7 +101,30 @@ async function examine(path: string, flags: Flags): Promise<Diagnosis> {
   }
 }
 
-function format({ id, devices, neighbors, problems, notes }: Diagnosis): string {
+function formatFit({ pose, residuals }: Diagnosis): string[] {
+  const signed = (name: string, value: number | undefined, unit: string): string[] =>
+    value === undefined
+      ? []
+      : [`${name} ${value < 0 ? '-' : '+'}${Math.abs(value).toFixed(2)} ${unit}`];
+  const rows = (residuals ?? []).map(({ peer, sightings, range, bearing, position }) => [
+    `  ${plain(peer)}`,
+    counted(sightings, 'sighting'),
+    ...signed('range', range, 'm'),
+    ...signed('bearing', bearing, 'rad'),
+    ...signed('position', position, 'm'),
+  ]);
+  const heading = pose?.heading === undefined ? '' : `, heading ${pose.heading.toFixed(2)} rad`;
+  const doubt = pose?.sigma === undefined ? '' : ` +/- ${pose.sigma.toFixed(2)} m`;
+  return [
+    ...(pose ? [`Pose: ${point(pose)}${doubt}${heading}`] : []),
+    ...(rows.length > 0
+      ? [`Readings, less what the best pose predicts\n${formatTable(rows)}`]
+      : []),
+  ];
+}
+
+function format(diagnosis: Diagnosis): string {
+  const { id, devices, neighbors, problems, notes, needsDrive } = diagnosis;
   const short = (value: unknown): string => {
     if (Array.isArray(value)) return `[${value.map(short).join(' ')}]`;
     return typeof value === 'number' ? String(Number(value.toFixed(3))) : String(value);
@@ -118,6 +150,11 @@ function format({ id, devices, neighbors, problems, notes }: Diagnosis): string 
     }));
     sections.push(`Neighbours\n${table(withLoss)}`);
   }
+  sections.push(...formatFit(diagnosis));
+  if (needsDrive)
+    sections.push(
+      `Only a drive, as in \`corral calibrate\`, can show:\n  ${needsDrive.join('\n  ')}`,
+    );
   const verdict = [
     ...notes.map((note) => `Note: ${note}`),
     ...problems.map((problem) => `Problem: ${problem}`),

@@ -2,6 +2,7 @@
 import type { AgentShape } from '../hal/device.js';
 import type { Peer } from '../hal/link/peer.js';
 import type { Reading } from '../hal/ports.js';
+import type { Stance, StanceFindings } from './commissioning/stance.js';
 import type { Hardware } from './hardware.js';
 
 /** Kinds and peers that are listed for one device, at most. */
@@ -16,7 +17,8 @@ export interface Stream {
   readonly latest: Readonly<Record<string, number | boolean | number[]>>;
 }
 
-export interface Diagnosis {
+/** Only a ground robot has a `pose`, `residuals` and `needsDrive`. */
+export interface Diagnosis extends Partial<StanceFindings> {
   readonly id: string;
   readonly devices: { name: string; address: string; fault: string; streams: Stream[] }[];
   readonly neighbors: (Stream & { loss: number })[];
@@ -58,9 +60,11 @@ export class Examination {
   constructor(
     private readonly agent: AgentShape,
     private readonly now: () => number,
+    private readonly stance?: Stance,
   ) {}
 
   note(reading: Reading, device: string): void {
+    this.stance?.sense(reading);
     const streams =
       this.streams.get(device) ?? new Map<string, { tally: Tally; latest: Reading }>();
     this.streams.set(device, streams);
@@ -98,6 +102,7 @@ export class Examination {
       const measured = this.heard.get(name)?.measure(now) ?? { rate: 0 };
       return { name, ...measured, loss: peer.loss(now), latest };
     });
+    const found = this.stance?.findings();
     const problems = [
       hardware.lack,
       hardware.linkFault && `link: ${hardware.linkFault}`,
@@ -105,15 +110,18 @@ export class Examination {
       ...neighbors.map(({ name, age = Infinity }) =>
         age > neighborTimeout ? `neighbour ${name} is not heard; is its node running?` : '',
       ),
+      ...(found?.problems ?? []),
     ].filter(Boolean);
-    return { id: this.agent.id, devices, neighbors, problems, notes: this.notes(devices) };
+    const notes = [...this.notes(devices), ...(found?.notes ?? [])];
+    return { id: this.agent.id, devices, neighbors, ...found, problems, notes };
   }
 
   private notes(devices: Diagnosis['devices']): string[] {
     const { agent } = this;
     const names = new Set(devices.flatMap(({ streams }) => streams.map(({ name }) => name)));
     const kind = agent.kind === 'robot' ? 'sighting' : 'relative';
-    const unseen = agent.neighbors.filter((id) => !names.has(`${kind} ${id}`) && !names.has(kind));
+    const nameless = names.has(kind) || (this.stance?.recognised.length ?? 0) > 0;
+    const unseen = agent.neighbors.filter((id) => !names.has(`${kind} ${id}`) && !nameless);
     return [
       ...(unseen.length > 0 ? [`no sensor has measured ${unseen.join(', ')}`] : []),
       ...(agent.kind === 'robot' && !names.has('odometry') ? ['no device gives odometry'] : []),

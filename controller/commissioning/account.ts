@@ -12,7 +12,7 @@ import { BIAS, HEIGHT, ownBias, SCALE, shiftX, shiftY, YAW } from './fit/model.j
 import type { Problem, State } from './fit/model.js';
 import { median } from './fit/noise.js';
 import type { Sight } from './logbook.js';
-import { excerpt, OPENING, peersIn, startOf, thinned, type Run } from './run.js';
+import { driven, excerpt, OPENING, peersIn, startOf, thinned, type Run } from './run.js';
 
 /** Standard deviations of what every account leaves open. */
 export const OPEN = { travel: 0.35, veer: 1.5, drift: 0.006, mount: 0.15, yaw: 10, latency: 0.15 };
@@ -84,7 +84,10 @@ export function sketch(inquiry: Inquiry, faults: readonly Hypothesis[]): Fit {
 /** Fits an account, from another's result or else from a sketch. */
 export function adjust(inquiry: Inquiry, account: Account, from?: State): Adjustment {
   const problem = problemOf(inquiry, account);
-  return new Adjustment(problem, from ?? stateFrom(inquiry, problem, sketch(inquiry, account.faults)));
+  return new Adjustment(
+    problem,
+    from ?? stateFrom(inquiry, problem, sketch(inquiry, account.faults)),
+  );
 }
 
 function problemOf({ spec, run, noise, persistence }: Inquiry, account: Account): Problem {
@@ -102,8 +105,7 @@ function problemOf({ spec, run, noise, persistence }: Inquiry, account: Account)
   expect(TURN, gains.turn, OPEN.travel);
   expect(VEER, gains.veer, OPEN.veer);
   expect(DRIFT, 0, OPEN.drift);
-  // Without a known motion, nothing tells the body from its sensor.
-  const told = (deviation: number): number => (run.motion === 'nothing' ? FIXED : deviation);
+  const told = (deviation: number): number => (driven(run) ? deviation : FIXED);
   expect(MOUNT_X, sensor.mount[0], told(OPEN.mount));
   expect(MOUNT_Y, sensor.mount[1], told(OPEN.mount));
   expect(YAW, sensor.mount[2], told(OPEN.yaw));
@@ -129,7 +131,7 @@ function stateFrom({ run }: Inquiry, problem: Problem, { parameters: found }: Fi
   parameters[TRAVEL] = found[rough.SCALE];
   parameters[TURN] = found[rough.TURN_GAIN];
   parameters[VEER] = found[rough.VEER];
-  const yaw = run.motion === 'nothing' ? 0 : found[rough.YAW];
+  const yaw = driven(run) ? found[rough.YAW] : 0;
   parameters[YAW] += yaw;
   const path = [found[rough.X], found[rough.Y], found[rough.HEADING] + found[rough.YAW] - yaw];
   const opening = problem.moves.filter(({ time }) => time < startOf(run) + OPENING);

@@ -4,10 +4,13 @@ import { Repeats } from '../ground/supervisor/repeats.js';
 import { wiringShown } from '../ground/supervisor/base-faults.js';
 import { trialOf, type Inquiry } from './account.js';
 import { eitherOf } from './causes.js';
+import type { Sight } from './logbook.js';
 import { excerpt, OPENING, openingOf, peersIn, travelIn, type Run } from './run.js';
 
 /** A peer's reading is frozen if this share of its sights is stale beyond doubt. */
 const FROZEN = 0.3;
+/** A drive ends as soon as the sensor freezes, so it is also if so many never change in these metres. */
+const CONSTANT = { sights: 20, metres: 0.02 };
 /** The seconds that wiring is judged on, and the metres of command that it takes. */
 const WIRING = { seconds: 2 * OPENING, before: 5, metres: 0.15 };
 /** A gyro agrees with the body within this share, once that has turned these radians. */
@@ -18,18 +21,25 @@ export function frozenPeers(run: Run): string[] {
   const repeats = new Repeats();
   const stale = new Map<string, number>();
   let [next, travel] = [0, 0];
-  for (const { peer, time, range, bearing, x, y } of run.sights) {
+  for (const sight of run.sights) {
+    const { peer, time, range, x, y } = sight;
     for (; next < run.steps.length && run.steps[next].start < time; next++)
       travel += run.steps[next].wheels.forward;
     // A robot that stands is not taken anywhere by the noise of its odometry, as its sign is kept.
     const ranged = !Number.isNaN(range);
-    const value = ranged ? range + (bearing || 0) : x + y;
-    repeats.note(peer, value, time, 0, travel + (ranged ? x : 0), ranged ? y : 0);
+    repeats.note(peer, valueOf(sight), time, 0, travel + (ranged ? x : 0), ranged ? y : 0);
     stale.set(peer, (stale.get(peer) ?? 0) + Number(repeats.frozen(peer)));
   }
-  const count = (peer: string): number => run.sights.filter((sight) => sight.peer === peer).length;
-  return peersIn(run).filter((peer) => (stale.get(peer) ?? 0) > FROZEN * count(peer));
+  return peersIn(run).filter((peer) => {
+    const own = run.sights.filter((sight) => sight.peer === peer);
+    const constant = own.length > CONSTANT.sights && new Set(own.map(valueOf)).size === 1;
+    const moved = travelIn(run.steps, 'wheels')[0] > CONSTANT.metres;
+    return (constant && moved) || (stale.get(peer) ?? 0) > FROZEN * own.length;
+  });
 }
+
+const valueOf = ({ range, bearing, x, y }: Sight): number =>
+  Number.isNaN(range) ? x + y : range + (bearing || 0);
 
 /** What the supervisor makes of odometry that disagrees with the commands; undefined if it agrees. */
 export function miswiring(inquiry: Inquiry): string | undefined {

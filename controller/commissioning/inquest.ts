@@ -29,7 +29,7 @@ const SHORTLIST = 4;
 /** The least noise that is believed of any reading. */
 const FLOOR = { range: 0.01, bearing: 0.01, position: 0.01 };
 /** The factors on the usual slip that are tried, by what the motion is known from. */
-const SLIPS = { odometry: [1, 3, 9], commands: [3, 9], nothing: [100] };
+const SLIPS = { odometry: [1, 3, 9], commands: [3, 9], rest: [1], nothing: [100] };
 /** An account leaves readings unexplained with so many times the noise, or this share of outliers. */
 const UNEXPLAINED = { noise: 2.5, outliers: 0.2 };
 

@@ -13,8 +13,8 @@ const ENOUGH = { distance: 0.6, rotation: 1.5, peers: 3, sights: 40 };
 export interface Run {
   readonly steps: readonly Step[];
   readonly sights: readonly Sight[];
-  /** What the steps go by. */
-  readonly motion: 'odometry' | 'commands' | 'nothing';
+  /** What the steps go by. `rest` is the knowledge that the robot was not driven. */
+  readonly motion: 'odometry' | 'commands' | 'rest' | 'nothing';
   /** When a wheel first ignored its command, if one did. */
   readonly unrulyAt?: number;
 }
@@ -43,12 +43,16 @@ export function runOf(logbook: Logbook): Run {
     else {
       wheels.read(event);
       // Without commands, a base is taken to have kept on as it last reported.
-      if (commands.length === 0) wheels.command.set([wheels.speed, wheels.lateral, wheels.turnRate]);
+      if (commands.length === 0)
+        wheels.command.set([wheels.speed, wheels.lateral, wheels.turnRate]);
     }
   }
   const motion = odometry.length > 0 ? 'odometry' : commands.length > 0 ? 'commands' : 'nothing';
   return { steps: history.steps, sights, motion, unrulyAt };
 }
+
+/** Whether its motion can tell the body from the sensor that is mounted on it. */
+export const driven = ({ motion }: Run): boolean => motion === 'odometry' || motion === 'commands';
 
 export const startOf = ({ steps }: Run): number => steps.at(0)?.start ?? 0;
 
@@ -62,7 +66,11 @@ export function excerpt(run: Run, from: number, seconds: number): Run {
   if (!last) return { ...run, steps, sights: [] };
   const [first, end] = [steps[0].start - 1e-9, last.start + last.span + 1e-9];
   const { sights } = run;
-  return { ...run, steps, sights: sights.slice(firstAfter(sights, first), firstAfter(sights, end)) };
+  return {
+    ...run,
+    steps,
+    sights: sights.slice(firstAfter(sights, first), firstAfter(sights, end)),
+  };
 }
 
 /** The same with each peer's sights at least so many seconds apart. */
@@ -76,7 +84,8 @@ export function thinned(run: Run, spacing: number): Run {
   return { ...run, sights };
 }
 
-export const peersIn = ({ sights }: Run): string[] => [...new Set(sights.map(({ peer }) => peer))].sort();
+export const peersIn = ({ sights }: Run): string[] =>
+  [...new Set(sights.map(({ peer }) => peer))].sort();
 
 /** Metres driven and radians turned. */
 export function travelIn(steps: readonly Step[], by: 'wheels' | 'commanded'): [number, number] {

@@ -6,6 +6,7 @@ import { DEFAULT_SIZE } from '../../dist/controller/commissioning/pattern.js';
 import { createNode } from '../../dist/controller/node.js';
 import { Random } from '../../dist/controller/random.js';
 import { anchorsOf, robotOf } from '../../dist/runtime/commissioning/robot.js';
+import { Stance } from '../../dist/runtime/commissioning/stance.js';
 import { FAULTS } from './lab.js';
 
 export const ANCHORS = { a: [0, 0], b: [4, 0], c: [4, 4], d: [0, 4] };
@@ -33,7 +34,9 @@ export function bench(kind, seed, truth = {}, patch = {}) {
   const file = {
     name: 'bench',
     leaderModel: 'constant-velocity',
-    leaders: Object.fromEntries(Object.entries(ANCHORS).map(([id, position]) => [id, { position }])),
+    leaders: Object.fromEntries(
+      Object.entries(ANCHORS).map(([id, position]) => [id, { position }]),
+    ),
     followers: {
       f1: {
         neighbors: Object.keys(ANCHORS),
@@ -69,10 +72,40 @@ export function drivePattern(file, { id = 'f1', size = DEFAULT_SIZE, each } = {}
   }
   const gap = simulation.result().clearance?.gap ?? Infinity;
   const { logbook, result } = drive;
-  return { ...result, fleet, robot, simulation, logbook, reach, gap, seconds: simulation.world.time };
+  return {
+    ...result,
+    fleet,
+    robot,
+    simulation,
+    logbook,
+    reach,
+    gap,
+    seconds: simulation.world.time,
+  };
 }
 
 export function driveAndCalibrate(file, options) {
   const run = drivePattern(file, options);
   return { ...run, report: calibrate(run.logbook) };
+}
+
+/** What the doctor finds of a robot that stands for so many seconds, while the rest of its fleet runs. */
+export function examine(file, { id = 'f1', seconds = 4 } = {}) {
+  const fleet = parseFleet(JSON.stringify(file), 'bench.json');
+  const stance = Stance.of(fleet, id);
+  const listener = (spec, ports) => ({
+    status: createNode(spec, ports).status,
+    gains() {},
+    tick() {
+      const { sensors, link, clock } = ports;
+      for (let heard = link.take(); heard; heard = link.take()) stance.hear(heard);
+      for (let reading = sensors.take(); reading; reading = sensors.take()) stance.sense(reading);
+      stance.advance(clock.now);
+    },
+  });
+  const simulation = new Simulation(fleet, {
+    createNode: (spec, ports) => (spec.id === id ? listener : createNode)(spec, ports),
+  });
+  while (simulation.world.time < seconds) simulation.step();
+  return stance.findings();
 }

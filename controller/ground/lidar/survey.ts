@@ -1,4 +1,4 @@
-import type { Broadcast, Reading } from '../../../hal/ports.js';
+import type { Broadcast, Reading, Sighting } from '../../../hal/ports.js';
 import type { VehicleSpec } from '../../spec.js';
 import { correctReading } from '../corrections.js';
 import { PoseEstimator } from '../pose/estimator.js';
@@ -48,10 +48,13 @@ export class LidarSurvey {
     }
   }
 
-  tick(now: number): void {
+  /** Returns the sightings that it has put names to. */
+  tick(now: number): Sighting[] {
     this.clock.now = now;
     this.pose.advance(now);
-    for (const { peer } of this.recognition.update() ?? []) if (peer) this.seen.add(peer);
+    const named = (this.recognition.update() ?? []).filter(({ peer }) => peer);
+    for (const { peer } of named) this.seen.add(peer);
+    return named;
   }
 
   /** There are none of a robot that has another way to know its pose, or whose sensor is silent. */
