@@ -6,7 +6,7 @@ import { clamp } from '../tick/vectors.js';
 import { fitFrame, rateBetween, STILL } from './frame.js';
 import { twisted, type Twist } from './joystick.js';
 import type { MissionLog } from './mission-log.js';
-import { paceOf } from './pace.js';
+import { Pacer } from './pace.js';
 import { planFormation, type Packed } from './planning/packing.js';
 import type { Roll } from './roll.js';
 import { Route } from './route.js';
@@ -37,6 +37,7 @@ export interface CoordinatorParts {
  */
 export class Coordinator {
   private readonly planning: Work<Packed>;
+  private readonly pacer: Pacer;
   private packed: Packed | undefined;
   private route: Route | undefined;
   /** The pivot's frame, once there is a plan. */
@@ -52,6 +53,7 @@ export class Coordinator {
     private readonly byHand: boolean,
   ) {
     const { spec, margin, clearance, roll, log } = parts;
+    this.pacer = new Pacer(spec, roll);
     const signs = spec.leaders.map(({ id }) => roll.get(id));
     const sigma = Math.min(MOST_SIGMA, Math.max(...signs.map((sign) => sign?.sigma ?? 0)));
     const points = signs.map((sign) => sign?.position).filter((point) => point !== undefined);
@@ -65,10 +67,10 @@ export class Coordinator {
 
   /** Moves the formation on by a span of time: along the mission, or by a twist if one is given. */
   step(span: number, twist?: Twist): Course {
-    const { frame, route, packed, parts } = this;
+    const { frame, route, packed } = this;
     if (!frame || !packed) return this.plan();
     const { shape, headroom } = packed;
-    const { share, reason } = paceOf(parts.spec, shape.centred(frame), parts.roll);
+    const { share, reason } = this.pacer.update(shape.centred(frame), span);
     this.pace = clamp(share, this.pace - span / SLOWING_DOWN, this.pace + span / SPEEDING_UP);
     let next = frame;
     if (route) next = this.follow(route, span, share);
