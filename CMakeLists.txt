@@ -6,7 +6,7 @@ find_package(ament_cmake REQUIRED)
 find_program(NODE node)
 find_program(NPM npm)
 if(NOT NODE OR NOT NPM)
-  message(FATAL_ERROR "Corral needs Node 20.20.2 or later, and npm. docs/ros2.md says where to get them.")
+  message(FATAL_ERROR "Corral needs Node 20.20.2 or later, and npm. docs/deploying.md says where to get them.")
 endif()
 
 # A copy that npm installed is built already, and has no sources.

@@ -1,6 +1,7 @@
 # Five TurtleBot 4s. Three leaders are driven by Nav2 or by hand and localised by AMCL on one map;
 # two followers see AprilTags on them through apriltag_ros, and need no starting pose.
-# Each robot is set up with its id as its namespace, which also holds its tf. See docs/ros2.md.
+# Each robot is set up with its id as its namespace, which also holds its tf. The stock camera and
+# the defaults of apriltag_ros do not suit: see docs/ros2.md.
 version: 1
 name: turtlebot4
 rate: 20

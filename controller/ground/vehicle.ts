@@ -208,6 +208,8 @@ export class Vehicle {
     this.lookout.suggest({ x, y, heading });
     this.pose.suggest(x, y, heading);
     this.searcher.finish();
+    const place = `(${x.toFixed(2)}, ${y.toFixed(2)})`;
+    this.parts.reporter.event('info', 'estimate', `an operator says that it is at ${place}`);
     return '';
   }
 

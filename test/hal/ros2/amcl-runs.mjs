@@ -8,7 +8,7 @@ import { simulateThroughRos } from './virtual-ros.mjs';
 const EXAMPLE = new URL('../../../config/examples/turtlebot3.yaml', import.meta.url);
 
 /** The leaders drive straight along x, at 0.05 m/s, for `metres`. */
-function fleetOf(metres, sim) {
+export function amclFleet(metres, sim) {
   const file = parse(readFileSync(EXAMPLE, 'utf8'));
   for (const leader of Object.values(file.leaders)) {
     const [x, y] = leader.sim.route.waypoints[0];
@@ -21,8 +21,10 @@ function fleetOf(metres, sim) {
     };
     leader.sim = { route, reports: { step: 0.03, stepEvery: 0.25 } };
   }
-  return parseFleet(JSON.stringify({ ...file, sim }), 'fleet.json');
+  return { ...file, sim };
 }
+
+const fleetOf = (...args) => parseFleet(JSON.stringify(amclFleet(...args)), 'fleet.json');
 
 /** The most radians that a follower turns in 3 m of travel, once it has had 30 s to settle. */
 export function turning(seed) {

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { pino } from 'pino';
-import { afterAll, onTestFinished, vi } from 'vitest';
+import { afterAll, expect, onTestFailed, onTestFinished, vi } from 'vitest';
 import type { AgentShape, DeviceContext } from '../../../hal/device.js';
 import type { Reading } from '../../../hal/ports.js';
 import { betweenPhases } from '../../../hal/ros2/client/between-phases.js';
@@ -13,6 +13,8 @@ import { toTime } from '../../../hal/ros2/client/messages.js';
 import { openAgentNode, openRos2Device } from '../../../hal/ros2/open.js';
 import { ros2DeviceSchema, ros2Schema } from '../../../hal/ros2/settings.js';
 import { systemClock } from '../../../hal/time/system-clock.js';
+import { start } from '../../support/cli.js';
+import { save } from '../../support/fleets.js';
 
 export const real = Boolean(process.env.ROS_DISTRO && process.env.AMENT_PREFIX_PATH);
 export const backend = real
@@ -171,4 +173,26 @@ export async function rig({ agent: changes, ros2 = {}, args, passive = false }: 
       return opened;
     },
   };
+}
+
+/**
+ * Starts `corral hil` on a fleet, under names that no other test has. `far` is in the namespace above
+ * the agents', and `said` gives what an agent last put on /diagnostics, or nothing.
+ */
+export async function runningFleet(file: object, ...flags: string[]) {
+  const name = unique();
+  const path = save({ ...file, name, link: 'ros2', ros2: { namespace: '/{fleet}/{id}' } });
+  const far = await farEnd(`/${name}`);
+  const told = far.record('diagnostic_msgs/msg/DiagnosticArray', '/diagnostics');
+  const hil = start(['hil', path, '--via=ros2', '--json', ...flags]);
+  onTestFailed(() => console.error(hil.out.stderr.slice(-4000)));
+  onTestFinished(async () => void (hil.child.kill(), await hil.done));
+  await until(() => expect(hil.out.stderr).toContain('the run has started'), 60_000);
+  const said = (id: string) => {
+    const isOwn = ({ values }) => values.some(({ value }) => value.startsWith(`/${name}/${id}/`));
+    const [controller] = told.findLast(({ status }) => status.some(isOwn))?.status ?? [];
+    const pairs = controller?.values.map(({ key, value }) => [key, value]) ?? [];
+    return { ...controller, ...Object.fromEntries(pairs) };
+  };
+  return { name, far, hil, said };
 }

@@ -125,6 +125,7 @@ class Node {
         for (const to of bus.matches(this.info)) bus.deliver(to, bytes);
       },
       rematch() {
+        if (qos?.durability !== 1) return;
         for (const to of bus.matches(this.info).filter((s) => s.qos_profile.durability === 1)) {
           if (!served.has(`${to.process} ${to.id}`)) history.forEach((b) => bus.deliver(to, b));
           served.add(`${to.process} ${to.id}`);
@@ -171,8 +172,8 @@ class Node {
   #ends(role, topic) {
     const [name, { domain }] = [this.resolveTopicName(topic), this.context];
     return bus
-      .everyone()
-      .filter((end) => end.role === role && end.topic === name && end.domain === domain)
+      .on(name)
+      .filter((end) => end.role === role && end.domain === domain)
       .filter(() => !process.env.ROS_DISCOVERY_SERVER || bus.isOn(name, this.context))
       .map((end) => ({
         ...end,
@@ -217,10 +218,18 @@ module.exports = {
       Object.assign(this, { name, type, description, readOnly });
     }
   },
-  ParameterType: { PARAMETER_BOOL: 1, PARAMETER_DOUBLE: 3, PARAMETER_STRING: 4, PARAMETER_DOUBLE_ARRAY: 8, PARAMETER_STRING_ARRAY: 9 },
+  ParameterType: {
+    PARAMETER_BOOL: 1,
+    PARAMETER_DOUBLE: 3,
+    PARAMETER_STRING: 4,
+    PARAMETER_DOUBLE_ARRAY: 8,
+    PARAMETER_STRING_ARRAY: 9,
+  },
   async init(context, argv) {
     const args = argv.slice(argv.indexOf('--ros-args') + 1);
-    const unknown = args.find((arg) => !/^(-r|-p|--remap|--param|--ros-args|--disable-[a-z-]+-logs|--)$|:=/.test(arg));
+    const unknown = args.find(
+      (arg) => !/^(-r|-p|--remap|--param|--ros-args|--disable-[a-z-]+-logs|--)$|:=/.test(arg),
+    );
     if (unknown) throw new Error(`Unknown ROS arguments: ${unknown}`);
     context.rules = Object.fromEntries(
       args.filter((a) => a.includes(':=')).map((a) => a.split(':=')),
