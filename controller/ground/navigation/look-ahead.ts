@@ -2,6 +2,7 @@ import { clamp, length } from '../../tick/vectors.js';
 import type { Moving } from './barriers.js';
 import { HORIZON, type Body } from './body.js';
 import type { Obstacles } from './obstacles.js';
+import { straying, type Enclosed } from './straying.js';
 
 /**
  * What a velocity costs beside its distance from the wish: for being slower, for turning left rather
@@ -72,7 +73,7 @@ export class LookAhead {
   ) {}
 
   /** `wish` is known to be clear of what stands still. Returns whether the choice differs from it. */
-  choose(wish: Float64Array, priority: number): boolean {
+  choose(wish: Float64Array, priority: number, goal?: Enclosed): boolean {
     const { choice } = this;
     this.priority = priority;
     if (!this.threatened(wish)) {
@@ -81,7 +82,7 @@ export class LookAhead {
     }
     this.inherit();
     this.encounters = this.obstacles.moving.flatMap((body) => this.expect(body) ?? []);
-    return this.search(wish);
+    return this.search(wish, straying(this.self, goal));
   }
 
   private threatened(wish: Float64Array): boolean {
@@ -119,7 +120,7 @@ export class LookAhead {
     return { body, x, y, vx, vy, radius, horizon, precedence: first ? theirs : NaN };
   }
 
-  private search(wish: Float64Array): boolean {
+  private search(wish: Float64Array, strays: (vx: number, vy: number) => number): boolean {
     const { choice, topSpeed, obstacles } = this;
     const [lastX, lastY] = choice;
     const speed = length(wish[0], wish[1]);
@@ -130,6 +131,7 @@ export class LookAhead {
       (length(vx - wish[0], vy - wish[1]) +
         slower * Math.max(0, speed - length(vx, vy)) +
         change * length(vx - lastX, vy - lastY) +
+        strays(vx, vy) +
         (left * (wish[0] * vy - wish[1] * vx)) / topSpeed) /
       topSpeed;
     const most = (INSISTENCE * speed) / topSpeed;

@@ -83,7 +83,7 @@ export class Motion {
     }
     limitSpeed(u, robot);
     copy(wish, u);
-    const turnedAside = this.looksAside(goal);
+    const turnedAside = this.looksAside(goal, guidance);
     if (turnedAside) copy(u, this.lookAhead.choice);
     obstacles.raise(barriers, lag);
     barriers.project(u);
@@ -130,11 +130,11 @@ export class Motion {
   }
 
   /** Looks ahead along the mean velocity with which it would reach its place within the horizon. */
-  private looksAside({ errand, feedforward, leads }: Goal): boolean {
+  private looksAside({ errand, feedforward, leads }: Goal, guidance: Goal): boolean {
     const { mean } = this;
     for (let i = 0; i < 2; i++) mean[i] = this.resting ? 0 : feedforward[i] + errand[i] / HORIZON;
     limitSpeed(mean, this.robot);
-    return this.lookAhead.choose(mean, this.navigator.priority + (leads ? LEADING : 0));
+    return this.lookAhead.choose(mean, this.navigator.priority + (leads ? LEADING : 0), guidance);
   }
 
   private rests({ errand, feedforward, probe }: Goal): boolean {
