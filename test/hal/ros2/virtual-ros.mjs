@@ -13,7 +13,7 @@ const known = {
   ...require('@foxglove/rosmsg-msgs-common').ros2humble,
   ...require('./double/rclnodejs/create3.cjs'),
 };
-const EPOCH = 1.8e9;
+export const EPOCH = 1.8e9;
 const LATCHED = 1;
 
 export class VirtualTopics {
@@ -21,6 +21,8 @@ export class VirtualTopics {
   outlets = [];
   subscriptions = new Set();
   services = new Map();
+  /** A list, if every message is to be kept as a bag holds it. */
+  recorded;
 
   constructor(clock) {
     this.now = () => EPOCH + clock.now;
@@ -48,7 +50,9 @@ export class VirtualTopics {
       qos_profile: { reliability, durability },
       listeners: 1,
       send: (draft) => {
-        const message = reader.readMessage(writer.writeMessage(draft));
+        const data = writer.writeMessage(draft);
+        this.recorded?.push({ topic: outlet.name, type, time: this.now(), data });
+        const message = reader.readMessage(data);
         if (durability === LATCHED) outlet.kept = message;
         for (const one of [...this.subscriptions]) {
           if (one.name === outlet.name && one.type === type) one.receive(message);
@@ -80,7 +84,7 @@ export function listen(topics, clock, agent, device, name = 'device') {
  */
 export function simulateThroughRos(
   fleet,
-  { seed = 1, each = (simulation) => void simulation } = {},
+  { seed = 1, each = (simulation) => void simulation, recorded } = {},
 ) {
   const robots = new Map();
   const simulation = new Simulation(fleet, {
@@ -92,7 +96,7 @@ export function simulateThroughRos(
       if (sensors.length === 0) return ports;
       const agent = agentShape(fleet, id);
       if (!robots.has(id)) {
-        const topics = new VirtualTopics(clock);
+        const topics = Object.assign(new VirtualTopics(clock), { namespace: `/${id}`, recorded });
         const context = { agent, now: () => clock.now, bodies: () => simulation.world.bodies };
         const drivers = playDevices(topics, sensors, context);
         robots.set(id, { topics, drivers, source: ports.sensors, devices: [] });
@@ -106,17 +110,16 @@ export function simulateThroughRos(
       return { ...ports, sensors: { take } };
     },
   });
-  const { world } = simulation;
-  const advance = world.advance.bind(world);
-  world.advance = (time) => {
-    advance(time);
-    for (const { drivers, source } of robots.values()) {
+  for (const body of simulation.world.bodies.filter(({ id }) => robots.has(id))) {
+    const [sense, { drivers, source }] = [body.sense.bind(body), robots.get(body.id)];
+    body.sense = () => {
+      sense();
       const measured = [];
       for (let one = source.take(); one; one = source.take())
         measured.push(globalThis.structuredClone(one));
       drivers(measured);
-    }
-  };
+    };
+  }
   try {
     return simulation.run(each);
   } finally {
