@@ -1,4 +1,4 @@
-import type { Broadcast, Point, Order, Reading } from '../../hal/ports.js';
+import type { Broadcast, LearntGains, Point, Order, Reading } from '../../hal/ports.js';
 import { StateObserver } from '../observers/state-observer.js';
 import type { FollowerParts, Pilot } from '../pilot.js';
 import type { Policy } from '../policy.js';
@@ -25,6 +25,8 @@ export class GroundPilot implements Pilot {
   private readonly position = new Float64Array(2);
   private readonly applied = new Float64Array(2);
   private readonly learning: GroundLearning;
+  /** Those that the goal's feedback is of. */
+  private gains: LearntGains | undefined;
 
   constructor(
     private readonly parts: FollowerParts,
@@ -70,7 +72,8 @@ export class GroundPilot implements Pilot {
     goal.errand[0] = -policy.deviation[0];
     goal.errand[1] = -policy.deviation[1];
     copy(goal.feedforward, policy.feedforward);
-    goal.feedback = feedbackOf(policy);
+    if (policy.current !== this.gains) goal.feedback = feedbackOf(policy);
+    this.gains = policy.current;
     goal.probe = learner.experience ? learner.probe : undefined;
     vehicle.drive(goal, command);
     if (learner.enabled) this.learning.observe(vehicle, command, this.observer.residual);

@@ -3,6 +3,8 @@ const SMOOTHING = 0.25;
 /** Its power is taken over windows of so many seconds, and so many in a row must be high. */
 const WINDOW = 2;
 const WINDOWS = 5;
+/** The windows that are past any transient, when the error is first found to have settled. */
+const SETTLED_WINDOWS = 3;
 /** The rise in that power that counts as a change. */
 const RISE = 9;
 
@@ -39,6 +41,12 @@ export class ChangeDetector {
   get systematic(): boolean {
     const last = this.powers.at(-1) ?? 0;
     return last > this.negligible && this.slowShare > 0.5 && last > this.recent / RISE;
+  }
+
+  /** Takes the level that the residual has just settled at for the usual one. */
+  acceptLevel(): void {
+    const last = this.powers.at(-1) ?? 0;
+    this.usual = last <= this.negligible ? last : Math.max(...this.powers.slice(-SETTLED_WINDOWS));
   }
 
   /** Whether the plant has changed, as of this residual. */

@@ -11,7 +11,7 @@ import { study, type Exploration } from './study.js';
 import { TrackingWatch } from './tracking-watch.js';
 import { Rejection } from './vetting.js';
 
-/** Seconds of calm running for which a new gain is on trial. */
+/** Seconds of running within bounds for which a new gain is on trial. */
 const TRIAL_SECONDS = 20;
 /** Seconds after a failed trial for which it does not try again unasked. */
 const BACK_OFF_SECONDS = 120;
@@ -19,8 +19,12 @@ const BACK_OFF_SECONDS = 120;
 const ABORT_AMPLITUDES = 10;
 /** Explorations that may be called off before learning is given up. */
 const ATTEMPTS = 3;
-/** The fall in the residual's power for which a round of learning is worth repeating. */
-const PROGRESS = 4;
+/** Seconds before a model that has just been changed is looked at again; doubled each time in a row. */
+const REVIEW_SECONDS = 60;
+const STILL_WRONG = 'its model still misses some of the motion';
+const UNHELD =
+  'its error is running away: the starting gain does not hold this plant, so nothing can be learnt. ' +
+  'Correct the model, or give a learning.initialGain that holds it';
 const HULL_SAMPLES = 16;
 
 /** A step of the algorithm either waits for the next tick on which the pilot steers, or only for time to work. */
@@ -46,8 +50,9 @@ export class Learner {
   private waiting = true;
   private onTrial = false;
   /** A rejection that leaves a wrong model in use is worth one more try. */
-  private modelIsWrong = false;
   private retried = false;
+  private reviews = 0;
+  private reviewAt = Infinity;
   private takenBackAt = -Infinity;
   /** Why it must learn again, once any trial is over. */
   private request = '';
@@ -83,14 +88,20 @@ export class Learner {
 
   /** `residual` is the measured output less the estimated; `calm` that nothing is in the way. */
   observe(residual: Float64Array, calm: boolean): void {
-    this.watch.add(residual, calm);
+    const { watch, detector } = this;
+    const { clock, reporter } = this.parts;
+    watch.add(residual, calm);
     this.waiting = false;
-    const rested = this.parts.clock.now - this.takenBackAt > BACK_OFF_SECONDS;
-    if (this.detector?.add(residual) && this.idle && rested) {
+    if (detector?.add(residual) && this.idle && clock.now - this.takenBackAt > BACK_OFF_SECONDS) {
       this.relearn('the plant has changed: it no longer moves as its model says');
     }
-    if (this.fallback && this.watch.runaway)
-      this.takeBack(this.fallback, 'the error ran away in use');
+    if (clock.now > this.reviewAt) {
+      this.reviewAt = Infinity;
+      if (detector?.systematic) this.request ||= STILL_WRONG;
+    }
+    if (this.fallback && watch.runaway) this.takeBack(this.fallback, 'the error ran away in use');
+    else if (!this.fallback && watch.unheld) reporter.warn('unheld', 'learning', UNHELD);
+    else if (watch.settled) reporter.clear('unheld');
   }
 
   /** Tells the operator why it is still waiting. */
@@ -103,6 +114,7 @@ export class Learner {
     if (!this.enabled) return 'learning.enabled is false in the fleet file';
     this.request = cause;
     this.retried = false;
+    this.reviews = 0;
     return '';
   }
 
@@ -111,6 +123,7 @@ export class Learner {
     if (this.request && !this.onTrial) {
       this.announce('waiting', `learning again, as ${this.request}`);
       this.request = '';
+      this.reviewAt = Infinity;
       this.stopProbing();
       this.script = this.learn();
     }
@@ -123,8 +136,7 @@ export class Learner {
       if (!(error instanceof Rejection || error instanceof NumericalError)) throw error;
       this.script = undefined;
       this.announce('rejected', `${error.message}; keeping the last good gain`);
-      if (this.modelIsWrong && !this.retried)
-        this.request = 'its model still misses some of the motion';
+      if (this.detector?.systematic && !this.retried) this.request = STILL_WRONG;
       this.retried = true;
     }
   }
@@ -136,9 +148,8 @@ export class Learner {
     for (let aborted = 0; !exploration;) {
       this.report.progress = 0;
       this.watch.restartSettling();
-      while (!this.watch.settled) yield 'steering';
-      if (this.detector) this.detector.usual = this.detector.recent;
-      this.modelIsWrong = this.detector?.systematic ?? false;
+      while (!this.watch.ready) yield 'steering';
+      this.detector?.acceptLevel();
       const result = yield* this.explore();
       this.stopProbing();
       if ('probe' in result) exploration = result;
@@ -207,16 +218,16 @@ export class Learner {
     this.onTrial = true;
     for (let ticks = 0; ticks < TRIAL_SECONDS * this.parts.spec.rate;) {
       yield 'steering';
-      if (watch.undisturbed && watch.error <= limit) ticks++;
+      if (watch.error <= limit) ticks++;
       if (watch.exceeds(limit)) {
         return this.takeBack(old, 'it did worse in use than the old one did while probing');
       }
     }
     this.onTrial = false;
     this.fallback = this.starting;
-    // What neighbours with wrong models of their own added to the data is gone once they have learnt.
-    if (detector?.systematic && detector.recent < detector.usual / PROGRESS) {
-      this.request ||= 'its model is better, but still misses some of the motion';
+    // The plant may still be changing, or neighbours' wrong models may have coloured the data.
+    if (gains.model !== old.model) {
+      this.reviewAt = this.parts.clock.now + REVIEW_SECONDS * 2 ** this.reviews++;
     }
     if (detector) detector.usual = Math.min(detector.usual, detector.recent);
     this.store.save(detector ? { ...gains, residual: Math.sqrt(detector.usual) } : gains);

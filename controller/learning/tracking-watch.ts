@@ -7,6 +7,8 @@ const ONSET_SECONDS = 1;
 const RECOVERY_SECONDS = 5;
 /** An error this many times any that has a known cause is a runaway. */
 const RUNAWAY = 10;
+/** The same for the starting gain, under which a wrong model may leave a large error that is steady. */
+const UNHELD = 1000;
 
 /** Follows the measured error from the hull point, and tells a gain's doing from a disturbance's. */
 export class TrackingWatch {
@@ -20,6 +22,7 @@ export class TrackingWatch {
   private readonly C: Float64Array;
   private readonly estimated: Float64Array;
   private steeredAt = -Infinity;
+  private hinderedAt = -Infinity;
   private disturbedAt = -Infinity;
   /** The largest error that the probe or a change of gain accounts for, and the same of a disturbance. */
   private expected: number;
@@ -44,7 +47,22 @@ export class TrackingWatch {
     return this.tracking.settled && this.observers.settled;
   }
 
-  get undisturbed(): boolean {
+  /**
+   * Whether to start probing. A robot learns from its wheels and not its observers, so it need only
+   * be near its place with nothing in the way, however the leaders manoeuvre.
+   */
+  get ready(): boolean {
+    const { spec, clock } = this.parts;
+    if (this.settled) return true;
+    const clear = clock.now - this.hinderedAt > RECOVERY_SECONDS;
+    return spec.robot !== undefined && clear && this.error < spec.learning.amplitude;
+  }
+
+  get unheld(): boolean {
+    return this.error > UNHELD * Math.max(this.expected, this.excused);
+  }
+
+  private get undisturbed(): boolean {
     return this.parts.clock.now - this.disturbedAt > RECOVERY_SECONDS;
   }
 
@@ -54,7 +72,9 @@ export class TrackingWatch {
 
   /** Whether the error is beyond this limit, other than on its way back from a disturbance. */
   exceeds(limit: number): boolean {
-    return this.undisturbed && this.error > limit && (this.excused <= limit || this.tracking.settled);
+    return (
+      this.undisturbed && this.error > limit && (this.excused <= limit || this.tracking.settled)
+    );
   }
 
   add(residual: Float64Array, calm: boolean): void {
@@ -65,11 +85,14 @@ export class TrackingWatch {
     const jumped = hull.mismatch > 3 * Math.sqrt(this.mismatchPower) + spec.learning.amplitude / 10;
     this.mismatchPower +=
       (hull.mismatch ** 2 - this.mismatchPower) / (1 + RECOVERY_SECONDS * spec.rate);
-    if (this.resumed || jumped || !calm || !hull.agreed || neighbors.changedAt === clock.now)
+    if (this.resumed || !calm || !hull.agreed) this.hinderedAt = clock.now;
+    if (jumped || this.hinderedAt === clock.now || neighbors.changedAt === clock.now)
       this.disturb();
 
     multiply(estimated, this.C, policy.deviation);
-    let [measuredSquares, estimatedSquares, residualSquares] = [0, 0, 0];
+    let measuredSquares = 0;
+    let estimatedSquares = 0;
+    let residualSquares = 0;
     for (let i = 0; i < estimated.length; i++) {
       measuredSquares += (estimated[i] + residual[i]) ** 2;
       estimatedSquares += estimated[i] ** 2;

@@ -1,5 +1,13 @@
 // Each fault and hardship of test/support/lab.js, by range and bearing and by range alone, on 20 seeds.
-import { FAULTS, HARDSHIPS, SENSORS, tryFault, tryHardship } from '../support/lab.js';
+import {
+  FAULTS,
+  HARDSHIPS,
+  LAYOUTS,
+  SENSORS,
+  tryFault,
+  tryHardship,
+  tryLayout,
+} from '../support/lab.js';
 
 const SEEDS = Array.from({ length: 20 }, (_, i) => 101 + i);
 
@@ -68,6 +76,18 @@ export default function () {
         unit: 'm',
         atMost: 0.1,
       },
+      ...LAYOUTS.flatMap((layout) => {
+        const runs = SEEDS.map((seed) => tryLayout(layout, kind, seed));
+        const name = `${kind}: ${layout.name}`;
+        return [
+          {
+            name: `${name}, named`,
+            value: runs.filter(({ named }) => named).length,
+            unit: 'of 20',
+          },
+          { name: `${name}, on a false pose`, value: most(runs, 'deluded'), unit: 's' },
+        ];
+      }),
     ];
   });
 }

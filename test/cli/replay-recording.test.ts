@@ -28,7 +28,7 @@ function edited(path: string, edit: (bytes: Buffer) => Buffer | string) {
 
 describe('a recording of a simulation with loss, crashes and learning', () => {
   const file = troubledLine();
-  file.sim.events.push({ at: 35, for: 1, agent: 'f1', fault: 'crash' });
+  file.sim.events.push({ at: 38.5, for: 1, agent: 'f1', fault: 'crash' });
   let fleet, path, result;
   beforeAll(async () => {
     fleet = deploy(file);

@@ -90,6 +90,8 @@ followers: { f: { robot: { preset: turtlebot4, maxSpeed: 0.2 } }, g: }`);
       maxSpeed: 0.2,
       maxTurnRate: 1.9,
       lag: 0.4,
+      maxAcceleration: 2.5,
+      maxTurnAcceleration: 3.2,
     });
     expect(followers[1].robot).toMatchObject({ radius: 0.3, maxSpeed: 1 });
   });

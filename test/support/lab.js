@@ -100,6 +100,31 @@ export const FAULTS = [
   },
 ];
 
+const offsetOfA = (metres, turn) => ({
+  agent: 'a',
+  set: { reports: { offset: [metres * Math.cos(turn), metres * Math.sin(turn)] } },
+});
+
+/** Leaders that are not where f1 is told. Unlike a fault of its own, the geometry may hide these. */
+export const LAYOUTS = [
+  {
+    name: 'an anchor surveyed 1 m wrong',
+    events: (turn) => [{ at: 0, ...offsetOfA(1, turn) }],
+    cause: /contradict a:/,
+  },
+  {
+    name: 'a report that drifts 1.5 m in 30 s',
+    events: (turn) =>
+      Array.from({ length: 60 }, (_, i) => ({ at: 25 + i / 2, ...offsetOfA((i + 1) / 40, turn) })),
+    cause: /contradict a:|range to a reads/,
+  },
+  {
+    name: 'anchors 2.1 m up, with no height given',
+    events: () => Object.keys(CORNERS).map((agent) => ({ at: 0, agent, set: { height: 2.1 } })),
+    cause: /height/,
+  },
+];
+
 const SLUGGISH = { delay: 0.3, maxAcceleration: 0.3, deadband: 0.05 };
 const STEPS = { step: 0.05, stepEvery: 0.15 };
 
@@ -215,6 +240,16 @@ export function tryFault(fault, kind, seed, at = fault.at ?? 0) {
       'a sound robot stopped',
   ];
   return { ...run, missed: missed.filter(Boolean) };
+}
+
+export function tryLayout({ events, cause }, kind, seed) {
+  const file = lab(kind, seed, { speed: 0, duration: 70 });
+  file.sim.events = events(seed);
+  const run = watch(file);
+  return {
+    ...run,
+    named: run.warnings.some(({ id, message }) => id === 'f1' && cause.test(message)),
+  };
 }
 
 export function tryHardship({ truth = {}, stalls, reports, carried }, kind, seed) {

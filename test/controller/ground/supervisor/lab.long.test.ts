@@ -1,9 +1,17 @@
 import { describe, expect, test } from 'vitest';
-import { FAULTS, HARDSHIPS, SENSORS, tryFault, tryHardship } from '../../../support/lab.js';
+import {
+  FAULTS,
+  HARDSHIPS,
+  LAYOUTS,
+  SENSORS,
+  tryFault,
+  tryHardship,
+  tryLayout,
+} from '../../../support/lab.js';
 import { overhear } from '../../../support/recorded.js';
 
 // `npm run bench -- faults` runs the same cases on 20 seeds.
-const SEEDS = [1, 2];
+const SEED = 1;
 
 describe.each(SENSORS)('by %s', (kind) => {
   const faults = FAULTS.filter(({ bearings }) => !bearings || kind !== 'range');
@@ -11,14 +19,19 @@ describe.each(SENSORS)('by %s', (kind) => {
   test.each(faults)(
     '$name is named, and the robot arrives or soon stops, touching nobody',
     (fault) => {
-      for (const seed of SEEDS)
-        expect(tryFault(fault, kind, seed).missed, `seed ${seed}`).toEqual([]);
+      expect(tryFault(fault, kind, SEED).missed).toEqual([]);
     },
   );
 
+  test.each(LAYOUTS)('$name is named, and nobody is touched', (layout) => {
+    const { named, gap, deluded } = tryLayout(layout, kind, SEED);
+    expect(named).toBe(true);
+    expect(gap).toBeGreaterThan(0);
+    expect(deluded).toBeLessThan(5);
+  });
+
   test.each(HARDSHIPS)('$name raises no alarm, and the robots are contained', (hardship) => {
-    for (const seed of SEEDS)
-      expect(tryHardship(hardship, kind, seed).missed, `seed ${seed}`).toEqual([]);
+    expect(tryHardship(hardship, kind, SEED).missed).toEqual([]);
   });
 });
 

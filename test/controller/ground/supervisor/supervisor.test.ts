@@ -156,6 +156,78 @@ test.each([
   expect(lastDriven).toBeCloseTo(4.95);
 });
 
+describe('a robot with a gyro', () => {
+  /** `feel` turns an odometry reading and the body's true turn rate into the readings that the node gets. */
+  function withGyro(truth, feel) {
+    const file = alone([], (f1) => Object.assign(f1.sim, truth));
+    file.sim.duration = 40;
+    let [heading, turnRate] = [0, 0];
+    const each = ({ world }) => {
+      const turn = world.body('f1').heading - heading;
+      heading += turn;
+      turnRate = 20 * Math.atan2(Math.sin(turn), Math.cos(turn));
+    };
+    const wrapPorts = (_, ports) => {
+      const due = [];
+      const take = () => {
+        const reading = due.length > 0 ? undefined : ports.sensors.take();
+        if (reading?.kind !== 'odometry') return reading ?? due.shift();
+        due.push(...feel(reading, turnRate));
+        return due.shift();
+      };
+      return { ...ports, sensors: { take } };
+    };
+    return simulate(file, { each, wrapPorts }).followers.f1;
+  }
+  const beside = (sign) => (odometry, turnRate) => [
+    odometry,
+    { kind: 'gyro', time: odometry.time, turnRate: sign * turnRate },
+  ];
+  const inOdometry = (odometry, turnRate) => [{ ...odometry, turnRate }];
+
+  test('names swapped wheels, which the gyro alone would hide', () => {
+    expect(withGyro({ wheels: { swapped: 'both' } }, beside(1)).reason).toMatch(
+      /wheels are swapped/,
+    );
+  });
+
+  test('names a gyro of the wrong sign', () => {
+    expect(withGyro({}, beside(-1)).reason).toMatch(/its gyro disagrees/);
+  });
+
+  test('drives on wheels that scrub in turns, with no warning', () => {
+    const { warnings, finalError } = withGyro({ wheels: { trackScale: 1.6 } }, beside(1));
+    expect(warnings).toEqual([]);
+    expect(finalError).toBeLessThan(0.05);
+  });
+
+  test.each([
+    [{ wheels: { left: { encoder: 'dead' } } }, /^its left encoder is dead/],
+    [
+      { wheels: { left: { motor: 'reversed', encoder: 'reversed' } } },
+      /^its left motor is reversed/,
+    ],
+    [{ robot: { stuck: 'slipping' } }, /^it is stuck/],
+  ])('whose odometry takes its turns from the gyro names %j', (truth, cause) => {
+    const { mode, reason } = withGyro(truth, inOdometry);
+    expect(mode).toBe('stopped');
+    expect(reason).toMatch(cause);
+  });
+});
+
+test('a fault outlasts a number that is not finite', () => {
+  const file = alone([{ at: 0, for: 15, set: { wheels: { left: { motor: 'reversed' } } } }]);
+  let [vehicle, restarts] = [undefined, -1];
+  const each = ({ world, nodes }) => {
+    const { parts, pilot } = nodes.at(-1);
+    if (Math.abs(world.time - 20) < 1e-6) parts.hull.eta.fill(NaN);
+    if (pilot.vehicle !== vehicle) [vehicle, restarts] = [pilot.vehicle, restarts + 1];
+  };
+  const run = simulate(file, { each });
+  expect(restarts).toBe(1);
+  expect(run.followers.f1).toMatchObject({ mode: 'stopped', reason: 'its left motor is reversed' });
+});
+
 describe('a lidar', () => {
   const withLidar = (events) => {
     const file = alone(events, (f1) => (f1.lidar = { rate: 5, maxRange: 3.5 }));
