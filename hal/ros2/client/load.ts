@@ -1,6 +1,7 @@
 /** Finds and loads rclnodejs, without harming it where ROS is not set up. */
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { homedir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import type { Rcl } from './rclnodejs.js';
 
@@ -19,14 +20,28 @@ const require = createRequire(import.meta.url);
 const MORE_PROCESSES =
   '<CycloneDDS><Domain><Discovery><MaxAutoParticipantIndex>119</MaxAutoParticipantIndex></Discovery></Domain></CycloneDDS>';
 
+/** What `npm config set prefix` has saved, which is where `npm install --global` then puts things. */
+function usersPrefix(): string | undefined {
+  try {
+    const saved = /^prefix *= *(.+)/m.exec(readFileSync(join(homedir(), '.npmrc'), 'utf8'));
+    return saved?.[1].trim().replace(/^(~|\$\{HOME\})/, homedir());
+  } catch {
+    return undefined;
+  }
+}
+
 function locate(): string | undefined {
-  const prefix = process.env.npm_config_prefix ?? dirname(dirname(process.execPath));
+  const prefixes = [
+    process.env.npm_config_prefix,
+    usersPrefix(),
+    dirname(dirname(process.execPath)),
+    '/usr/local',
+  ];
   return [
     ...(process.env.NODE_PATH ?? '').split(delimiter).filter(Boolean),
     ...(require.resolve.paths('rclnodejs') ?? []),
     'node_modules',
-    join(prefix, 'lib/node_modules'),
-    '/usr/local/lib/node_modules',
+    ...prefixes.flatMap((prefix) => (prefix ? join(prefix, 'lib/node_modules') : [])),
   ]
     .map((folder) => resolve(folder, 'rclnodejs'))
     .find((folder) => existsSync(join(folder, 'package.json')));

@@ -8,13 +8,14 @@ const SOURCED = { ROS_DISTRO: 'humble', AMENT_PREFIX_PATH: '/opt/ros/humble' };
 
 /** An rclnodejs that leaves a mark if it is loaded, where the real one would delete its addon. */
 function installation(addon?: string) {
-  const modules = scratch();
+  const home = scratch();
+  const modules = join(home, '.local/lib/node_modules');
   const folder = join(modules, 'rclnodejs');
   mkdirSync(join(folder, 'build/Release'), { recursive: true });
   writeFileSync(join(folder, 'package.json'), '{}');
   writeFileSync(join(folder, 'index.js'), "require('fs').writeFileSync(__dirname + '/mark', '')");
   if (addon) writeFileSync(join(folder, 'build/Release/rclnodejs.node'), addon);
-  const env = { HOME: modules, NODE_PATH: modules };
+  const env = { HOME: home, NODE_PATH: modules };
   return { env, loaded: () => existsSync(join(folder, 'mark')) };
 }
 
@@ -36,6 +37,13 @@ describe('without ROS 2', () => {
     const { env, loaded } = installation();
     const { status } = await corral(['sim', fleet], { env });
     expect([status, loaded()]).toEqual([0, false]);
+  });
+
+  it('an rclnodejs under the prefix that the user gave npm is found', async () => {
+    const { HOME } = installation('not a library').env;
+    writeFileSync(join(HOME, '.npmrc'), 'fund=false\nprefix=~/.local\n');
+    const { stderr } = await corral(['node', fleet, '--id', 'f1'], { env: { HOME, ...SOURCED } });
+    expect(stderr).toContain(`rclnodejs in ${HOME}/.local/lib/node_modules/rclnodejs`);
   });
 
   it('an addon that does not load is reported, and not rebuilt', async () => {
