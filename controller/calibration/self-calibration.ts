@@ -5,8 +5,11 @@ import { riseTo } from '../spec.js';
 import { length } from '../tick/vectors.js';
 import { Tour } from './tour.js';
 
-/** It tours when the calibration leaves its position in doubt by the first of these metres, and until the second. */
-const TOUR_SIGMA = { start: 0.045, end: 0.035 };
+/**
+ * A tour starts when the given calibration is likely wrong and the position is in doubt by so many
+ * metres, and ends when either no longer holds. A run has only so many.
+ */
+const TOUR = { start: { doubt: 0.5, sigma: 0.045 }, end: { doubt: 0.1, sigma: 0.035 }, most: 2 };
 /** A tour starts within so many metres of the robot's place. */
 const NEAR_PLACE = 0.5;
 /** Seconds between two looks at the calibration, and between two saves. */
@@ -22,6 +25,7 @@ type Whereabouts = Record<'time' | 'x' | 'y' | 'vx' | 'vy' | 'sigma', number>;
 /** Helps a running robot's pose filter to learn its ranges, and reports and saves what it has learnt. */
 export class SelfCalibration {
   private tour: Tour | undefined;
+  private tours = 0;
   /** Bodies that are heard, but are no neighbours in the graph. */
   private readonly others = new Map<string, Whereabouts>();
   private reportedAt = -Infinity;
@@ -79,25 +83,28 @@ export class SelfCalibration {
     store?.save(trusted);
   }
 
-  /** The goal to drive to: the robot's own or, once in a run, a stop of a tour. */
+  /** The goal to drive to: the robot's own, or a stop of a tour. */
   divert(goal: Goal): Goal {
-    const { spec, clock, reporter, neighbors } = this.parts;
+    const { ranges, ownSigma } = this.pose;
+    if (!this.tour && ranges.doubt > TOUR.start.doubt && ownSigma > TOUR.start.sigma)
+      this.plan(goal);
+    if (this.tour?.done || ranges.doubt < TOUR.end.doubt || ownSigma < TOUR.end.sigma)
+      this.tour = undefined;
+    return this.tour?.divert(goal, this.parts.clock.now) ?? goal;
+  }
+
+  private plan({ errand: [dx, dy] }: Goal): void {
+    const { spec, reporter, neighbors } = this.parts;
     const { pose } = this;
-    const dx = goal.errand[0];
-    const dy = goal.errand[1];
-    const sigma = pose.ranges.doubt > 0.5 ? pose.ownSigma : 0;
-    if (!this.tour) {
-      if (sigma < TOUR_SIGMA.start || length(dx, dy) > NEAR_PLACE) return goal;
-      if (spec.sensor.calibrationDrive === false) return goal;
-      const around = neighbors.all
-        .filter(({ live, last }) => live && last.located)
-        .map(({ last }) => ({ x: last.output[0] - pose.x - dx, y: last.output[1] - pose.y - dy }));
-      this.tour = new Tour(around, { x: -dx, y: -dy });
-      if (!this.tour.done)
-        reporter.event('info', 'estimate', 'driving a short tour, to calibrate its ranges');
-    }
-    if (sigma < TOUR_SIGMA.end) this.tour.cancel();
-    return this.tour.done ? goal : this.tour.divert(goal, clock.now);
+    if (spec.sensor.calibrationDrive === false || this.tours === TOUR.most) return;
+    if (length(dx, dy) > NEAR_PLACE) return;
+    const around = neighbors.all
+      .filter(({ live, last }) => live && last.located)
+      .map(({ last }) => ({ x: last.output[0] - pose.x - dx, y: last.output[1] - pose.y - dy }));
+    this.tour = new Tour(around, { x: -dx, y: -dy });
+    this.tours++;
+    if (!this.tour.done)
+      reporter.event('info', 'estimate', 'driving a short tour, to calibrate its ranges');
   }
 }
 

@@ -48,10 +48,6 @@ export class Tour {
     return this.stops.length === 0;
   }
 
-  cancel(): void {
-    this.stops.length = 0;
-  }
-
   /** The goal that takes the robot to its next stop, given the one that takes it to its place. */
   divert({ errand, feedforward }: Goal, now: number): Goal {
     const { goal, stops } = this;

@@ -94,12 +94,19 @@ export function radioFleet(seed, { kind, moving, raised, blocked, calibrated }) 
 
 /** The worst follower's RMS error, the least gap between robots, and the share of located time within 3 sigma. */
 export function runRadios(fleet, options) {
-  let [located, honest] = [0, 0];
+  let [located, honest, gap] = [0, 0, Infinity];
   const simulation = new Simulation(fleet, options);
   const result = simulation.run(({ nodes, world }) =>
     nodes.forEach(({ status }, i) => {
-      if (status.role !== 'follower' || !status.located) return;
-      const [x, y] = world.bodies[i].output;
+      if (status.role !== 'follower') return;
+      const {
+        output: [x, y],
+        radius,
+      } = world.bodies[i];
+      // People are left out, as a robot with only a radio cannot sense them.
+      for (const { output, radius: other } of world.bodies.slice(0, i))
+        gap = Math.min(gap, Math.hypot(output[0] - x, output[1] - y) - radius - other);
+      if (!status.located) return;
       located++;
       if (Math.hypot(status.estimate[0] - x, status.estimate[1] - y) <= 3 * status.sigma) honest++;
     }),
@@ -107,7 +114,7 @@ export function runRadios(fleet, options) {
   const followers = Object.values(result.followers);
   return {
     error: Math.max(...followers.map(({ rmsError }) => rmsError)),
-    collisions: result.collisions,
+    gap,
     honest: honest / located,
     result,
     simulation,

@@ -11,15 +11,15 @@ import {
   viewpoint,
 } from './measurements.js';
 import { type Observation, PEER_ERROR_READINGS } from './observation.js';
+import { MAX_DETOUR } from './obstruction.js';
 import type { Peers } from './peers.js';
 import type { RangeCalibration } from './range-calibration.js';
-import { peerBias, peerError, RANGE_BOW, X, Y, YAW } from './states.js';
+import { peerError, RANGE_BOW, X, Y, YAW } from './states.js';
 
 /** Standard deviations beyond which a reading pulls no harder (Huber), and is rejected. */
 const HUBER = 1.345;
 const GATE = 5;
-/** The most metres that an obstruction adds, and the readings after which it counts as part of a bias. */
-const MAX_DETOUR = 1.1;
+/** The readings after which an obstruction may count as part of a bias. */
 const STAYING = 200;
 /** A persistent error may step by so many of its variances with nothing in the way. */
 const WANDER = 3;
@@ -93,33 +93,36 @@ export class Corrector {
     );
     // A filter that expects little of a range would take a gross error for a bias.
     const unchecked = !seen.noise.repeated && filter.varianceOf(range.row) > 9 * range.noise;
-    if (!unchecked && !this.obstructed(seen, range)) {
+    const path = this.peers.pathTo(seen.slot);
+    if (!unchecked) path.setAside = this.obstructed(seen, range);
+    if (!unchecked && !path.setAside) {
       this.allowStep(seen, range);
-      if (this.peers.pathTo(seen.slot).state === 'short' || !this.plausible(range)) return false;
+      if (path.state === 'short' || !this.plausible(range)) return false;
       this.absorb(range);
     }
     if (angular) this.absorb(measureBearing(filter, seen, view));
     return true;
   }
 
-  /** Whether the range is long because something is in the way. Only other peers can show that. */
-  private obstructed({ slot, noise }: Observation, range: Measurement): boolean {
+  /** Whether the range is off because something has come into the way, or left it. Only other peers can show that. */
+  private obstructed({ slot, noise, from }: Observation, range: Measurement): boolean {
     const { filter, peers } = this;
     const { innovation } = range;
     const path = peers.pathTo(slot);
-    const { agreeing, differing } = peers.others(slot);
     const variance = filter.varianceOf(range.row) + range.noise + WANDER * noise.persistent;
-    if (agreeing > 0) path.update(innovation, variance);
+    if (peers.vouchedFor(slot)) path.update(innovation, variance);
     else path.reset();
-    if (Math.abs(innovation) > MAX_DETOUR) return false;
+    if (path.state === 'clear' || Math.abs(innovation) > MAX_DETOUR) return false;
+    if (path.state === 'short' && !peers.offAlone(slot)) return false;
     // Its bias was learnt with something in the way that has gone; or something has come to stay.
     const gone = path.state === 'short' && path.lasting;
-    const stays = path.state === 'long' && path.run > STAYING && this.calibration.departs;
-    if ((gone || stays) && differing === 0) {
-      filter.addNoise(peerBias(slot), innovation ** 2);
+    const stays = path.run > STAYING && !peers.canSpare(slot);
+    if (gone || stays) {
+      this.calibration.step(slot, path.excess);
       path.reset();
+      path.steppedAt = from.time;
     }
-    return innovation > 0 && path.state === 'long';
+    return true;
   }
 
   /** Two ranges running that surprise the same way show a change of echoes, more than a move. */

@@ -15,6 +15,7 @@ import { DirectFixes } from './direct-fixes.js';
 import { EgoMotion } from './ego-motion.js';
 import { PoseFilter } from './filter.js';
 import type { Observation, PeerPosition } from './observation.js';
+import type { Obstruction } from './obstruction.js';
 import { Peers } from './peers.js';
 import { RangeCalibration } from './range-calibration.js';
 import { RangePrior } from './range-prior.js';
@@ -32,6 +33,8 @@ const ORIENTED_SIGMA = 0.2;
 const DISORIENTED_SIGMA = 0.5;
 /** Odometry beyond so many times the base's limits is a glitch, such as a counter that wrapped. */
 const GLITCH = 10;
+/** Under these metres a range is a radio's zero for no reading, and would be learnt as a bias. */
+const MIN_RANGE = 0.005;
 
 /** A ground robot's position and heading, from its own motion and its sightings of peers. */
 export class PoseEstimator {
@@ -114,7 +117,7 @@ export class PoseEstimator {
 
   /** Takes a sighting of a peer that was at `peer` at the reading's time. False if it is rejected. */
   sight(reading: Sighting, peer: PeerPosition): boolean {
-    if (!(reading.range >= 0 && reading.range < Infinity)) return false;
+    if (!(reading.range >= MIN_RANGE && reading.range < Infinity)) return false;
     if (Math.abs(reading.bearing) === Infinity) return false;
     const bearing = this.spec.sensor.kind === 'range-bearing' ? reading.bearing : NaN;
     return this.observe(reading, peer, reading.range, bearing);
@@ -185,6 +188,11 @@ export class PoseEstimator {
   /** The standard deviation of that distance: the sensor's noise, and the doubt about its calibration. */
   rangeSigma(peer: string): number {
     return Math.sqrt(this.spec.sensor.rangeNoise ** 2 + this.ranges.own(peer, 1));
+  }
+
+  /** What it makes of the path to a peer, as of the last range. Undefined unless it is located. */
+  pathTo(peer: string): Readonly<Obstruction> | undefined {
+    return this.located ? this.peers.pathOf(peer) : undefined;
   }
 
   /** Brings the public fields up to `now`. Call it once a tick, after that tick's readings. */

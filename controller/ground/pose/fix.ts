@@ -3,6 +3,8 @@ import type { Constraint } from './window.js';
 
 /** A squared, normalised residual beyond this marks an outlier, and costs no more. */
 const OUTLIER = 14;
+/** No bearing counts for more than one from so many metres away. */
+const NEAREST = 0.2;
 /** The unknowns: x, y, heading, and a bias common to all ranges. */
 export const UNKNOWNS = 4;
 
@@ -101,14 +103,16 @@ function residuals({ x, y, heading, bias }: Pose, constraint: Constraint): Resid
       { value: dy, weight: rangeWeight, slopes: [0, 1, armX, 0] },
     ];
   }
-  const square = dx * dx + dy * dy + 1e-6;
-  const slant = Math.sqrt(square + seen.rise ** 2);
+  const flat = dx * dx + dy * dy + 1e-6;
+  const slant = Math.sqrt(flat + seen.rise ** 2);
   const along = {
     value: range - bias - slant,
     weight: rangeWeight,
     slopes: [-dx / slant, -dy / slant, (dx * armY - dy * armX) / slant, 1],
   };
   if (Number.isNaN(ray)) return [along];
+  // On top of a peer any bearing fits, and would seem to fix the pose exactly.
+  const square = Math.max(flat, NEAREST ** 2);
   const across = {
     value: wrap(ray + heading - Math.atan2(dy, dx)),
     weight: bearingWeight,

@@ -91,6 +91,11 @@ export class Kalman {
     this.update(unitRow(i), value - this.x[i], this.variance(i) + noise);
   }
 
+  /** Moves the mean to where it would be, had a constant state's independent prior of this variance stood `by` higher. */
+  shiftPrior(i: number, by: number, variance: number): void {
+    for (let j = 0; j < this.n; j++) this.x[j] += (this.covariance(i, j) * by) / variance;
+  }
+
   /** Replaces states i and i + 1 by [a b; c d] times them, in the mean and the covariance. */
   transformPair(i: number, a: number, b: number, c: number, d: number): void {
     const { n, P, x } = this;

@@ -8,6 +8,8 @@ const SEEDS = 10;
 const STEPS = 5;
 /** A certain pose explains this share of the constraints, and has at most these standard deviations. */
 const CERTAIN = { share: 0.65, position: 0.7, heading: 0.15 };
+/** Metres that the peers must span. About one point, the robot could be anywhere on a circle. */
+const BASELINE = 0.1;
 
 export interface Location {
   readonly fix: Fix;
@@ -35,11 +37,16 @@ export function locate(constraints: readonly Constraint[], common: number): Loca
   const bearings = constraints.some(({ ray }) => !Number.isNaN(ray));
   const certain =
     best.inliers >= Math.max(offsets ? 3 : bearings ? 4 : 6, CERTAIN.share * constraints.length) &&
-    (bearings || offsets || best.peers >= 3) &&
+    (offsets || (bearings ? span(constraints) > BASELINE : best.peers >= 3)) &&
     (!best.angular || covariance[2][2] < CERTAIN.heading ** 2) &&
     variance < CERTAIN.position ** 2 &&
     rivals.every(({ cost }) => cost - best.cost > MARGIN);
   return { fix: best, certain };
+}
+
+function span(constraints: readonly Constraint[]): number {
+  const { peerX, peerY } = constraints[0].seen;
+  return Math.max(...constraints.map(({ seen }) => length(seen.peerX - peerX, seen.peerY - peerY)));
 }
 
 function refine(seed: Pose, constraints: readonly Constraint[], common: number): Fix {

@@ -155,6 +155,8 @@ export function measureBearing(
   const square = dx * dx + dy * dy + 1e-6;
   const hx = dy / square;
   const hy = -dx / square;
+  // A bearing is far from linear across an estimate that is wide beside the distance.
+  const area = filter.variance(X) * filter.variance(Y) - filter.covariance(X, Y) ** 2;
   const axis = x[HEADING] + turn + view.yaw + x[YAW];
   return {
     row: {
@@ -163,7 +165,10 @@ export function measureBearing(
     },
     innovation: wrap(seen.bearing + axis - Math.atan2(dy, dx)),
     noise:
-      seen.noise.bearing + (PEER_ERROR_READINGS * seen.peerVariance) / square + (0.05 * turn) ** 2,
+      seen.noise.bearing +
+      (PEER_ERROR_READINGS * seen.peerVariance) / square +
+      (0.05 * turn) ** 2 +
+      area / (square * square),
   };
 }
 

@@ -1,5 +1,8 @@
-/** The metres that a way round something adds: their mean and standard deviation. */
+import { clamp } from '../../tick/vectors.js';
+
+/** The metres that a way round something adds: their mean and standard deviation, and the most. */
 const DETOUR = { mean: 0.45, sigma: 0.2 };
+export const MAX_DETOUR = 1.1;
 /** The chances, at each reading, that a path becomes blocked, that a range turns short, and that either ends. */
 const CHANCE = { block: 0.01, shorten: 0.0005, clear: 0.05 };
 /** The density, for each metre, of gross errors, which say nothing of the path. */
@@ -15,6 +18,11 @@ export class Obstruction {
   state: 'clear' | 'long' | 'short' = 'clear';
   /** The readings in a row for which that has been the likeliest state. */
   run = 0;
+  /** The metres by which the range has lately been off, over that run. */
+  excess = 0;
+  /** Whether the last range was set aside for that, and when the range last stepped for good. */
+  setAside = false;
+  steppedAt = -Infinity;
   /** The probabilities of the two states that are not clear. */
   private long = 0;
   private short = 0;
@@ -46,10 +54,13 @@ export class Obstruction {
     const state = this.long > 0.5 ? 'long' : this.short > 0.5 ? 'short' : 'clear';
     this.run = state === this.state ? this.run + 1 : 1;
     this.state = state;
+    this.excess +=
+      (clamp(innovation, -MAX_DETOUR, MAX_DETOUR) - this.excess) / Math.min(this.run, LASTING);
   }
 
   reset(): void {
     this.state = 'clear';
+    this.setAside = false;
     this.long = this.short = this.run = 0;
   }
 }

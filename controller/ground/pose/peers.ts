@@ -16,6 +16,12 @@ const LEAST = { white: 0.04, persistent: 0.01 };
 const MARGIN = 1.3;
 /** Standard deviations within which two ranges running bear each other out. */
 const REPEATED = 2.5;
+/** Seconds for which a peer's agreement vouches for the estimate, once its path is blocked. */
+const VOUCHING_SECONDS = 3;
+/** Seconds within which a peer must have had a clear path to stand in for another. */
+const SPARING_SECONDS = 15;
+/** Ranges that go off within so many readings of each other may share a cause: a move of the robot. */
+const TOGETHER = 4;
 
 export interface Tally {
   readonly inView: number;
@@ -24,6 +30,8 @@ export interface Tally {
   readonly blocked: number;
   /** Whether one of the latter has just turned out to last. */
   readonly newlyBlocked: boolean;
+  /** Whether nearly all ranges turned long at once, which a move explains better. */
+  readonly allLonger: boolean;
 }
 
 class Peer {
@@ -33,6 +41,8 @@ class Peer {
   dx = 0;
   dy = 0;
   rejections = 0;
+  /** When a range to it last came by a clear path, and was as expected. */
+  agreedAt = -Infinity;
   readonly path = new Obstruction();
 }
 
@@ -94,25 +104,33 @@ export class Peers {
   record(slot: number, accepted: boolean): void {
     const peer = this.table[slot];
     peer.rejections = accepted ? 0 : Math.min(peer.rejections + 1, MAX_REJECTIONS);
+    if (accepted && peer.path.state === 'clear') peer.agreedAt = peer.ranges.time;
   }
 
   /** How many peers are in view, and how many of them contradict the estimate. */
   tally(): Tally {
-    const inView = this.table.filter((peer) => peer.ranges.time >= this.latest - this.window);
+    const inView = this.table.filter((peer) => this.inView(peer));
     const dissenting = inView.filter((peer) => peer.rejections === MAX_REJECTIONS);
     const blocked = inView.filter(
       (peer) => peer.rejections < MAX_REJECTIONS && peer.path.state === 'long',
     );
+    const runs = blocked.map(({ path }) => path.run);
+    const together = runs.length > 1 && Math.max(...runs) - Math.min(...runs) <= TOGETHER;
     return {
       inView: inView.length,
       dissenting: dissenting.length,
       blocked: blocked.length,
       newlyBlocked: blocked.some(({ path }) => path.newlyLasting),
+      allLonger: together && inView.length - blocked.length < 2,
     };
   }
 
   pathTo(slot: number): Obstruction {
     return this.table[slot].path;
+  }
+
+  pathOf(id: string): Obstruction | undefined {
+    return this.table.find((peer) => peer.id === id)?.path;
   }
 
   /** How far along the floor the peer stood at its last reading. */
@@ -121,15 +139,34 @@ export class Peers {
     return Math.sqrt(dx * dx + dy * dy);
   }
 
-  /** How many peers in view, besides this one, bear the estimate out; and how many have just ceased to. */
-  others(slot: number): { agreeing: number; differing: number } {
-    const count = { agreeing: 0, differing: 0 };
-    this.table.forEach(({ ranges, rejections, path }, other) => {
-      if (other === slot || ranges.time < this.latest - this.window) return;
-      if (rejections < MAX_REJECTIONS && path.state === 'clear') count.agreeing++;
-      else if (!path.lasting || path.state === 'short') count.differing++;
+  /** Whether another peer in view has lately borne the estimate out. */
+  vouchedFor(slot: number): boolean {
+    const { table, latest } = this;
+    for (let other = 0; other < table.length; other++) {
+      const peer = table[other];
+      if (other === slot || !this.inView(peer) || peer.rejections === MAX_REJECTIONS) continue;
+      if (peer.agreedAt >= latest - VOUCHING_SECONDS) return true;
+    }
+    return false;
+  }
+
+  /** Whether two other peers have had clear paths of late, so that the robot can do without this one. */
+  canSpare(slot: number): boolean {
+    const since = this.latest - SPARING_SECONDS;
+    return (
+      this.table.filter(({ agreedAt }, other) => other !== slot && agreedAt >= since).length >= 2
+    );
+  }
+
+  /** Whether this peer's range has gone off by itself. A move of the robot changes several at once. */
+  offAlone(slot: number): boolean {
+    const own = this.table[slot];
+    return this.table.every((peer) => {
+      if (peer === own || !this.inView(peer)) return true;
+      const { state, run } = peer.path;
+      if (state === 'clear') return peer.rejections < MAX_REJECTIONS;
+      return Math.abs(run - own.path.run) > TOGETHER;
     });
-    return count;
   }
 
   /** The share of the ranges' stated noise that persists. */
@@ -158,7 +195,12 @@ export class Peers {
     peer.id = id;
     peer.ranges = new Series();
     peer.rejections = 0;
+    peer.agreedAt = -Infinity;
     peer.path.reset();
     return stalest;
+  }
+
+  private inView(peer: Peer): boolean {
+    return peer.ranges.time >= this.latest - this.window;
   }
 }

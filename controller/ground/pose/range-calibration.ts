@@ -44,6 +44,7 @@ export class RangeCalibration implements RangeModel {
   private recent: { time: number; calibration?: Calibration } = { time: -Infinity };
   /** The peer in each of the filter's slots. */
   private readonly ids: string[] = [];
+  private readonly stepped = new Set<number>();
   private readonly comparisons = new Map<string, Comparison>();
   private readonly states: number[];
 
@@ -70,6 +71,7 @@ export class RangeCalibration implements RangeModel {
     this.given = given;
     this.trusted = this.recent.calibration = given.learnt;
     this.comparisons.clear();
+    this.stepped.clear();
     for (let i = GAIN; i < states.length; i++)
       filter.reset(states[i], this.wideMean(i), this.wideSigma(i));
     this.update();
@@ -79,7 +81,21 @@ export class RangeCalibration implements RangeModel {
   assign(slot: number, peer: string): void {
     if (this.ids[slot] === peer) return;
     this.ids[slot] = peer;
+    this.stepped.delete(slot);
     this.filter.reset(peerBias(slot), 0, AS_BOUGHT.peer);
+  }
+
+  /** The ranges to the peer in a slot have changed by about so many metres, for good. */
+  step(slot: number, metres: number): void {
+    const { filter } = this;
+    const bias = peerBias(slot);
+    if (metres < 0 && !this.stepped.has(slot)) {
+      // They were long from the first, so the prior held for a bias that much smaller than the one it was applied to.
+      filter.shiftPrior(bias, -metres, AS_BOUGHT.peer ** 2);
+    }
+    this.stepped.add(slot);
+    filter.x[bias] += metres;
+    filter.addNoise(bias, (metres / 2) ** 2);
   }
 
   correct(peer: string, range: number): number {
@@ -200,8 +216,9 @@ export class RangeCalibration implements RangeModel {
     return Math.sqrt(before / after) * Math.exp(exponent / 2);
   }
 
+  /** With bearings it starts from no bias: a wrong one could put the robot on top of a near peer. */
   private wideMean(i: number): number {
-    return i === COMMON && this.mixture.n > PEERS ? this.given.usualBias : 0;
+    return i === COMMON && this.spec.sensor.kind === 'range' ? this.given.usualBias : 0;
   }
 
   private wideSigma(i: number): number {

@@ -2,7 +2,7 @@ import type { Calibration, Estimate } from '../../../hal/ports.js';
 import type { VehicleSpec } from '../../spec.js';
 
 /** Standard deviations of radios as bought: of the scale and, in metres, of the common bias and each peer's own. */
-export const AS_BOUGHT = { scale: 0.025, bias: 0.3, peer: 0.25 };
+export const AS_BOUGHT = { scale: 0.03, bias: 0.3, peer: 0.25 };
 /** Metres by which they are expected to read long. */
 const USUAL_BIAS = 0.4;
 /** A bias that the fleet file states, or leaves at zero, is good to this share of the sensor's noise. */

@@ -76,7 +76,7 @@ export class Relocaliser {
     if (usual && this.state === 'tracking' && !this.disputed) return;
     const { time } = now;
     const tally = this.parts.peers.tally();
-    const { inView, dissenting, blocked } = tally;
+    const { inView, dissenting } = tally;
     if (this.state === 'hinted') {
       this.firstSeenAt = Math.min(this.firstSeenAt, time);
       if (dissenting === 0 && time - this.firstSeenAt >= VERIFYING_SECONDS) this.state = 'tracking';
@@ -84,8 +84,7 @@ export class Relocaliser {
     if (this.state === 'tracking') {
       // A range that stays long may rather show that what was learnt is wrong.
       const mislearnt = tally.newlyBlocked && this.parts.ranges.departs;
-      if (dissenting === 0 && !mislearnt && inView - blocked >= Math.min(2, inView))
-        return this.settle();
+      if (dissenting === 0 && !mislearnt && !tally.allLonger) return this.settle();
       this.disputed = true;
     }
     const doubted = dissenting > 0 && 2 * dissenting >= inView;
@@ -103,6 +102,9 @@ export class Relocaliser {
     // A fix that leaves out a peer is no answer to that peer's dissent.
     const answers = fix.peers > tally.inView - tally.dissenting - tally.blocked;
     const mislearnt = answers && this.parts.ranges.departs && found.model === found.given;
+    // Some pose or other explains a long range, but something in the way is likelier.
+    const onlyBlocked = state === 'tracking' && tally.dissenting === 0 && !tally.allLonger;
+    if (onlyBlocked && !mislearnt) return;
     if (!certain) this.guess = fix;
     else if (state !== 'unknown' && !mislearnt && this.confirmedBy(fix)) {
       if (state !== 'tracking') this.enter('tracking');

@@ -40,11 +40,12 @@ export type Verdict =
       readonly without?: string;
       readonly misSized?: boolean;
     }
-  /** The causes that fit, the likeliest first. `stuck` may pass; `placed` leaves the pose standing. */
+  /** The causes that fit, the likeliest first. `stuck` and `blocked` may pass; `placed` leaves the pose standing. */
   | {
       readonly kind: 'fault';
       readonly causes: readonly string[];
       readonly stuck: boolean;
+      readonly blocked?: boolean;
       readonly placed: boolean;
     }
   | { readonly kind: 'unexplained' };
@@ -179,6 +180,7 @@ export function* diagnose(
     kind: 'fault',
     causes: tied.map(({ hypothesis, fit }) => hypothesis.cause(fit)),
     stuck: tied.some(({ hypothesis }) => hypothesis === STUCK),
+    blocked: tied.every(({ hypothesis }) => hypothesis.without !== undefined),
     placed: false,
   };
 }

@@ -102,6 +102,14 @@ export class History {
     this.samples.push(sample);
   }
 
+  /** Forgets the samples of a peer up to a time. */
+  drop(peer: string, until: number): void {
+    const { samples } = this;
+    if (!(samples[0]?.time <= until)) return;
+    const kept = samples.filter((sample) => sample.peer !== peer || sample.time > until);
+    samples.splice(0, Infinity, ...kept);
+  }
+
   clear(): void {
     this.steps.length = this.samples.length = 0;
   }

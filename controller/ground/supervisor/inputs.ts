@@ -7,7 +7,7 @@ import { RangePrior } from '../pose/range-prior.js';
 import type { Trial } from './diagnosis.js';
 import { Geometry } from './geometry.js';
 import { History, type Sample } from './history.js';
-import { PeerCheck } from './peer-check.js';
+import { describeBlocked, PeerCheck } from './peer-check.js';
 import { Repeats } from './repeats.js';
 import { Scatter } from './scatter.js';
 import { Survey } from './survey.js';
@@ -18,6 +18,8 @@ const WATCHING = {
   ranges: { seconds: 8, spacing: 0.28 },
   readings: 12,
 };
+/** Seconds for which a path is blocked before that is worth a warning. */
+const BLOCKED_SECONDS = 10;
 const TESTING = { seconds: 90, spacing: 0.18 };
 
 /** Vets each reading before the pose filter gets it, and keeps the record that the supervisor judges. */
@@ -36,6 +38,7 @@ export class Inputs {
   private readonly scans = new Repeats();
   private readonly scatter: Scatter;
   private readonly frozenPeers = new Set<string>();
+  private readonly blockedPeers = new Set<string>();
 
   constructor(
     private readonly parts: VehicleParts,
@@ -111,7 +114,7 @@ export class Inputs {
     const { history, peers, pose } = this;
     const { sensor } = this.parts.spec;
     this.scatter.add(id, range);
-    if (history.wants(id, time)) {
+    if (history.wants(id, time) && !this.obstructed(id)) {
       const sample: Sample = {
         time,
         peer: id,
@@ -180,6 +183,24 @@ export class Inputs {
     this.repeats.clear();
     this.scans.clear();
     this.peers.clear();
+  }
+
+  /** Ranges that something in the way has lengthened would pass for a fault, and stay out of the records. */
+  private obstructed(id: string): boolean {
+    const { pose, peers, blockedPeers } = this;
+    const { reporter, spec } = this.parts;
+    const path = peers.excludes(id) ? undefined : pose.pathTo(id);
+    const long = path?.state === 'long';
+    if (long && path.run > BLOCKED_SECONDS * spec.sensor.rate && !blockedPeers.has(id)) {
+      blockedPeers.add(id);
+      reporter.warn(`path to ${id}`, 'neighbor', describeBlocked(id, path.excess));
+    } else if (!long && blockedPeers.size > 0 && blockedPeers.delete(id))
+      reporter.clear(`path to ${id}`);
+    if (!path) return false;
+    // Ranges that are as stated never had anything in the way to lose.
+    if (!pose.ranges.departs) return long && path.setAside;
+    for (const record of [this.history, this.survey.history]) record.drop(id, path.steppedAt);
+    return path.setAside;
   }
 
   /** How far any part of the body that a reading depends on has moved. */

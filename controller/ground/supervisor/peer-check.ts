@@ -184,7 +184,7 @@ export class PeerCheck {
     const trouble = suspect.jumped
       ? `the reported position of ${id} jumped by ${offset.toFixed(1)} m, which no sighting bears out; taking it to be at ${at}`
       : this.mayBeBlocked(suspect)
-        ? `the range to ${id} reads ${excess.toFixed(1)} m long: something is in the way, or its position is wrong; going on by the others`
+        ? describeBlocked(id, excess)
         : `the other neighbours contradict ${id}: its reported or surveyed position is wrong, or the sensor mistakes it; it seems to be at ${at}, give or take ${Math.max(0.1, 2 * suspect.sigma).toFixed(1)} m`;
     this.parts.reporter.warn(`report of ${id}`, 'neighbor', trouble);
   }
@@ -213,6 +213,10 @@ export class PeerCheck {
     this.suspects.delete(id);
     this.parts.reporter.clear(`report of ${id}`);
   }
+}
+
+export function describeBlocked(id: string, excess: number): string {
+  return `the range to ${id} reads ${excess.toFixed(1)} m long: something is in the way, or its position is wrong; going on by the others`;
 }
 
 /** Whether its hull state starts with its own position, as a leader's does. */

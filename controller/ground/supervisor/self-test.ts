@@ -6,7 +6,7 @@ import { CARRIED, SOUND } from './hypotheses.js';
 /** The length of a leg, in metres, and the share of it for a robot whose wheel is out of control. */
 const LEG = { bearings: 0.15, ranges: 0.3, unruly: 0.6 };
 const MAX_LEGS = 3;
-/** A robot that is stuck, or whose test nothing explains, tries so often, so many seconds apart. */
+/** A robot that may be stuck or blocked, or whose test nothing explains, tries so often, so many seconds apart. */
 const ATTEMPTS = 2;
 const PAUSE = 3;
 /** It stands for at least the first of these seconds, and for up to the second while it is being moved. */
@@ -43,7 +43,8 @@ export function* selfTest(
       if (verdict.kind === 'unexplained') break;
       if (verdict.kind === 'sound' ? verdict.sure : verdict.causes.length === 1) break;
     }
-    const final = verdict.kind === 'sound' || (verdict.kind === 'fault' && !verdict.stuck);
+    const final =
+      verdict.kind === 'sound' || (verdict.kind === 'fault' && !verdict.stuck && !verdict.blocked);
     if (final || attempt === ATTEMPTS) return verdict;
     creep.direction = -creep.direction;
     yield* creep.stand(PAUSE);

@@ -1,7 +1,7 @@
 /** A robot among peers, simulated apart from the product's own simulator. */
-import { PoseEstimator } from '../../../../controller/ground/pose/estimator.js';
-import { robotModel } from '../../../../controller/models.js';
-import type { FollowerSpec, SensorSpec } from '../../../../controller/spec.js';
+import { PoseEstimator } from '../../../../dist/controller/ground/pose/estimator.js';
+import { robotModel } from '../../../../dist/controller/models.js';
+import type { FollowerSpec, SensorSpec } from '../../../../dist/controller/spec.js';
 
 type Triple = [number, number, number];
 type Path = (time: number) => [number, number];
