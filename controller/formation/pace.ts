@@ -50,7 +50,11 @@ export class Pacer {
     let slowest: Pace = { share: 1, reason: '' };
     const note = (id: string, lag: number, [free, halt]: number[]): number => {
       const share = clamp((halt - lag) / (halt - free), 0, 1);
-      if (share < slowest.share) slowest = { share, reason: `waiting for ${id} to catch up` };
+      if (share < slowest.share)
+        slowest = {
+          share,
+          reason: `waiting for ${id} to ${lag < Infinity ? 'catch up' : 'set off'}`,
+        };
       return share;
     };
     for (const { id } of leaders) {

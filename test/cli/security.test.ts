@@ -1,14 +1,11 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { dial, mosquitto, relay, tap, up } from '../hal/mqtt/harness.js';
+import { mosquitto, relay, tap, up } from '../hal/mqtt/harness.js';
 import { scratch } from '../support/cli.js';
+import { guarded, secret } from '../support/guarded.js';
 import { deploy, paperTrio, until } from '../support/hil.js';
 import { hasMosquitto } from '../support/mosquitto.js';
-
-const USERS = ['l5', 'l6', 'f1', 'operator', 'grafana'];
-const secret = (user: string) => `s3cret-of-${user}`;
 
 function site(keys: object) {
   const made = deploy({ ...paperTrio(), ...keys });
@@ -16,25 +13,9 @@ function site(keys: object) {
   return made;
 }
 
-/** A fleet with a password for each user, on a Mosquitto under the ACL that `corral acl` prints. */
-async function guarded() {
-  const folder = scratch();
-  const fleet = site({ mqtt: { passwordFile: join(folder, '{id}.password') } });
-  const [acl, passwords] = [join(folder, 'acl'), join(folder, 'passwords')];
-  writeFileSync(acl, (await fleet.run('acl', ['--viewer', 'grafana'])).stdout);
-  writeFileSync(passwords, USERS.map((user) => `${user}:${secret(user)}\n`).join(''), {
-    mode: 0o600,
-  });
-  execFileSync('mosquitto_passwd', ['-U', passwords]);
-  for (const user of USERS) writeFileSync(join(folder, `${user}.password`), `${secret(user)}\n`);
-  const { url } = await mosquitto([`password_file ${passwords}`, `acl_file ${acl}`]);
-  const as = (username: string) => dial(url, { login: { username, password: secret(username) } });
-  return { fleet, url, as };
-}
-
 describe.skipIf(!hasMosquitto)('under the generated ACL', () => {
   it('a robot speaks only as itself, and neither it nor a viewer gives orders', async () => {
-    const { as } = await guarded();
+    const { as } = await guarded(paperTrio());
     const [operator, robot, viewer, victim] = ['operator', 'l5', 'grafana', 'f1'].map(as);
     const heard = await tap(operator, 'corral/#');
     const heardByVictim = await tap(victim, 'corral/#');
@@ -48,7 +29,9 @@ describe.skipIf(!hasMosquitto)('under the generated ACL', () => {
     ];
     const forbidden = [
       ...topicsOf('f1'),
-      ...['stop', 'resume', 'l5/release', 'f1/release'].map((name) => `corral/v1/paper/${name}`),
+      ...['stop', 'resume', 'order', 'l5/release', 'f1/release'].map(
+        (name) => `corral/v1/paper/${name}`,
+      ),
       ...['base/command', 'sensor/readings'].map((name) => `corral/device/v1/paper/f1/${name}`),
     ];
     for (const topic of [...forbidden, ...topicsOf('l5')]) {
@@ -61,7 +44,7 @@ describe.skipIf(!hasMosquitto)('under the generated ACL', () => {
   });
 
   it('a fleet runs, only the operator stops and resumes it, and no password is logged', async () => {
-    const { fleet, url, as } = await guarded();
+    const { fleet, url, as } = await guarded(paperTrio());
     const states = await tap(as('grafana'), 'corral/v1/paper/f1/state');
     const shows = (mode: string) => until(() => states.at(-1)?.includes(`"mode":"${mode}"`));
     const args = ['--broker', url, '--timeout', '60'];
@@ -82,7 +65,7 @@ describe.skipIf(!hasMosquitto)('under the generated ACL', () => {
   });
 
   it('a wrong password in the address is named as the cause, and not shown', async () => {
-    const { fleet, url } = await guarded();
+    const { fleet, url } = await guarded(paperTrio());
     const broker = url.replace('//', '//operator:s3cret-typo@');
     const { status, stderr } = await fleet.run('stop', ['--broker', broker]);
     expect(status).toBe(1);

@@ -4,11 +4,12 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
 import { dial, mosquitto, tap, up } from '../hal/mqtt/harness.js';
-import { convoy } from './convoys.js';
+import { convoy, SLOTS } from './convoys.js';
 import { deploy, until } from './hil.js';
 
 const LEADERS = ['a', 'b', 'c', 'd'];
-const GOAL = [1.5, -0.5];
+/** So far that however long a command takes to start, the convoy is still on its way. */
+const FAR = [30, -10];
 
 /** The farthest that any body of a trace gets from where it was, between two times. */
 function motionIn(trace: string, from: number, to: number): number {
@@ -60,7 +61,7 @@ export async function convoyTrial(via: 'mqtt' | 'ros2', keys: object = {}): Prom
   await sleep(2000);
   standing['before any order'] = [0, now()];
 
-  const first = site.start('go', ['--to', GOAL.join(), ...line]);
+  const first = site.start('go', ['--to', FAR.join(), ...line]);
   await all(LEADERS, (state) => state.missionRemaining < state.missionLength - 0.3);
   const stop = await site.run('stop', line);
   expect(stop).toMatchObject({ status: 0, stdout: expect.stringContaining('a, b, c, d, f1, f2') });
@@ -69,7 +70,7 @@ export async function convoyTrial(via: 'mqtt' | 'ros2', keys: object = {}): Prom
   expect(await first.done).toMatchObject({
     status: 1,
     stdout: expect.stringMatching(/^Paused at .*emergency stop/),
-    stderr: expect.stringMatching(/moving at .* of 1\.\d m to go/),
+    stderr: expect.stringMatching(/moving at .* of 31\.\d m to go/),
   });
   expect(await site.run('go', line)).toMatchObject({
     status: 1,
@@ -101,12 +102,18 @@ export async function convoyTrial(via: 'mqtt' | 'ros2', keys: object = {}): Prom
   await missions('paused');
   const restarted: [number, number] = [resumedAt, now()];
 
-  const second = await site.run('go', [...line, '--json']);
+  expect((await site.run('go', ['--no-wait', ...line])).status).toBe(0);
+  await missions('moving');
+  expect((await site.run('go', ['--cancel', ...line])).status).toBe(0);
+  await missions('idle');
+  const { y1: x, y2: y } = said.map((text) => JSON.parse(text)).findLast(({ id }) => id === 'a');
+  const goal = [x - SLOTS.a[0] + 0.7, y - SLOTS.a[1] + 0.3];
+  const second = await site.run('go', [`--to=${goal.join()}`, ...line, '--json']);
   expect([second.status, JSON.parse(second.stdout).state]).toEqual([0, 'arrived']);
   hil.child.kill('SIGINT');
   const { arrival, contacts } = JSON.parse((await hil.done).stdout);
   expect(contacts).toEqual([]);
-  expect(Math.hypot(arrival.centre[0] - GOAL[0], arrival.centre[1] - GOAL[1])).toBeLessThan(0.1);
+  expect(Math.hypot(arrival.centre[0] - goal[0], arrival.centre[1] - goal[1])).toBeLessThan(0.1);
 
   const text = readFileSync(trace, 'utf8');
   for (const [when, span] of Object.entries(standing)) {

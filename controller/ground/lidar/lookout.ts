@@ -2,12 +2,14 @@ import type { VehicleParts } from '../parts.js';
 import { STAND, type Creep, type Manoeuvre } from '../safety/creep.js';
 import { poseOf, type Pose } from './frames.js';
 import type { Recognition } from './recognition.js';
-import { describeFind, DOUBTS, misplacement } from './wording.js';
+import { describeFind, DOUBTS, FROZEN, misplacement } from './wording.js';
 
 /** After so many seconds without a pose, a robot counts as stopped. It goes on looking. */
 const PATIENCE = 15;
 /** Seconds for which one reason stands before another is given. */
 const RETELLING = 3;
+/** No real lidar gives the same scan so many times. */
+const FROZEN_SCANS = 8;
 /** A sensor that does not see all round is turned by so many radians, at this rate, so many seconds apart. */
 const GLANCE = { angle: 0.8, rate: 0.6, seconds: 3 };
 /** It stops when it has lost its pose so often, each time within so many metres of driving. */
@@ -85,7 +87,8 @@ export class Lookout {
     if (Number.isNaN(this.since)) this.since = clock.now;
     const nameless =
       looks.scanning || this.parts.spec.lidar ? '' : 'its sightings carry no names: ';
-    const doing = nameless + DOUBTS[finder.doubt];
+    const stale = finder.doubt === 'unseen' && looks.repeats > FROZEN_SCANS;
+    const doing = nameless + (stale ? FROZEN : DOUBTS[finder.doubt]);
     if (
       doing !== this.doing &&
       (clock.now - this.toldAt >= RETELLING || finder.doubt === 'looking')

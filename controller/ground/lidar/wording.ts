@@ -18,6 +18,9 @@ export const DOUBTS: Record<Doubt, string> = {
     "what it sees fits only as a mirror image: its sensor's bearings are mirrored, or it is mounted upside down",
 };
 
+export const FROZEN =
+  'no neighbour is in sight, and each scan repeats the last: its lidar may be frozen';
+
 export function describeFind({ x, y, heading }: Pose): string {
   return `found itself at (${x.toFixed(2)}, ${y.toFixed(2)}), heading ${wrap(heading).toFixed(2)}`;
 }

@@ -14,6 +14,9 @@ const REPEAT = 0.1;
 export class Looks {
   /** Whether it has had a scan. Nameless sightings are then taken to have been picked from scans. */
   scanning = false;
+  /** How many scans in a row have been exactly the one before. */
+  repeats = 0;
+  private previous: Float64Array | undefined;
   private readonly reader: ScanReader | undefined;
   private readonly trails: SpotTrails;
   private waiting: Scan | undefined;
@@ -46,6 +49,10 @@ export class Looks {
     this.scanning = true;
     this.scannedAt = time;
     this.waiting = { ...scan, ranges: ranges.slice() };
+    const { previous } = this;
+    const same = previous?.every((range, ray) => Object.is(range, ranges[ray]));
+    this.repeats = same ? this.repeats + 1 : 0;
+    this.previous = this.waiting.ranges;
   }
 
   sight(sighting: Sighting, now: number): void {
