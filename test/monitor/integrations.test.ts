@@ -2,9 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { MqttTelemetry } from '../../hal/mqtt/telemetry.js';
-import { MODES } from '../../hal/ports.js';
-import { systemClock } from '../../hal/time/system-clock.js';
+import { MqttTelemetry } from '../../dist/hal/mqtt/telemetry.js';
+import { MODES } from '../../dist/hal/ports.js';
+import { systemClock } from '../../dist/hal/time/system-clock.js';
 import { loadFleet, Simulation } from '../../dist/index.js';
 import { example, root } from '../support/cli.js';
 
@@ -16,6 +16,7 @@ function published(filter: string) {
   const pattern = new RegExp(`^${filter.replaceAll('+', '[^/]+')}$`);
   const connection = {
     onConnect: (listener) => listener(),
+    subscribe: () => () => {},
     publish: (topic, payload) => !pattern.test(topic) || messages.push(JSON.parse(payload)),
   };
   const options = { fleet: 'ground', id: 'f1', rate: 5, clock: systemClock() };
