@@ -5,6 +5,8 @@ const HOLD_SECONDS = 1.2;
 const GYRO_SECONDS = 0.3;
 /** A base that has not been driven for so many seconds is at rest, unless it reads faster than this. */
 const REST = { after: 2, speed: 0.02, turnRate: 0.06 };
+/** Seconds over which readings are averaged for that, or noise would end a rest again and again. */
+const REST_SMOOTHING = 0.6;
 
 /** A velocity or a displacement in the body's frame. */
 export class Twist {
@@ -32,6 +34,7 @@ export class EgoMotion {
 
   /** What late readings have shown earlier steps to have missed. */
   private readonly missed = new Twist();
+  private readonly smoothed = new Twist();
   private odometryTime = -Infinity;
   private gyroTime = -Infinity;
   private commandTime = -Infinity;
@@ -100,11 +103,16 @@ export class EgoMotion {
     pending.left = this.lag * left;
     pending.turn = this.lag * turn;
 
+    const { smoothed } = this;
+    const weight = Math.min(1, dt / REST_SMOOTHING);
+    smoothed.forward += weight * (velocity.forward - smoothed.forward);
+    smoothed.left += weight * (velocity.left - smoothed.left);
+    smoothed.turn += weight * (velocity.turn - smoothed.turn);
     this.still =
       this.source !== 'none' &&
       time - this.drivenTime > REST.after &&
-      Math.abs(lagged.forward) + Math.abs(lagged.left) < REST.speed &&
-      Math.abs(lagged.turn) < REST.turnRate;
+      Math.abs(smoothed.forward) + Math.abs(smoothed.left) < REST.speed &&
+      Math.abs(smoothed.turn) < REST.turnRate;
   }
 
   private turn(reading: Gyro | Odometry): void {

@@ -16,6 +16,8 @@ const PULSE = 0.5;
 /** Seconds for which a way that closed on a body stays barred, and the turn that makes it another. */
 const BARRED = 3;
 const NEW_WAY = 0.8;
+/** From a body that will not give way, even an unproven robot may drive, at this many times its speed. */
+const FLIGHT = 1.3;
 /** The key under which the scan's nearest point is tracked. No agent's id has a space. */
 const SCANNED = 'the scan';
 
@@ -85,9 +87,11 @@ export class Guard {
   }
 
   /** To bar the way of a robot that is fleeing from a body would only let that body catch it. */
-  expect(peer: string, approach: number): void {
+  expect(peer: string, approach: number, yields = true): void {
     const track = this.tracks.get(peer);
-    if (track) track.approach = Math.max(0, approach);
+    if (!track) return;
+    track.approach = Math.max(0, approach);
+    track.yields = yields;
   }
 
   scan({ time, angleMin, angleStep, ranges, timeStep = 0 }: Scan): void {
@@ -128,6 +132,9 @@ export class Guard {
 
     let allowed = this.laneSpeed(way);
     let pace = Infinity;
+    const pursuit = this.pursuit();
+    const scanned = this.tracks.get(SCANNED);
+    if (scanned) scanned.approach = pursuit;
     for (const [key, track] of this.tracks) {
       if (track.stale(this.now) || track.gap - 2 * track.doubt > 2 * this.reach()) {
         this.tracks.delete(key);
@@ -145,6 +152,7 @@ export class Guard {
       if (track.closing(trust === 'searching') && track.gap < tooNear)
         this.setOut(way, this.now + BARRED);
     }
+    if (trust === 'unproven') pace = Math.max(pace, FLIGHT * pursuit);
     if (this.now < this.barredUntil) allowed = 0;
     this.blocked = allowed < CREEP / 2;
     const share = Math.min(1, Math.min(allowed, this.pulse(pace)) / speed);
@@ -182,6 +190,14 @@ export class Guard {
       this.stoppable(seen, 1 / sensor.rate),
       this.stoppable(scanned, 1 / (lidar?.rate ?? 5)),
     );
+  }
+
+  /** The greatest speed at which a body that is near, and will not give way, says that it comes. */
+  private pursuit(): number {
+    let most = 0;
+    for (const { yields, gap, approach } of this.tracks.values())
+      if (!yields && gap < NEAR) most = Math.max(most, approach);
+    return most;
   }
 
   /** Solves v T + v^2 / 2a = free, where T covers a period of the sensor, the reaction and the lag. */

@@ -28,6 +28,8 @@ export class RangeTrack {
   /** The speed at which the body says that it comes this way, and the metres of that since the robot set out. */
   approach = 0;
   private approached = 0;
+  /** Whether it steers clear of this robot. */
+  yields = true;
   private readings = 0;
   private time = -Infinity;
   private widest = -Infinity;
