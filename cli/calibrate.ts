@@ -48,7 +48,9 @@ interface Source {
 export function register(program: Command): void {
   const command = program
     .command('calibrate')
-    .description("drive a small pattern, and report on a robot's wiring, wheels, mounting and ranges")
+    .description(
+      "drive a small pattern, and report on a robot's wiring, wheels, mounting and ranges",
+    )
     .argument('<fleet>', 'the fleet file')
     .argument('[recording]', 'in place of a drive: a recording, a rosbag2 bag or a sensor log')
     .requiredOption('--id <id>', 'the robot')
@@ -57,7 +59,7 @@ export function register(program: Command): void {
     .option('--json', 'print the report as one JSON document')
     .addOption(brokerOption("the fleet's, or one embedded on loopback"))
     .addOption(anonymousOption());
-  addRecordOption(command);
+  addRecordOption(command, 'calibrate');
   addHardwareOptions(command).action(run);
 }
 
@@ -76,7 +78,12 @@ async function run(path: string, recording: string | undefined, flags: Flags): P
   if (report.problems.length > 0) process.exitCode = 1;
 }
 
-async function read(fleet: Fleet, { id }: VehicleSpec, path: string, flags: Flags): Promise<Source> {
+async function read(
+  fleet: Fleet,
+  { id }: VehicleSpec,
+  path: string,
+  flags: Flags,
+): Promise<Source> {
   if (flags.record !== undefined) {
     throw new InputError('--record is for a drive. Leave it out, or leave out the recording.');
   }
@@ -123,7 +130,9 @@ async function askLeave(id: string, { yes, size }: Flags): Promise<void> {
     `or about ${(3 * reach).toFixed(1)} m if its wheels are wrong. Ctrl-C or \`corral stop\` stops it.`;
   if (yes) return void process.stderr.write(`${plan}\n`);
   if (!process.stdin.isTTY) {
-    throw new InputError(`${plan}\nThere is no terminal to ask on. Clear the floor, and give --yes.`);
+    throw new InputError(
+      `${plan}\nThere is no terminal to ask on. Clear the floor, and give --yes.`,
+    );
   }
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
   const closed = new Promise<string>((resolve) => terminal.once('close', () => resolve('')));

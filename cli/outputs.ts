@@ -36,8 +36,8 @@ export interface OutputFlags {
   trace?: string;
 }
 
-export function addRecordOption(command: Command): void {
-  command.option('--record <mcap>', 'record the fleet and every input, for `corral replay`');
+export function addRecordOption(command: Command, reader = 'replay'): void {
+  command.option('--record <mcap>', `record the fleet and every input, for \`corral ${reader}\``);
 }
 
 export function addOutputOptions(command: Command): void {
@@ -51,7 +51,11 @@ export function addVerdictOptions(command: Command): void {
     .option('--junit <xml>', 'write the verdict for a CI server');
 }
 
-export function openRecorder(path: string, fleet: Fleet, origin: Origin | 'node' | 'calibrate'): Recorder {
+export function openRecorder(
+  path: string,
+  fleet: Fleet,
+  origin: Origin | 'node' | 'calibrate',
+): Recorder {
   const { path: fleetPath, text: fleetText, files } = fleet.source;
   protectInputs(path, fleetPath);
   const options = {

@@ -53,7 +53,12 @@ function run(
   fleetPath: string | undefined,
   tracePath?: string,
 ): ReplayResult {
-  const { fleetText, files } = recording.header;
+  const { fleetText, files, origin } = recording.header;
+  if (origin === 'calibrate') {
+    throw new InputError(
+      `${recording.path} is of a calibration drive, which no node commanded. Give it to \`corral calibrate\`.`,
+    );
+  }
   const recorded = parseFleet(fleetText, `${recording.path} (its fleet)`, files);
   const fleet = fleetPath === undefined ? recorded : loadFleet(fleetPath);
   checkComparable(recorded, fleet);

@@ -111,7 +111,7 @@ export const sensorKeys = {
     .boolean()
     .default(true)
     .describe(
-      'Whether the robot may leave its place by a metre or so, at most twice, if its ranges turn out to need calibrating.',
+      'Whether the robot may leave its place by a metre or so, for up to a minute, if its ranges turn out to need calibrating.',
     ),
   height: nonnegative
     .default(0)

@@ -7,9 +7,13 @@ import { Tour } from './tour.js';
 
 /**
  * A tour starts when the given calibration is likely wrong and the position is in doubt by so many
- * metres, and ends when either no longer holds. A run has only so many.
+ * metres, and ends when either no longer holds. All are over within so many seconds of the first need.
  */
-const TOUR = { start: { doubt: 0.5, sigma: 0.045 }, end: { doubt: 0.1, sigma: 0.035 }, most: 2 };
+const TOUR = {
+  start: { doubt: 0.5, sigma: 0.032 },
+  end: { doubt: 0.1, sigma: 0.022 },
+  seconds: 55,
+};
 /** A tour starts within so many metres of the robot's place. */
 const NEAR_PLACE = 0.5;
 /** Seconds between two looks at the calibration, and between two saves. */
@@ -25,7 +29,7 @@ type Whereabouts = Record<'time' | 'x' | 'y' | 'vx' | 'vy' | 'sigma', number>;
 /** Helps a running robot's pose filter to learn its ranges, and reports and saves what it has learnt. */
 export class SelfCalibration {
   private tour: Tour | undefined;
-  private tours = 0;
+  private neededAt = Infinity;
   /** Bodies that are heard, but are no neighbours in the graph. */
   private readonly others = new Map<string, Whereabouts>();
   private reportedAt = -Infinity;
@@ -86,23 +90,26 @@ export class SelfCalibration {
   /** The goal to drive to: the robot's own, or a stop of a tour. */
   divert(goal: Goal): Goal {
     const { ranges, ownSigma } = this.pose;
-    if (!this.tour && ranges.doubt > TOUR.start.doubt && ownSigma > TOUR.start.sigma)
+    const { now } = this.parts.clock;
+    const late = now > this.neededAt + TOUR.seconds;
+    if (!this.tour && !late && ranges.doubt > TOUR.start.doubt && ownSigma > TOUR.start.sigma) {
+      this.neededAt = Math.min(this.neededAt, now);
       this.plan(goal);
-    if (this.tour?.done || ranges.doubt < TOUR.end.doubt || ownSigma < TOUR.end.sigma)
+    }
+    if (this.tour?.done || late || ranges.doubt < TOUR.end.doubt || ownSigma < TOUR.end.sigma)
       this.tour = undefined;
-    return this.tour?.divert(goal, this.parts.clock.now) ?? goal;
+    return this.tour?.divert(goal, now) ?? goal;
   }
 
   private plan({ errand: [dx, dy] }: Goal): void {
     const { spec, reporter, neighbors } = this.parts;
     const { pose } = this;
-    if (spec.sensor.calibrationDrive === false || this.tours === TOUR.most) return;
+    if (spec.sensor.calibrationDrive === false) return;
     if (length(dx, dy) > NEAR_PLACE) return;
     const around = neighbors.all
       .filter(({ live, last }) => live && last.located)
       .map(({ last }) => ({ x: last.output[0] - pose.x - dx, y: last.output[1] - pose.y - dy }));
     this.tour = new Tour(around, { x: -dx, y: -dy });
-    this.tours++;
     if (!this.tour.done)
       reporter.event('info', 'estimate', 'driving a short tour, to calibrate its ranges');
   }

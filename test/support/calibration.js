@@ -7,7 +7,9 @@ import { createNode } from '../../dist/controller/node.js';
 import { Random } from '../../dist/controller/random.js';
 import { anchorsOf, robotOf } from '../../dist/runtime/commissioning/robot.js';
 import { Stance } from '../../dist/runtime/commissioning/stance.js';
+import { deploy } from './hil.js';
 import { FAULTS } from './lab.js';
+import { startMosquitto } from './mosquitto.js';
 
 export const ANCHORS = { a: [0, 0], b: [4, 0], c: [4, 4], d: [0, 4] };
 
@@ -108,4 +110,24 @@ export function examine(file, { id = 'f1', seconds = 4 } = {}) {
   });
   while (simulation.world.time < seconds) simulation.step();
   return stance.findings();
+}
+
+/**
+ * Plays a fleet's hardware over pseudo-terminals, with no node for f1. `use` gets a function that
+ * runs a command on f1's devices, and the deployment.
+ */
+export async function overSerial(file, use) {
+  const broker = await startMosquitto();
+  const site = deploy(merged(file, { sim: { duration: 600 } }));
+  try {
+    const flags = ['--via', 'serial', '--external', 'f1', '--processes', '1', '--wait', '1'];
+    const hil = site.start('hil', ['--broker', broker.url, ...flags]);
+    const { args } = await hil.said(/start f1 with/);
+    await hil.said(/the run has started/);
+    const own = args.slice(2).filter((arg) => !arg.startsWith('--lead'));
+    return await use((command, ...more) => site.run(command, [...own, ...more]), site);
+  } finally {
+    await site.close();
+    await broker.close();
+  }
 }

@@ -10,6 +10,16 @@ const WEIGHTS = {
   f3: { a: 1, b: 4, c: 1, d: 1, f1: 1 },
 };
 
+/** `most` is the bar for the RMS error, in metres. */
+export const WORLDS = ['range', 'range-bearing'].flatMap((kind) =>
+  Object.entries({
+    anchors: { most: 0.1 },
+    'moving leaders': { moving: true, most: 0.1 },
+    'raised anchors': { raised: true, most: 0.1 },
+    'blocked paths': { blocked: true, most: 0.12 },
+  }).map(([name, world]) => ({ name: `${kind}, ${name}`, kind, ...world })),
+);
+
 /**
  * Three Burgers that start anywhere among four leaders on a 4 m square. Unless `calibrated`, each
  * pair's range reads 0.1 to 0.6 m long, and 5% on top. `raised` hangs the leaders' radios 1.5 to
