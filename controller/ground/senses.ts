@@ -59,7 +59,7 @@ export class Senses {
       case 'scan':
         return this.scan(reading);
       case 'contact':
-        return this.inputs.contact(reading);
+        return this.inputs.contact(reading, !this.wheels.command[0] && !this.wheels.command[1]);
     }
   }
 

@@ -1,12 +1,12 @@
 import type { Broadcast, Order, Reading } from '../../hal/ports.js';
 import { SelfCalibration } from '../calibration/self-calibration.js';
-import { Clearance } from '../room/clearance.js';
 import { copy, length } from '../tick/vectors.js';
 import type { Pose } from './lidar/frames.js';
 import { Lookout } from './lidar/lookout.js';
 import { Recognition } from './lidar/recognition.js';
 import { Motion } from './navigation/motion.js';
 import { Obstacles } from './navigation/obstacles.js';
+import { Absentees } from './navigation/scans/absentees.js';
 import { Surroundings } from './navigation/surroundings.js';
 import type { Goal, VehicleParts } from './parts.js';
 import { PoseEstimator } from './pose/estimator.js';
@@ -14,6 +14,7 @@ import { Creep, STAND } from './safety/creep.js';
 import { Guard, type Trust } from './safety/guard.js';
 import { ramp } from './safety/ramp.js';
 import { Search } from './safety/search.js';
+import { Vicinity } from './safety/vicinity.js';
 import { Senses } from './senses.js';
 import { Supervisor } from './supervisor/supervisor.js';
 import { Wheels } from './wheels.js';
@@ -34,6 +35,7 @@ export class Vehicle {
   readonly obstacles: Obstacles;
   readonly creep: Creep;
   private readonly surroundings: Surroundings;
+  private readonly absentees: Absentees | undefined;
   private readonly senses: Senses;
   private readonly searcher: Search;
   private readonly recognition: Recognition;
@@ -53,11 +55,10 @@ export class Vehicle {
     this.wheels = new Wheels(spec.robot);
     this.surroundings = new Surroundings(spec, pose, clock);
     this.obstacles = new Obstacles(spec, pose, this.surroundings);
+    if (spec.lidar?.targetRadius !== undefined) this.absentees = new Absentees(parts.reporter);
     this.guard = new Guard(spec, this.wheels);
-    const walls = spec.room && Clearance.of(spec.room);
-    const room = (): number =>
-      walls && pose.located ? walls.at(pose.x, pose.y) - spec.robot.radius : Infinity;
-    const creep = (this.creep = new Creep(spec, this.wheels, this.guard, room));
+    const vicinity = new Vicinity(spec, pose, this.surroundings);
+    const creep = (this.creep = new Creep(spec, this.wheels, this.guard, vicinity));
     this.supervisor = new Supervisor(parts, pose, this.wheels, creep);
     this.recognition = new Recognition(spec, pose, clock);
     this.lookout = new Lookout(parts, this.recognition, creep);
@@ -127,9 +128,12 @@ export class Vehicle {
     supervisor.update();
     this.surroundings.update();
     this.obstacles.look(clock.now, pose.located && pose.oriented);
-    if (this.obstacles.scans) status.scan = this.obstacles.scans.latest?.points;
+    const scan = this.obstacles.scans?.latest;
+    if (this.obstacles.scans) status.scan = scan?.points;
+    if (scan) this.absentees?.update(scan, this.surroundings.tracks);
     if (pose.resets !== this.resets) {
       this.resets = pose.resets;
+      supervisor.noteReset();
       reporter.event('warn', 'estimate', 'its sightings contradict its pose; finding it anew');
     }
 
@@ -150,7 +154,7 @@ export class Vehicle {
     const fault = supervisor.fault || this.lookout.failure || this.searcher.failure;
     this.calibration.update(this.confident && !fault);
     if (fault) reporter.endStartUp();
-    return fault || this.senses.silence();
+    return fault || supervisor.inputs.bumped || this.senses.silence();
   }
 
   /** Looks for its pose while it is not `confident`. Fills in the command, and says what it is doing. */
@@ -208,6 +212,7 @@ export class Vehicle {
     if (!Number.isFinite(x + y + heading)) return 'the pose is not finite';
     this.lookout.suggest({ x, y, heading });
     this.pose.suggest(x, y, heading);
+    this.supervisor.inputs.jumps.clear();
     this.searcher.finish();
     const place = `(${x.toFixed(2)}, ${y.toFixed(2)})`;
     this.parts.reporter.event('info', 'estimate', `an operator says that it is at ${place}`);

@@ -54,7 +54,9 @@ export function furnish(chance, traits, layout) {
   const mapped = traits.map ? pieces(most, { box: 3, pillar: 2, alcove: 1 }) : [];
   const unmapped = traits.lidar ? pieces(most, { box: 3, pillar: 1, table: 4, alcove: 1 }) : [];
   const keepOut = traits.map && chance.odds(0.2) ? pieces(2, { box: 1 }) : [];
-  const people = traits.people ? some(chance.whole(0, 1), () => standing(0.2)) : [];
+  const furniture = [...walls.outer, ...walls.inner, ...mapped, ...unmapped];
+  const fits = (drawn) => clear(drawn) && gapTo(furniture, drawn[0].at) > drawn[0].radius;
+  const people = traits.people ? some(chance.whole(0, 1), () => standing(0.2), fits) : [];
   const sighted =
     traits.lidar || (traits.sensor === 'range and bearing' && traits.leaders !== 'steered');
   const parked = sighted && chance.odds(0.25) ? some(1, () => standing(0.1)) : [];

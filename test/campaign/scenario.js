@@ -45,7 +45,7 @@ function drawTraits(chance) {
 /** `files` holds the maps that `file` names. The run may end early from `quietAt` on. */
 export function scenario(seed) {
   const traits = drawTraits(new Chance(seed, 'traits'));
-  for (let attempt = 0; attempt < 1000; attempt++) {
+  for (let attempt = 0; attempt < 100_000; attempt++) {
     try {
       return { seed, traits, ...draw(new Chance(seed, `attempt ${attempt}`), traits, seed) };
     } catch (error) {

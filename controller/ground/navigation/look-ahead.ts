@@ -5,13 +5,14 @@ import type { Obstacles } from './obstacles.js';
 import { straying, type Enclosed } from './straying.js';
 
 /**
- * What a velocity costs beside its distance from the wish: for being slower, for turning left rather
- * than right, and for differing from the last choice. Robots keep right of each other, which turns a
- * crowd into a roundabout. Others know no such rule, and their line is unsure: a side is kept to.
+ * What a velocity costs beside its distance from the wish: for being slower, for the square of the
+ * headway lost, for turning left rather than right, and for differing from the last choice. Robots
+ * keep right of each other, which turns a crowd into a roundabout, and the headway lets them off it.
+ * Others know no such rule, and their line is unsure: a side is kept to.
  */
 const REGRET = {
-  amongRobots: { slower: 0.4, left: 0.7, change: 0.3 },
-  amongOthers: { slower: 0, left: 0, change: 0.85 },
+  amongRobots: { slower: 0.4, headway: 1, left: 0.7, change: 0.3 },
+  amongOthers: { slower: 0, headway: 0, left: 0, change: 0.85 },
 };
 /** What a conflict costs, with each kind of obstacle. */
 const COST = { robot: 2, unyielding: 12, wall: 2 };
@@ -126,10 +127,11 @@ export class LookAhead {
     const speed = length(wish[0], wish[1]);
     const [alongX, alongY] = speed > 1e-3 ? [wish[0] / speed, wish[1] / speed] : [1, 0];
     const robots = this.encounters.every(({ body }) => body.avoiding);
-    const { slower, left, change } = robots ? REGRET.amongRobots : REGRET.amongOthers;
+    const { slower, headway, left, change } = robots ? REGRET.amongRobots : REGRET.amongOthers;
     const regret = (vx: number, vy: number): number =>
       (length(vx - wish[0], vy - wish[1]) +
         slower * Math.max(0, speed - length(vx, vy)) +
+        (headway * Math.max(0, speed - alongX * vx - alongY * vy) ** 2) / topSpeed +
         change * length(vx - lastX, vy - lastY) +
         strays(vx, vy) +
         (left * (wish[0] * vy - wish[1] * vx)) / topSpeed) /

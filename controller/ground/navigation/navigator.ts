@@ -18,6 +18,8 @@ const GAIN = 0.1;
 const STALLED = { demoted: 8, told: 15 };
 /** A stand-in is spoken of if it is this far from the place, and the robot is this near to it. */
 const WORTH_SAYING = { shortfall: 0.06, within: 0.5 };
+/** Seconds for which a warning outlasts its cause, so that one which comes and goes is given once. */
+const LINGERING = 1.5;
 
 /** Turns guidance's goal into the next leg of a route, keeps the right of way, and says what is amiss. */
 export class Navigator {
@@ -34,7 +36,7 @@ export class Navigator {
   private stalled = 0;
   private demotions = 0;
   private journey = 0;
-  private warned = false;
+  private troubledAt = -Infinity;
 
   constructor(
     private readonly parts: VehicleParts,
@@ -116,12 +118,17 @@ export class Navigator {
 
   private report(x: number, y: number): void {
     const { route } = this;
-    const { reporter } = this.parts;
+    const { reporter, clock } = this.parts;
     if (route.plan || reporter.status.plan) reporter.status.plan = route.plan && route.ahead();
     const trouble = this.trouble(x, y);
-    this.warned = trouble !== '';
-    if (trouble) reporter.warn('route', 'route', trouble);
-    else reporter.clear('route');
+    if (trouble) {
+      this.troubledAt = clock.now;
+      reporter.warn('route', 'route', trouble);
+    } else if (!this.warned) reporter.clear('route');
+  }
+
+  private get warned(): boolean {
+    return this.parts.clock.now - this.troubledAt < LINGERING;
   }
 
   private trouble(x: number, y: number): string {

@@ -158,9 +158,8 @@ export class Obstacles {
   /** Whether it must stand for somebody who walks faster than it drives. */
   halting(intent: Float64Array, lag: number): boolean {
     const { radius, maxSpeed } = this.spec.robot;
-    return this.walkers.some(
-      (walker) =>
-        length(walker.vx, walker.vy) > maxSpeed && walker.halts(this.pose, intent, radius, lag),
+    return !!this.scans?.movers.some(
+      (walker) => walker.outruns(maxSpeed) && walker.halts(this.pose, intent, radius, lag),
     );
   }
 }

@@ -2,12 +2,15 @@ import type { VehicleSpec } from '../../spec.js';
 import { length } from '../../tick/vectors.js';
 import type { Wheels } from '../wheels.js';
 import type { Guard } from './guard.js';
+import type { Vicinity } from './vicinity.js';
 
 /** Slow, but above any base's deadband: m/s and rad/s. */
 const SPEED = 0.1;
 const TURN_RATE = 1.2;
 /** A leg that the guard keeps slowing ends after so many seconds. */
 const LONGEST_LEG = 15;
+/** Seconds for which a robot may still roll from the leg before a turn. */
+const COASTING = 0.5;
 const SETTLING_READINGS = 4;
 
 /** A leg ends within the first of these metres of a wall, once it has closed on it by the second. */
@@ -26,12 +29,11 @@ export class Creep {
   direction = 1;
   private readonly period: number;
 
-  /** `room` gives the gap to the map's walls and the fence, as far as the position is known. */
   constructor(
     private readonly spec: VehicleSpec,
     private readonly wheels: Wheels,
     private readonly guard: Guard,
-    private readonly room: () => number,
+    private readonly vicinity: Vicinity,
   ) {
     this.period = 1 / spec.rate;
   }
@@ -40,12 +42,18 @@ export class Creep {
     for (let left = seconds; left > 0; left -= this.period) yield STAND;
   }
 
+  /** With a faulty wheel a turn carries the robot along, so it ends if that is towards something. */
   *turn(angle: number, rate = TURN_RATE): Manoeuvre {
     const turnRate = Math.min(rate, this.spec.robot.maxTurnRate);
     const command = [0, Math.sign(angle) * turnRate] as const;
-    for (let turned = 0; turned < Math.abs(angle);) {
+    const { wheels, vicinity } = this;
+    for (let time = 0; vicinity.crowded && time < LONGEST_LEG; time += this.period) yield STAND;
+    for (let turned = 0, time = 0; turned < Math.abs(angle); time += this.period) {
       yield command;
-      turned += this.period * Math.abs(this.wheels.command[2]);
+      turned += this.period * Math.abs(wheels.command[2]);
+      const { speed } = wheels;
+      if (time < COASTING || Math.abs(speed) < SPEED / 2) continue;
+      if (vicinity.bars(Math.sign(speed)) || !this.guard.allows(speed)) return;
     }
   }
 
@@ -63,10 +71,12 @@ export class Creep {
   private *straight(metres: number): Manoeuvre<boolean> {
     const command = [this.direction * Math.min(SPEED, this.spec.robot.maxSpeed), 0] as const;
     const end = this.distance + metres;
-    let widest = this.room();
+    const { vicinity } = this;
+    let widest = vicinity.room;
     for (let time = 0; this.distance < end && time < LONGEST_LEG; time += this.period) {
-      yield command;
-      const room = this.room();
+      if (vicinity.bars(this.direction)) return false;
+      yield vicinity.crowded && !vicinity.oriented ? STAND : command;
+      const { room } = vicinity;
       widest = widest < Infinity ? Math.max(widest, room) : room;
       if (this.guard.blocked || room < Math.min(WALL.gap, widest - WALL.closing)) return false;
       this.distance += this.period * length(this.wheels.command[0], this.wheels.command[1]);

@@ -160,6 +160,11 @@ export class Guard {
     command[1] *= share;
   }
 
+  /** Whether it could stop from this speed along its nose, short of all that has a direction. */
+  allows(speed: number): boolean {
+    return this.laneSpeed(this.heading + (speed < 0 ? Math.PI : 0)) >= Math.abs(speed);
+  }
+
   /** The speed from which it stops in the lane that its body sweeps along this way. */
   private laneSpeed(way: number): number {
     const { robot, sensor, lidar } = this.spec;

@@ -8,6 +8,7 @@ import type { Trial } from './diagnosis.js';
 import { Geometry } from './geometry.js';
 import { History, type Sample } from './history.js';
 import { describeBlocked, PeerCheck } from './peer-check.js';
+import { Jumps } from './jumps.js';
 import { Repeats } from './repeats.js';
 import { Scatter } from './scatter.js';
 import { Survey } from './survey.js';
@@ -21,6 +22,8 @@ const WATCHING = {
 /** Seconds for which a path is blocked before that is worth a warning. */
 const BLOCKED_SECONDS = 10;
 const TESTING = { seconds: 90, spacing: 0.18 };
+/** Seconds for which a robot that was bumped stands after its bumper is released. */
+const RELEASED = 3;
 
 /** Vets each reading before the pose filter gets it, and keeps the record that the supervisor judges. */
 export class Inputs {
@@ -30,10 +33,14 @@ export class Inputs {
   readonly geometry: Geometry;
   /** A fault that a single input has shown by itself. */
   fault = '';
-  /** Whether that fault leaves the pose without sightings. */
-  frozen = false;
+  /** Whether that fault leaves the pose in doubt. */
+  misleading = false;
+  /** Whether the robot has set out. Until then, its localiser may still be finding it. */
+  underWay = false;
+  readonly jumps: Jumps;
   /** Sightings that the pose filter has rejected since the supervisor last looked. */
   rejections = 0;
+  private releasedAt = -Infinity;
   private readonly repeats = new Repeats();
   private readonly scans = new Repeats();
   private readonly scatter: Scatter;
@@ -47,6 +54,7 @@ export class Inputs {
     this.history = new History(parts.spec.robot.lag);
     this.survey = new Survey(parts);
     this.peers = new PeerCheck(parts);
+    this.jumps = new Jumps(parts.spec.robot.maxSpeed);
     this.geometry = new Geometry(parts);
     this.scatter = new Scatter(parts.spec.sensor.rangeNoise);
     this.record('watching');
@@ -94,7 +102,7 @@ export class Inputs {
       return true;
     }
     if (repeats.allFrozen(time - 1.5 / spec.sensor.rate)) {
-      this.frozen = true;
+      this.misleading = true;
       // A sensor without noise repeats itself too when the body does not move.
       const or =
         spec.sensor.kind === 'relative' && spec.sensor.noise === 0
@@ -152,7 +160,13 @@ export class Inputs {
     return !peers.excludes(id);
   }
 
-  position({ time, x, y, sigma = 0 }: Position): void {
+  position(report: Position): void {
+    const { time, x, y, sigma = 0 } = report;
+    const jump = this.underWay ? this.jumps.note(report) : 0;
+    if (jump > 0) {
+      this.misleading = true;
+      this.fault ||= `its reported position jumped by ${jump.toFixed(1)} m: its localiser is wrong now, or was before`;
+    }
     if (!this.history.wants('', time) || !Number.isFinite(x + y + sigma)) return;
     this.history.add({ time, peer: '', x, y, sigma, range: NaN, bearing: NaN });
   }
@@ -171,15 +185,25 @@ export class Inputs {
     return !stale;
   }
 
-  contact({ bumper, cliff }: Contact): void {
+  /** A robot that was told to stand has not run into anything: something has run into it. */
+  contact({ bumper, cliff }: Contact, standing: boolean): void {
+    const { now } = this.parts.clock;
     if (cliff) this.fault ||= 'a cliff sensor sees no floor: it is at an edge, or was lifted';
-    if (bumper) this.fault ||= 'its bumper was pressed';
+    this.misleading ||= cliff;
+    if (bumper && !standing) this.fault ||= 'its bumper was pressed';
+    this.releasedAt = bumper ? Infinity : Math.min(this.releasedAt, now);
+  }
+
+  /** Why it must stand for now, if so. */
+  get bumped(): string {
+    const lately = this.parts.clock.now - this.releasedAt < RELEASED;
+    return lately ? 'its bumper was pressed as it stood; it goes on once that is clear' : '';
   }
 
   /** Forgets what it had found. */
   resume(): void {
     this.fault = '';
-    this.frozen = false;
+    this.misleading = false;
     this.repeats.clear();
     this.scans.clear();
     this.peers.clear();

@@ -17,6 +17,9 @@ const BLOCKED = 1;
 /** The variance of an offset that a survey has found. */
 const SURVEYED = 0.35 ** 2;
 
+/** Seconds for which a neighbour may doubt its position, as it does in a self-test, before that is said. */
+const DOUBTING = 15;
+
 const NONE = [0, 0] as const;
 
 /** Where a peer was seen from, and in which direction of the fleet's frame; NaN if that is unknown. */
@@ -80,6 +83,9 @@ export class PeerCheck {
   /** What was added to each peer's last broadcast. */
   private readonly applied = new Map<string, readonly [number, number]>();
 
+  /** Since when each peer that doubts its position has done so. */
+  private readonly doubting = new Map<string, number>();
+
   constructor(private readonly parts: VehicleParts) {}
 
   /** Whether sightings of this peer must be kept from the pose. */
@@ -104,7 +110,9 @@ export class PeerCheck {
   /** The broadcast as this robot should take it. */
   screen(message: Broadcast): Broadcast {
     const neighbor = this.parts.neighbors.find(message.id);
-    if (!neighbor || !message.located || !(message.time > neighbor.last.time)) return message;
+    if (!neighbor || !(message.time > neighbor.last.time)) return message;
+    if (message.doubtful || this.doubting.size > 0) this.noteDoubt(message);
+    if (!message.located) return message;
     if (neighbor.last.located && speaksOfItself(message)) this.noteJump(message, neighbor.last);
     const suspect = this.suspects.get(message.id);
     if (this.applied.size > 0) this.applied.delete(message.id);
@@ -146,6 +154,16 @@ export class PeerCheck {
 
   clear(): void {
     for (const id of this.suspects.keys()) this.acquit(id);
+  }
+
+  private noteDoubt({ id, time, doubtful }: Broadcast): void {
+    const { reporter } = this.parts;
+    if (!doubtful) return void (this.doubting.delete(id) && reporter.clear(`doubt of ${id}`));
+    const since = this.doubting.get(id) ?? time;
+    this.doubting.set(id, since);
+    if (time - since < DOUBTING) return;
+    const trouble = `${id} doubts its own position, and this robot's place may be out with it`;
+    reporter.warn(`doubt of ${id}`, 'neighbor', trouble);
   }
 
   private noteJump(message: Broadcast, last: Broadcast): void {

@@ -13,6 +13,8 @@ import { WheelCheck } from './wheel-check.js';
 const PROVING = 0.5;
 /** It stops at so many alarms on one journey, though it passes each self-test. */
 const MAX_ALARMS = 3;
+/** It stops when its pose has been overturned so often on one journey, with so many metres driven before each. */
+const OVERTURNED = { times: 3, metres: 0.05 };
 /** A self-test that is held up for so many seconds starts again. */
 const INTERRUPTED = 2;
 /** Metres by which the filter may differ from a self-test that was passed, and the doubt of the latter. */
@@ -40,6 +42,7 @@ export class Supervisor {
   private tested = false;
   private provenAt = PROVING;
   private alarms = 0;
+  private readonly overturned = { times: 0, at: 0 };
 
   constructor(
     private readonly parts: VehicleParts,
@@ -71,7 +74,7 @@ export class Supervisor {
   update(): void {
     const { now } = this.parts.clock;
     this.inputs.history.advance(now, this.wheels);
-    if (this.fault) this.doubtful ||= !this.failure && this.inputs.frozen;
+    if (this.fault) this.doubtful ||= !this.failure && this.inputs.misleading;
     if (this.fault || this.doubtful) this.inputs.survey.clear();
     else this.survey();
     if (this.fault || this.testing) return;
@@ -108,11 +111,23 @@ export class Supervisor {
   follow(journey: Journey): void {
     const { rate, robot } = this.parts.spec;
     this.tested = false;
-    if (journey.arrived) this.alarms = 0;
+    this.inputs.underWay = true;
+    if (journey.arrived) this.alarms = this.overturned.times = 0;
     const trouble = this.progress.update(journey, 1 / rate, robot.maxSpeed / rate);
     if (!trouble) return;
     this.progress.reset();
     this.raise({ cause: trouble });
+  }
+
+  /** Sightings have overturned the pose. Each new one may pass a self-test, and be as wrong as the last. */
+  noteReset(): void {
+    const { overturned } = this;
+    const { distance } = this.inputs.history;
+    if (distance - overturned.at < OVERTURNED.metres) return;
+    overturned.at = distance;
+    if (++overturned.times < OVERTURNED.times) return;
+    this.doubtful = true;
+    this.failure ||= `its sightings have overturned its pose ${OVERTURNED.times} times on one journey: check its neighbours' ids and positions, or run corral calibrate`;
   }
 
   inherit({ fault }: Supervisor): void {
@@ -125,7 +140,7 @@ export class Supervisor {
     // What stopped it may still be there, so it proves itself before it drives.
     if (this.failure || this.doubtful) this.begin({ cause: 'it was resumed after a fault' });
     this.failure = '';
-    this.alarms = 0;
+    this.alarms = this.overturned.times = 0;
     this.inputs.resume();
   }
 

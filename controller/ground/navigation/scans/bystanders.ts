@@ -9,6 +9,8 @@ const STANCE = 0.5;
 /** The radius that feet take up, and how far behind the middle of their hits two shins stand. */
 const FEET = 0.18;
 const DEPTH = 0.04;
+/** Metres by which a foot may stick out from any shin, wherever the other one is. */
+const TOES = 0.11;
 const OUTLINE = Array.from({ length: 24 }, (_, k): Point => {
   const angle = (2 * Math.PI * k) / 24;
   return [FEET * Math.cos(angle), FEET * Math.sin(angle)];
@@ -17,30 +19,44 @@ const OUTLINE = Array.from({ length: 24 }, (_, k): Point => {
 /** People who stand. A lidar shows their shins, and not the feet that stick out below it. */
 export class Bystanders {
   private all: Point[] = [];
+  private toes: Point[] = [];
 
   /** Points round the floor that they take up. */
   get outlines(): Point[] {
-    return this.all.flatMap(([x, y]) => OUTLINE.map(([dx, dy]): Point => [x + dx, y + dy]));
+    const round = ([x, y]: Point): Point[] => OUTLINE.map(([dx, dy]) => [x + dx, y + dy]);
+    return this.all.flatMap(round).concat(this.toes);
   }
 
   clear(): void {
     this.all = [];
+    this.toes = [];
   }
 
-  /** From one side a shin hides the other, so a person is kept for as long as anything is hit there. */
-  update(scan: PlacedScan, surfaces: readonly (readonly Point[])[]): void {
+  /**
+   * From one side a shin hides the other, so a person is kept for as long as anything is hit there.
+   * `halted` are those who have walked up, and are known for people by that.
+   */
+  update(
+    scan: PlacedScan,
+    surfaces: readonly (readonly Point[])[],
+    halted: readonly Point[],
+  ): void {
     const small = surfaces.filter((hits) => apart(hits[0], hits[hits.length - 1]) < STANCE);
-    const found = small.filter((hits) => isPairOfShins(hits, scan)).map(middle);
-    const kept = this.all.filter(
-      (old) =>
-        found.every((at) => apart(at, old) > FEET) &&
-        small.some((hits) => hits.some((hit) => apart(hit, old) < FEET)),
-    );
-    const centres = found.map(([x, y]): Point => {
-      const share = DEPTH / length(x - scan.x, y - scan.y);
+    const farther = ([x, y]: Point, metres: number): Point => {
+      const share = metres / length(x - scan.x, y - scan.y);
       return [x + share * (x - scan.x), y + share * (y - scan.y)];
-    });
-    this.all = [...kept, ...centres];
+    };
+    const isOn = (hits: readonly Point[], at: Point): boolean =>
+      hits.some((hit) => apart(hit, at) < FEET);
+    const pairs = small.filter((hits) => isPairOfShins(hits, scan));
+    const all = pairs.map((hits) => farther(middle(hits), DEPTH));
+    for (const at of [...halted, ...this.all]) {
+      if (all.every((other) => apart(other, at) > FEET) && small.some((hits) => isOn(hits, at)))
+        all.push(at);
+    }
+    this.all = all;
+    const shins = small.filter((hits) => all.some((at) => isOn(hits, at))).flat();
+    this.toes = shins.map((hit) => farther(hit, -TOES));
   }
 }
 

@@ -40,6 +40,11 @@ export class Scans {
     return this.detector.all.filter(({ confirmed }) => confirmed);
   }
 
+  /** With those that may yet turn out to be noise. */
+  get movers(): readonly Walker[] {
+    return this.detector.all;
+  }
+
   /** Of several in one tick, the newest counts. */
   take(scan: Scan): void {
     const { time, angleMin, angleStep, timeStep = 0, ranges } = scan;
@@ -116,8 +121,13 @@ export class Scans {
     const surfaces = surfacesOf(hits);
     this.detector.update(scan, surfaces);
     const onWalker = among(this.walkers, 0);
-    const still = surfaces.filter((surface) => !onWalker(surface[0][0], surface[0][1]));
-    this.bystanders.update(scan, still);
+    const halted = this.walkers.filter(({ settling }) => settling).map(({ x, y }): Point => [x, y]);
+    const walking = among(
+      this.walkers.filter(({ settling }) => !settling),
+      0,
+    );
+    const still = surfaces.filter(([[x, y]]) => !walking(x, y));
+    this.bystanders.update(scan, still, halted);
     memory.forget(scan, this.reach.metres, onRobot);
     for (const hit of hits) if (!onWalker(hit[0], hit[1])) memory.add(hit[0], hit[1], scan.time);
     for (const [x, y] of this.bystanders.outlines) memory.add(x, y, scan.time);

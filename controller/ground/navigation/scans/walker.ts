@@ -14,6 +14,8 @@ const NEAR_MISS = 0.04;
 /** The fastest walker, and the slowest: a speed, plus a share of the range for the heading's noise. */
 const FASTEST = 2.5;
 const SLOWEST = { speed: 0.08, perMetre: 0.04 };
+/** The metres that one who comes to rest has walked, and the m/s under which it does. */
+const SETTLING = { way: 0.5, speed: 0.2 };
 
 /** Something that scans show moving. */
 export class Walker extends Body {
@@ -21,12 +23,26 @@ export class Walker extends Body {
   confirmed = false;
   movedAt: number;
   private time: number;
+  private readonly origin: Point;
   private fixes: { time: number; x: number; y: number }[] = [];
 
   constructor(hits: readonly Point[], scan: PlacedScan) {
     super('', RADIUS.least);
     this.time = this.movedAt = scan.time;
+    this.origin = middle(hits);
     this.fit(hits, scan);
+  }
+
+  /** Whether it has come a way, which noise does not, and is now coming to rest. */
+  get settling(): boolean {
+    const { origin, x, y, vx, vy } = this;
+    return length(x - origin[0], y - origin[1]) > SETTLING.way && length(vx, vy) < SETTLING.speed;
+  }
+
+  /** Whether it has been seen to go faster than this. Two scans are enough to stop for. */
+  outruns(speed: number): boolean {
+    const own = length(this.vx, this.vy);
+    return own > speed && (this.confirmed || own < FASTEST);
   }
 
   /** How far from where it is expected it may turn up. */
