@@ -48,13 +48,17 @@ export class Search {
   private *run(): Manoeuvre<string> {
     const { spec, pose, creep } = this;
     const start = creep.distance;
+    const reach = Math.PI - spec.sensor.fieldOfView / 3;
     let turns = 0;
     for (let legs = 0; legs < LEASH.legs; legs++) {
       while (!seesAllRound(spec.sensor) && (turns === 0 || !this.worthMoving)) {
         if (turns++ === LEASH.turns)
           return `it has looked round ${LEASH.turns} times, and sees no live neighbour`;
         this.doing = 'turning to look for its neighbours';
-        yield* creep.turn(2 * Math.PI, LOOKING_RATE);
+        // With a wheel reversed a turn is a straight drive, which going to and fro keeps short.
+        const side = turns % 2 ? 1 : -1;
+        if (turns === 1) yield* creep.turn(-side * reach, LOOKING_RATE);
+        yield* creep.turn(2 * side * reach, LOOKING_RATE);
       }
       while (!this.worthMoving) {
         const seen = this.inSight();
