@@ -82,7 +82,6 @@ async function examine(path: string, flags: Flags): Promise<Diagnosis> {
       hardware.link.neighbors.forEach((peer, id) => examination.poll(id, peer));
       for (let heard = hardware.link.take(); heard; heard = hardware.link.take())
         stance?.hear(heard);
-      stance?.advance(clock.now());
     }
     if (signal.reason instanceof Error) throw signal.reason;
     const diagnosis = examination.diagnose(

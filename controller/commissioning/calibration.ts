@@ -77,7 +77,10 @@ export function calibrate(logbook: Logbook): CalibrationReport {
   return report;
 }
 
-function blindness({ nameless }: Logbook): string {
+function blindness({ nameless, survey }: Logbook): string {
+  const [unrecognised] = survey.findings().problems;
+  if (unrecognised && nameless.length === 0)
+    return `${unrecognised}; check too that its lidar is not mounted backwards or upside down`;
   return nameless.length > 0
     ? 'its sightings carry no names, and could not be matched to its neighbours'
     : 'it has too few sightings of a neighbour whose position is known; are their nodes running?';

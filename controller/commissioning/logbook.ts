@@ -1,13 +1,17 @@
 /** Keeps what one robot was told and what it sensed, from its devices or from any recording of them. */
+import { createBroadcast } from '../../hal/ports.js';
 import type { Broadcast, Command, Gyro, Odometry, Point, Reading } from '../../hal/ports.js';
 import type { RelativeOutput, Sighting } from '../../hal/ports.js';
 import { soundWhereabouts } from '../broadcast.js';
+import { LidarSurvey } from '../ground/lidar/survey.js';
 import type { Sample } from '../ground/supervisor/history.js';
 import { riseTo, type VehicleSpec } from '../spec.js';
 import { allFinite } from '../tick/vectors.js';
 
 /** Seconds that it holds, from the first entry. */
 const CAPACITY = 3600;
+/** Seconds of a gap in the readings for which the survey goes on ticking. */
+const SURVEY_GAP = 1;
 /** A peer's reports are joined across gaps of so many seconds, and one alone stands for so many. */
 const REPORTS = { joined: 2, alone: 0.25 };
 
@@ -32,6 +36,9 @@ export class Logbook {
   readonly gyro: Gyro[] = [];
   /** Sightings that carried no name. */
   readonly nameless: Sighting[] = [];
+  /** Puts names to those, and to what scans show. */
+  readonly survey: LidarSurvey;
+  private surveyedAt = -Infinity;
   private readonly named: (Sighting | RelativeOutput)[] = [];
   private readonly fixes: Report[] = [];
   private readonly reports = new Map<string, Report[]>();
@@ -41,14 +48,19 @@ export class Logbook {
   constructor(
     readonly spec: VehicleSpec,
     readonly anchors: ReadonlyMap<string, Point>,
-  ) {}
+  ) {
+    this.survey = new LidarSurvey(spec);
+  }
 
   command({ time, values }: Command): void {
-    if (this.admits(time) && allFinite(values)) this.commands.push({ time, values: values.slice() });
+    if (this.admits(time) && allFinite(values))
+      this.commands.push({ time, values: values.slice() });
   }
 
   sense(reading: Reading): void {
     if (!this.admits(reading.time)) return;
+    this.surveyUntil(reading.time);
+    this.survey.take(reading);
     switch (reading.kind) {
       case 'odometry':
         if (Number.isFinite(reading.speed + reading.lateral + reading.turnRate))
@@ -71,18 +83,24 @@ export class Logbook {
   }
 
   hear(message: Broadcast): void {
+    this.survey.hear(message);
     if (!message.located || message.doubtful || !soundWhereabouts(message)) return;
     const { id, time, output, sigma } = message;
-    this.place(id, { time, x: output[0], y: output[1], sigma });
+    this.note(id, { time, x: output[0], y: output[1], sigma });
   }
 
-  /** Another agent says where it is. Only neighbours count, as others may have their place from this robot. */
-  place(id: string, { time, x, y, sigma }: Report): void {
-    if (!this.spec.neighbors.some((edge) => edge.id === id) || !this.admits(time)) return;
-    const reports = this.reports.get(id) ?? [];
-    this.reports.set(id, reports);
-    if (time > (reports.at(-1)?.time ?? -Infinity))
-      reports.push({ time, x, y, sigma });
+  /** The same where a log holds only the other agent's position. */
+  place(id: string, { time, x, y, sigma = 0 }: Report): void {
+    const [output, radius] = [Float64Array.of(x, y), this.spec.radii.get(id) ?? 0];
+    this.hear({
+      ...createBroadcast(id, 0, 2),
+      time,
+      located: true,
+      guiding: true,
+      output,
+      sigma,
+      radius,
+    });
   }
 
   /** Where a peer was; undefined if nothing says. */
@@ -118,8 +136,35 @@ export class Logbook {
       const bearing = angular ? (mirrored ? -1 : 1) * reading.bearing : NaN;
       return [{ ...place, peer, range: reading.range, bearing, rise: riseTo(spec, peer) }];
     });
-    const own = this.fixes.map(({ time, x, y }) => ({ time, x, y, sigma: 0, peer: '', ...unranged }));
+    const own = this.fixes.map(({ time, x, y }) => ({
+      time,
+      x,
+      y,
+      sigma: 0,
+      peer: '',
+      ...unranged,
+    }));
     return (sights.length > 0 ? sights : own).sort(byTime);
+  }
+
+  /** Only neighbours count, as others may have their place from this robot. */
+  private note(id: string, { time, x, y, sigma }: Report): void {
+    if (!this.spec.neighbors.some((edge) => edge.id === id) || !this.admits(time)) return;
+    const reports = this.reports.get(id) ?? [];
+    this.reports.set(id, reports);
+    if (time > (reports.at(-1)?.time ?? -Infinity)) reports.push({ time, x, y, sigma });
+  }
+
+  /** Gives the survey the ticks that a node would have had, but none for the length of a gap. */
+  private surveyUntil(now: number): void {
+    const { rate, sensor } = this.spec;
+    this.surveyedAt = Math.max(this.surveyedAt, now - SURVEY_GAP);
+    while (this.surveyedAt + 1 / rate <= now) {
+      this.surveyedAt += 1 / rate;
+      // The survey has already put mirrored bearings right, and the logbook keeps them as read.
+      for (const sighting of this.survey.tick(this.surveyedAt))
+        this.named.push({ ...sighting, bearing: (sensor.mirrored ? -1 : 1) * sighting.bearing });
+    }
   }
 
   private admits(time: number): boolean {

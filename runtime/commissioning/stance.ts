@@ -3,7 +3,6 @@ import { agentSpec } from '../../config/agent-shape.js';
 import type { Fleet } from '../../config/fleet.js';
 import { Logbook } from '../../controller/commissioning/logbook.js';
 import { examineStandstill, type Standstill } from '../../controller/commissioning/standstill.js';
-import { LidarSurvey } from '../../controller/ground/lidar/survey.js';
 import { vehicleOf, type VehicleSpec } from '../../controller/spec.js';
 import type { Broadcast, Reading } from '../../hal/ports.js';
 import { anchorsOf } from './robot.js';
@@ -15,8 +14,6 @@ export interface StanceFindings extends Standstill {
 
 export class Stance {
   private readonly logbook: Logbook;
-  private readonly survey: LidarSurvey;
-  private tickAt = -Infinity;
 
   /** Undefined for an agent that is not a ground robot. */
   static of(fleet: Fleet, id: string): Stance | undefined {
@@ -29,35 +26,24 @@ export class Stance {
     fleet: Fleet,
   ) {
     this.logbook = new Logbook(spec, anchorsOf(fleet));
-    this.survey = new LidarSurvey(spec);
   }
 
   hear(message: Broadcast): void {
     this.logbook.hear(message);
-    this.survey.hear(message);
   }
 
   sense(reading: Reading): void {
-    if (!Number.isFinite(reading.time)) return;
     this.logbook.sense(reading);
-    this.survey.take(reading);
-  }
-
-  /** Call it at least at the fleet's rate. */
-  advance(now: number): void {
-    if (now < this.tickAt) return;
-    this.tickAt = now + 0.9 / this.spec.rate;
-    for (const sighting of this.survey.tick(now)) this.logbook.sense(sighting);
   }
 
   /** The neighbours that it has picked out of scans, or of sightings without names. */
   get recognised(): readonly string[] {
-    return this.survey.findings().seen;
+    return this.logbook.survey.findings().seen;
   }
 
   findings(): StanceFindings {
     const { spec, logbook } = this;
-    const surveyed = this.survey.findings();
+    const surveyed = this.logbook.survey.findings();
     const fitted = examineStandstill(logbook);
     const needsDrive = onlyADriveShows(spec);
     if (surveyed.pose || surveyed.problems.length > 0) {

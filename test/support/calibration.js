@@ -99,10 +99,9 @@ export function examine(file, { id = 'f1', seconds = 4 } = {}) {
     status: createNode(spec, ports).status,
     gains() {},
     tick() {
-      const { sensors, link, clock } = ports;
+      const { sensors, link } = ports;
       for (let heard = link.take(); heard; heard = link.take()) stance.hear(heard);
       for (let reading = sensors.take(); reading; reading = sensors.take()) stance.sense(reading);
-      stance.advance(clock.now);
     },
   });
   const simulation = new Simulation(fleet, {
