@@ -64,7 +64,10 @@ function walls() {
 let map;
 /** The walls alone, as SLAM would leave them before the furniture came. */
 export function roomMap() {
-  return (map ??= drawMap((x, y) => x < ROOM.left || x > ROOM.right || y < ROOM.bottom || y > ROOM.top, -2));
+  return (map ??= drawMap(
+    (x, y) => x < ROOM.left || x > ROOM.right || y < ROOM.bottom || y > ROOM.top,
+    -2,
+  ));
 }
 
 /** How f1 and f2 begin. Each gives their true poses, and may edit the fleet. */
@@ -162,6 +165,7 @@ export const VARIANTS = {
   'chairs all alike': { legs: { count: 60, radius: [0.02, 0.02], sides: [0.42, 0.42] } },
   'a map of the walls': { edit: (file) => (file.map = roomMap()) },
   'a lidar of 10 Hz and 12 m': { edit: everyLidar({ rate: 10, maxRange: 12 }) },
+  'a scan in every tick': { edit: (file) => (file.rate = file.defaults.lidar.rate = 10) },
   'a lidar at the nose, facing backwards': { edit: everyLidar({ mount: [0.07, 0.02, Math.PI] }) },
   'a lidar that sees 270 degrees': { edit: trueLidar({ fieldOfView: 4.71, rays: 540 }) },
   '3 cm of noise and 10% bad rays': { edit: trueLidar({ noise: 0.03, badRays: 0.1 }) },
@@ -212,7 +216,9 @@ export function attempt(file, { until = () => false, wrapPorts = (ports) => port
   const telemetry = { state() {}, event: (event) => events.push(event) };
   const expect = { after: file.sim.duration - 1 };
   const fleet = parseFleet(JSON.stringify({ ...file, expect }), 'furnished.json');
-  const simulation = new Simulation(fleet, { wrapPorts: (_, ports) => wrapPorts({ ...ports, telemetry }) });
+  const simulation = new Simulation(fleet, {
+    wrapPorts: (_, ports) => wrapPorts({ ...ports, telemetry }),
+  });
   const followers = Object.keys(file.followers).map((id) => {
     const body = simulation.world.body(id);
     return { body, index: simulation.world.bodies.indexOf(body), wrong: 0, lost: 0, driven: 0 };
@@ -255,8 +261,16 @@ export function attempt(file, { until = () => false, wrapPorts = (ports) => port
 /** The lab's faults of the base, and those of a lidar. */
 export const LIDAR_FAULTS = [
   ...FAULTS.filter(({ truth }) => truth && !truth.sensor),
-  { name: 'a lidar mounted backwards', truth: { lidar: { mount: [-0.032, 0, 3.14] } }, cause: /mounted backwards/ },
-  { name: 'a lidar turned by a quarter', truth: { lidar: { mount: [-0.032, 0, 1.57] } }, cause: /mounted turned/ },
+  {
+    name: 'a lidar mounted backwards',
+    truth: { lidar: { mount: [-0.032, 0, 3.14] } },
+    cause: /mounted backwards/,
+  },
+  {
+    name: 'a lidar turned by a quarter',
+    truth: { lidar: { mount: [-0.032, 0, 1.57] } },
+    cause: /mounted turned/,
+  },
   { name: 'a mirrored lidar', truth: { lidar: { mirrored: true } }, cause: /mirrored/ },
   { name: 'a frozen lidar', truth: { lidar: { frozen: true } }, cause: /frozen/ },
 ];
@@ -273,7 +287,10 @@ export function tryLidarFault({ truth, cause }, seed, at = 0) {
   const missed = [
     run.gap <= 0 && 'contact',
     !run.events.some(names) && `unnamed: ${run.events.at(-1).message}`,
-    run.result.followers.f1.mode === 'stopped' && at === 0 && run.driven > 1 && `drove ${run.driven.toFixed(2)} m`,
+    run.result.followers.f1.mode === 'stopped' &&
+      at === 0 &&
+      run.driven > 1 &&
+      `drove ${run.driven.toFixed(2)} m`,
   ];
   return { ...run, missed: missed.filter(Boolean) };
 }

@@ -99,11 +99,13 @@ export class Hypotheses {
       { seeds: seedsByPattern(scene), mirrored: false, steps: 1 },
       { seeds: seedsByMotion(scene), mirrored: false, steps: 1 },
       { seeds: seedsByPattern(scene.mirrored), mirrored: true, steps: 1 },
-      { seeds: seedsByWalls(scene), mirrored: false, steps: 4 },
+      // A large map takes long to search, and that is spared if no pose by walls alone could compete.
+      { seeds: seedsByWalls(scene), mirrored: false, steps: 4, ceiling: scene.mostByWalls },
     ];
     const best: Hypothesis[] = [];
     let dropped = 0;
-    for (const { seeds, mirrored, steps } of sources) {
+    for (const { seeds, mirrored, steps, ceiling = Infinity } of sources) {
+      if ([...best, ...this.ranked].some(({ weight }) => weight > ceiling)) continue;
       for (const seed of seeds) {
         if (seed) dropped += admit(best, this.fitted(scene, seed, mirrored, steps));
         yield seed

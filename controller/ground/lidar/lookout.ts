@@ -7,7 +7,7 @@ import { describeFind, DOUBTS, FROZEN, misplacement } from './wording.js';
 /** After so many seconds without a pose, a robot counts as stopped. It goes on looking. */
 const PATIENCE = 15;
 /** Seconds for which one reason stands before another is given. */
-const RETELLING = 3;
+const RETELLING = { searching: 3, stopped: 30 };
 /** No real lidar gives the same scan so many times. */
 const FROZEN_SCANS = 8;
 /** A sensor that does not see all round is turned by so many radians, at this rate, so many seconds apart. */
@@ -27,6 +27,7 @@ export class Lookout {
   private given: { readonly pose: Pose; readonly by: string } | undefined;
   private found = false;
   private everFound = false;
+  private mirrored = false;
   private losses = 0;
   private driven = 0;
 
@@ -49,6 +50,7 @@ export class Lookout {
 
   resume(): void {
     this.losses = 0;
+    this.mirrored = false;
     this.since = NaN;
   }
 
@@ -89,16 +91,17 @@ export class Lookout {
       looks.scanning || this.parts.spec.lidar ? '' : 'its sightings carry no names: ';
     const stale = finder.doubt === 'unseen' && looks.repeats > FROZEN_SCANS;
     const doing = nameless + (stale ? FROZEN : DOUBTS[finder.doubt]);
-    if (
-      doing !== this.doing &&
-      (clock.now - this.toldAt >= RETELLING || finder.doubt === 'looking')
-    ) {
+    const patience = allRound ? PATIENCE : 3 * PATIENCE;
+    const overdue = clock.now - this.since > patience;
+    // That it is mirrored shows only while enough neighbours are in sight, and stays true after.
+    this.mirrored ||= finder.doubt === 'mirrored';
+    const due = clock.now - this.toldAt >= (overdue ? RETELLING.stopped : RETELLING.searching);
+    if (this.mirrored) this.doing = nameless + DOUBTS.mirrored;
+    else if (doing !== this.doing && (due || finder.doubt === 'looking')) {
       this.doing = doing;
       if (finder.doubt !== 'looking') this.toldAt = clock.now;
     }
-    const patience = allRound ? PATIENCE : 3 * PATIENCE;
-    if (finder.doubt === 'mirrored') this.failure = doing;
-    else if (clock.now - this.since > patience) this.failure = this.doing;
+    if (this.mirrored || overdue) this.failure = this.doing;
   }
 
   private announce(): void {
@@ -119,6 +122,7 @@ export class Lookout {
     else reporter.event('info', 'estimate', describeFind(guess));
     this.given = this.manoeuvre = undefined;
     this.everFound = true;
+    this.mirrored = false;
     this.since = NaN;
     this.toldAt = -Infinity;
     this.driven = 0;

@@ -29,6 +29,8 @@ export class Recognition {
   /** Whether the last look covered every direction. */
   allRound = true;
   private looked = false;
+  /** Whether the last tick had a look. */
+  private busy = false;
   private readonly odometer: Odometer;
   private readonly landmarks: Landmarks;
   private readonly walls: Walls | undefined;
@@ -82,7 +84,9 @@ export class Recognition {
     // A sensor that names its neighbours leaves only strangers nameless, and they fix no pose.
     const borrowing = this.aided && (!looks.scanning || (pose.located && pose.oriented));
     const sightings = look && this.read(look, borrowing);
-    if (!look && !borrowing) finder.work();
+    // The search has the ticks between looks, unless there are none.
+    if ((!look || this.busy) && !borrowing) finder.work();
+    this.busy = look !== undefined;
     if (this.searching && pose.located) pose.forget();
     return sightings;
   }

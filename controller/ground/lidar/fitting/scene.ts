@@ -62,6 +62,11 @@ export class Scene {
     this.density = Math.max(strays, CLUTTER.leastSpots) / (Math.PI * reach ** 2);
   }
 
+  /** The score of a look whose hits are all on walls. Such a pose weighs some 14 less, for its prior. */
+  get mostByWalls(): number {
+    return (this.hits.length / MAP.hits) * MAP.on;
+  }
+
   get mirrored(): Scene {
     return (this.reflection ??= new Scene(this.look.mirrored(), this.landmarks, this.walls));
   }

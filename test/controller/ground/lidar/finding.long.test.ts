@@ -48,6 +48,7 @@ describe('by lidar alone, among 36 legs', () => {
   });
 
   test.for([
+    ['that gets a scan in every tick still searches', 'given no start', 1, 'a scan in every tick'],
     ['restarted in the way of a leader gets away', 'restarted', 3, 'leaders at 0.12 m/s'],
     [
       'whose odometry is noisy at rest takes no legs for moving leaders',
