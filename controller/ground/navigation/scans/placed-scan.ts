@@ -75,6 +75,7 @@ export class PlacedScan {
     const turns = (this.step > 0 ? angle : -angle) / TURN;
     const at = Math.floor(raysPerTurn * (turns - Math.floor(turns)));
     const extra = width > 0 ? Math.ceil((Math.min(width / range, 0.5) * raysPerTurn) / TURN) : 0;
+    if (!(2 * extra <= ranges.length && at - extra <= ranges.length + 1)) return NaN;
     const closed = ranges.length > raysPerTurn - 1.5;
     let least = Infinity;
     let good = 0;
