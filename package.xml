@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>corral</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Containment control for robot swarms</description>
   <maintainer email="maintainers@corral.invalid">The Corral maintainers</maintainer>
   <license>MIT</license>
