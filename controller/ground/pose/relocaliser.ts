@@ -100,7 +100,10 @@ export class Relocaliser {
     const found = this.bestFit(seen, now);
     const { fix, certain } = found;
     // A fix that leaves out a peer is no answer to that peer's dissent.
-    const answers = fix.peers > tally.inView - tally.dissenting - tally.blocked;
+    // Nor does one that a clear path contradicts show that long ranges come of a move.
+    const answers =
+      fix.peers > tally.inView - tally.dissenting - tally.blocked &&
+      (tally.dissenting > 0 || fix.dissenters === 0);
     const mislearnt = answers && this.parts.ranges.departs && found.model === found.given;
     // Some pose or other explains a long range, but something in the way is likelier.
     const onlyBlocked = state === 'tracking' && tally.dissenting === 0 && !tally.allLonger;
