@@ -157,6 +157,13 @@ export class PoseEstimator {
     this.publish();
   }
 
+  /** Gives it a heading, and keeps its position, with all that ties that to its ranges. */
+  orient(heading: number, sigma: number): void {
+    this.filter.setHeading(heading, sigma);
+    this.corrector.monitor.clear();
+    this.publish();
+  }
+
   /** Starts afresh from a pose that readings have yet to bear out. */
   suggest(x: number, y: number, heading: number): void {
     this.place(x, y, heading, START_SIGMA);

@@ -209,6 +209,7 @@ export class Supervisor {
     this.watch.accept(finding, weight);
     const [x, y, heading] = finding.fit.parameters;
     const apart = Math.hypot(x - pose.x, y - pose.y);
-    if (sure && (!pose.oriented || apart > DISAGREEMENT)) pose.place(x, y, heading, TESTED_SIGMA);
+    if (sure && (!pose.located || apart > DISAGREEMENT)) pose.place(x, y, heading, TESTED_SIGMA);
+    else if (sure && !pose.oriented) pose.orient(heading, TESTED_SIGMA);
   }
 }
