@@ -47,9 +47,8 @@ export class Creep {
     const turnRate = Math.min(rate, this.spec.robot.maxTurnRate);
     const command = [0, Math.sign(angle) * turnRate] as const;
     const { wheels, vicinity } = this;
-    for (let time = 0; vicinity.crowded && time < LONGEST_LEG; time += this.period) yield STAND;
     for (let turned = 0, time = 0; turned < Math.abs(angle); time += this.period) {
-      yield command;
+      yield vicinity.crowded && time < LONGEST_LEG ? STAND : command;
       turned += this.period * Math.abs(wheels.command[2]);
       const { speed } = wheels;
       if (time < COASTING || Math.abs(speed) < SPEED / 2) continue;
