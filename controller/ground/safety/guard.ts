@@ -73,7 +73,10 @@ export class Guard {
     if (gap - 2 * doubt > this.reach() && !this.tracks.has(peer)) return;
     const direction = angular ? this.headingAt(time) + Math.atan2(y, x) : NaN;
     const track = this.track(peer, 1 / sensor.rate, sensor.rangeNoise);
-    if (peer) return track.add({ gap, doubt, direction, radius, time });
+    const { command } = this.wheels;
+    const towards =
+      Math.max(0, length(command[0], command[1]) * Math.cos(direction - this.way)) || 0;
+    if (peer) return track.add({ gap, doubt, direction, radius, time, towards });
     track.addNearest({ gap, doubt, direction: NaN, radius, time });
     if (!angular) return;
     const apart = length(x, y);

@@ -15,6 +15,8 @@ export interface GapReading {
   readonly direction: number;
   readonly radius: number;
   readonly time: number;
+  /** The speed at which the robot is driving towards it, if that direction is right. */
+  readonly towards?: number;
 }
 
 /** The gap to one body by raw ranges, and whether it has been closing since the robot set out. */
@@ -25,9 +27,10 @@ export class RangeTrack {
   doubt = 0;
   direction = NaN;
   radius = 0;
-  /** The speed at which the body says that it comes this way, and the metres of that since the robot set out. */
+  /** The speed at which the body says that it comes this way. */
   approach = 0;
-  private approached = 0;
+  /** The metres of closing since the robot set out that this and its own known motion account for. */
+  private expected = 0;
   /** Whether it steers clear of this robot. */
   yields = true;
   private readings = 0;
@@ -43,13 +46,13 @@ export class RangeTrack {
     private readonly noise: number,
   ) {}
 
-  add({ gap, doubt, direction, radius, time }: GapReading): void {
+  add({ gap, doubt, direction, radius, time, towards = 0 }: GapReading): void {
     const first = Number.isNaN(this.last);
     const [a, b] = first ? [gap, gap] : [this.last, this.lastButOne];
     this.latest = Math.max(Math.min(a, b), Math.min(Math.max(a, b), gap));
     this.gap = first ? gap : this.gap + SMOOTHING * (this.latest - this.gap);
     this.widest = Math.max(this.widest, this.gap);
-    if (!first) this.approached += this.approach * (time - this.time);
+    if (!first) this.expected += (this.approach + towards) * (time - this.time);
     this.readings++;
     this.lastButOne = a;
     this.last = gap;
@@ -70,16 +73,16 @@ export class RangeTrack {
 
   setOut(): void {
     this.widest = this.gap;
-    this.approached = 0;
+    this.expected = 0;
   }
 
   stale(now: number): boolean {
     return now - this.time > Math.max(1, 4 * this.period);
   }
 
-  /** Whether it has closed by more than noise would explain; and, unless `wary`, the body's own approach. */
+  /** Whether it has closed by more than noise would explain; and, unless `wary`, more than was expected. */
   closing(wary: boolean): boolean {
-    return this.widest - this.gap - (wary ? 0 : this.approached) > 0.02 + 1.3 * this.noise;
+    return this.widest - this.gap - (wary ? 0 : this.expected) > 0.02 + 1.3 * this.noise;
   }
 
   /** The gap at which a search turns back. */
