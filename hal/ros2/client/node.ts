@@ -99,7 +99,7 @@ export class RosNode implements Topics {
     if (options.useSimTime || (!options.helper && parameters.given('').use_sim_time === true)) {
       const simTime = (this.simTime = new SimTime());
       // rclnodejs's own clock subscribes as reliable, and so is deaf to a best-effort /clock.
-      this.subscribe('rosgraph_msgs/msg/Clock', '/clock', 'sensor', ({ clock }) => {
+      this.subscribe('rosgraph_msgs/msg/Clock', '/clock', 'newest', ({ clock }) => {
         simTime.hear(toSeconds(clock));
       });
     }

@@ -6,6 +6,8 @@ import { BEST_EFFORT, RELIABLE, TRANSIENT_LOCAL, VOLATILE, type RclEndpoint } fr
 export const PROFILES = {
   /** Hears reliable and best-effort publishers alike. Deep enough for the bursts of /tf. */
   sensor: [50, BEST_EFFORT, VOLATILE],
+  /** As `sensor`, where only the newest message counts, and a queue would only make it late. */
+  newest: [1, BEST_EFFORT, VOLATILE],
   /** Reaches both kinds of subscriber, and never resends a command that has been replaced. */
   command: [1, RELIABLE, VOLATILE],
   reliable: [100, RELIABLE, VOLATILE],

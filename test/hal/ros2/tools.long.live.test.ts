@@ -27,8 +27,11 @@ describe.runIf(has('ros2'))(`the ros2 command, on ${backend}`, () => {
   it('lists and dumps the parameters, has a change refused, and gives the dump back', async () => {
     const name = unique();
     const path = save(slowFleet(name, { guard: false }));
+    // Each call has to discover the node anew, and fails if that takes over its spin time.
     const param = (verb: string, ...rest: string[]) =>
-      run('ros2', ['param', verb, '--no-daemon', '--spin-time=2', `/${name}/f/corral`, ...rest]);
+      until(() =>
+        run('ros2', ['param', verb, '--no-daemon', '--spin-time=2', `/${name}/f/corral`, ...rest]),
+      );
     const first = node(path, 'f', ['--ros-args', '-p', 'camera.depth:=0.25']);
     await until(async () => expect(await param('list')).toMatch(/base.stamped[^]*camera.depth/));
     expect(await param('set', 'base.topic', 'mux')).toMatch(/failed.*readonly/);
@@ -111,7 +114,8 @@ describe.runIf(fast && has('fast-discovery-server'))(`a Discovery Server, on ${b
     }
     const { status, stdout, stderr } = await hil.done;
     expect(status, stderr + stdout).toBe(0);
-    const stop = await corral(['stop', save(file), '--timeout=1'], { env });
-    expect(stop.stdout + stop.stderr).toMatch(/a, f2/);
+    // The two that were started here still run, and the stop finds them through the server.
+    const stop = await corral(['stop', save(file), '--timeout=8'], { env });
+    expect(stop.stdout + stop.stderr).toMatch(/acknowledged: a, f2/);
   }, 200_000);
 });
