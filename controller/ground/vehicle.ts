@@ -90,7 +90,7 @@ export class Vehicle {
     const [dx, dy] = [this.pose.x - output[0], this.pose.y - output[1]];
     const approach = (dx * outputRate[0] + dy * outputRate[1]) / length(dx, dy);
     if (this.pose.located && Number.isFinite(approach))
-      this.guard.expect(message.id, approach, message.avoiding);
+      this.guard.expect(message.id, approach, message.avoiding && !message.formation);
     this.calibration.hear(screened);
     this.recognition.hear(screened);
     return screened;

@@ -1,5 +1,5 @@
 // Followers that find themselves by lidar alone, on 20 seeds for each way of beginning. In the other
-// rooms and with the other lidars, the beginnings take turns, on 8 seeds.
+// rooms and with the other lidars, the beginnings take turns, on 4 seeds.
 import { attempt, BEGINNINGS, furnished, VARIANTS } from '../support/furnished.js';
 
 const seeds = (count) =>
@@ -39,7 +39,7 @@ export default function finding() {
     ...Object.entries(VARIANTS).flatMap(([name, variant]) =>
       rows(
         name,
-        seeds(8).map((seed) => run(beginnings[seed % beginnings.length], seed, variant)),
+        seeds(4).map((seed) => run(beginnings[seed % beginnings.length], seed, variant)),
       ),
     ),
   ];

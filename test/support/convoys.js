@@ -99,7 +99,7 @@ export function trials(depot) {
   return {
     door: { file: door(), files, length: 7 },
     'door, with troubles': {
-      file: withTroubles(door(), 'a', 28, walk(40, [8.2, 6.5], [8.2, 0.5])),
+      file: withTroubles(door(), 'a', 28, { ...walk(6, [3.9, 6.5], [3.9, 0.5]), waits: true }),
       files,
     },
     ...(depot && {

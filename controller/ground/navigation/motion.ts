@@ -105,8 +105,11 @@ export class Motion {
       else toBody(aim, cos, sin);
       const far = length(errand[0], errand[1]) > JOURNEY;
       // Turning round among others costs time and room, so there it reverses if it can see behind.
-      const open = obstacles.moving.length === 0 || obstacles.scans?.allRound === false;
-      steering.forwards = far && open;
+      const blindBehind = obstacles.scans?.allRound === false;
+      const open = obstacles.moving.length === 0 || blindBehind;
+      // One that keeps up with a moving place is never far from it, and would reverse all the way.
+      const travels = !diverted && length(goal.feedforward[0], goal.feedforward[1]) > 2 * STILL;
+      steering.forwards = (far && open) || (travels && (blindBehind || goal.leads === true));
       steering.careful = far || diverted || goal !== guidance || !guidance.feedback;
       steering.follow(u, aim);
       u[0] = steering.speed;

@@ -135,9 +135,8 @@ export class Guard {
 
     let allowed = this.laneSpeed(way);
     let pace = Infinity;
-    const pursuit = this.pursuit();
     const scanned = this.tracks.get(SCANNED);
-    if (scanned) scanned.approach = pursuit;
+    if (scanned) scanned.approach = this.approach(true);
     for (const [key, track] of this.tracks) {
       if (track.stale(this.now) || track.gap - 2 * track.doubt > 2 * this.reach()) {
         this.tracks.delete(key);
@@ -155,7 +154,7 @@ export class Guard {
       if (track.closing(trust === 'searching') && track.gap < tooNear)
         this.setOut(way, this.now + BARRED);
     }
-    if (trust === 'unproven') pace = Math.max(pace, FLIGHT * pursuit);
+    if (trust === 'unproven') pace = Math.max(pace, FLIGHT * this.approach(false));
     if (this.now < this.barredUntil) allowed = 0;
     this.blocked = allowed < CREEP / 2;
     const share = Math.min(1, Math.min(allowed, this.pulse(pace)) / speed);
@@ -200,11 +199,11 @@ export class Guard {
     );
   }
 
-  /** The greatest speed at which a body that is near, and will not give way, says that it comes. */
-  private pursuit(): number {
+  /** The greatest speed at which a near body says that it comes; one that will give way, only if `all`. */
+  private approach(all: boolean): number {
     let most = 0;
-    for (const { yields, gap, approach } of this.tracks.values())
-      if (!yields && gap < NEAR) most = Math.max(most, approach);
+    for (const [key, { yields, gap, approach }] of this.tracks)
+      if (key !== SCANNED && (all || !yields) && gap < NEAR) most = Math.max(most, approach);
     return most;
   }
 

@@ -82,6 +82,12 @@ test('followers whose sensors have no noise do not take a long wait for a frozen
   expect(trip.missions()[0].state).toBe('arrived');
 });
 
+test('leaders travel nose first, whichever way they faced', () => {
+  const trip = small();
+  trip.run(9);
+  for (const id of LEADERS) expect(trip.status(id).command[0], id).toBeGreaterThan(0.1);
+});
+
 test('a pause stands until go, and a cancel drops the goal', () => {
   const trip = small({ mission: false });
   trip.order({ kind: 'go', to: [3, 0] });
