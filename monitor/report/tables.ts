@@ -96,7 +96,7 @@ export function troubleTable({ leaders = {}, followers, contacts = [] }: Outcome
 
 export function calibrationTable(calibrations: ReadonlyMap<string, Calibration>): Markup | false {
   const within = ({ value, sigma }: Estimate): string =>
-    `${value.toFixed(3)} ± ${sigma.toFixed(3)}`;
+    `${value.toFixed(3).replace('-0.000', '0.000')} ± ${sigma.toFixed(3)}`;
   const rows = [...calibrations].slice(0, MAX_ROWS).map(([id, { scale, bias, peers }]) => {
     const own = Object.entries(peers).map(
       ([peer, more]) => markup`<span>${peer}: ${within(more)}</span> `,
