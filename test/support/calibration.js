@@ -13,6 +13,9 @@ import { startMosquitto } from './mosquitto.js';
 
 export const ANCHORS = { a: [0, 0], b: [4, 0], c: [4, 4], d: [0, 4] };
 
+export const everyAnchor = (keys) =>
+  Object.fromEntries(Object.keys(ANCHORS).map((id) => [id, keys]));
+
 /** The lab's faults that are in the robot itself. */
 export const ROBOT_FAULTS = FAULTS.filter(({ truth }) => truth);
 
