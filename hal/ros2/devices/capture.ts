@@ -60,8 +60,13 @@ export function trackBodies(
     const type = 'geometry_msgs/msg/PoseStamped';
     return ids.map(
       (id) =>
-        new Inlet(node, context, type, captureTopic(settings, id), ({ header, pose }, timeOf) =>
-          pass(id, timeOf(header), pose.position, pose.orientation),
+        new Inlet(
+          node,
+          context,
+          type,
+          captureTopic(settings, id),
+          ({ header, pose }, timeOf) => pass(id, timeOf(header), pose.position, pose.orientation),
+          'newest',
         ),
     );
   }

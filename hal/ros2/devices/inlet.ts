@@ -71,7 +71,7 @@ export class Inlet<T extends MessageType> implements Source {
 
   get fault(): string {
     const silence = this.context.now() - this.heardAt;
-    const watched = this.context.passive && this.profile === 'sensor';
+    const watched = this.context.passive && ['sensor', 'newest'].includes(this.profile);
     const silent = silence === Infinity || (watched && silence > SILENT);
     return (
       this.deafness ||

@@ -23,7 +23,10 @@ describe.runIf(real)(`leaders on AMCL, on ${backend}`, () => {
 
   it('know where they are after a restart while parked', async ({ annotate }) => {
     const events = [{ at: 12, for: 2, agent: 'a', fault: 'crash' }];
-    const { far, hil } = await runningFleet(amclFleet(0.48, { duration: 25, events }));
+    const { far, hil } = await runningFleet({
+      ...amclFleet(0.48, { duration: 25, events }),
+      expect: undefined,
+    });
     const restarted = now() + 13;
     const poses = far.record('geometry_msgs/msg/PoseStamped', 'a/corral/estimate');
     await hil.done;

@@ -21,16 +21,13 @@ describe(`motion capture, on ${backend}`, () => {
     const file = fleet({ useSimTime: true });
     delete file.defaults.devices.odometry;
     const path = save(file);
+    // It waits for the bodies, and so begins as the run does.
+    const scorer = start(['score', path, '--duration=36', '--wait=90', '--json']);
+    onTestFinished(() => void scorer.child.kill());
     const hil = start(['hil', path, '--via=ros2', '--speed=3', '--json', '--processes=2']);
     onTestFinished(() => void hil.child.kill());
     await until(() => expect(hil.out.stderr).toContain('the run has started'), 60_000);
     const began = hil.out.stderr.length;
-    const scoring = corral([
-      'score',
-      save({ ...file, expect: { after: 15, rmsError: 0.05 } }),
-      '--duration=22',
-      '--json',
-    ]);
 
     const { status, stdout, stderr } = await hil.done;
     expect(status, stderr + stdout).toBe(0);
@@ -39,7 +36,7 @@ describe(`motion capture, on ${backend}`, () => {
       .split('\n')
       .filter((line) => line.includes('"kind":"mode"'));
     expect(lines.filter((line) => /stopped/.test(line))).toEqual([]);
-    const scored = await scoring;
+    const scored = await scorer.done;
     expect(scored.status, scored.stderr + scored.stdout).toBe(0);
     const [simulated, measured] = [stdout, scored.stdout].map((text) => JSON.parse(text).followers);
     for (const id of ['f1', 'f2']) {
