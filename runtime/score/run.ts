@@ -12,6 +12,7 @@ import { systemClock } from '../../hal/time/system-clock.js';
 import { runResult, type RunResult } from '../../sim/result.js';
 import { Scorer } from '../../sim/score.js';
 import { Reports } from '../hil/reports.js';
+import { raisePriority } from '../tuning.js';
 import { CapturedWorld } from './captured-world.js';
 import { Diagnosed } from './diagnosed.js';
 
@@ -84,6 +85,7 @@ export class MeasuredRun {
   /** `onTick` is called after each tick that is scored. */
   async run(onTick: () => void): Promise<RunResult> {
     const { fleet, options } = this;
+    raisePriority('node');
     await this.gather();
     options.log.info('every body is seen: scoring has started');
     await this.watch(onTick);
