@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
-import type { IClientOptions } from 'mqtt';
 import { brokerProblem, type MqttSettings } from './settings.js';
 
 /** The user that stops, resumes and watches a fleet. */
@@ -19,7 +18,14 @@ export function brokerAddress(url: string): string {
   return `${protocol}//${host}${pathname === '/' ? '' : pathname}`;
 }
 
-export type Login = Pick<IClientOptions, 'username' | 'password' | 'ca' | 'cert' | 'key'>;
+/** Not taken from mqtt's own types, which would make the library's need those of a browser. */
+export interface Login {
+  username?: string;
+  password?: string;
+  ca?: string;
+  cert?: string;
+  key?: string;
+}
 
 /**
  * Who an agent or `OPERATOR` logs in as, from the environment, the URL and the fleet file, in that

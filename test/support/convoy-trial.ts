@@ -52,7 +52,7 @@ export async function convoyTrial(via: 'mqtt' | 'ros2', keys: object = {}): Prom
   const flags = ['--via', via, '--broker', broker.url, '--trace', trace, '--json'];
   const hil = site.start('hil', [...flags, '--processes=2', '--external=a', '--wait=90']);
   const { args } = await hil.said(/^start a with/);
-  let node = site.start('node', args.slice(2));
+  const node = site.start('node', args.slice(2));
   const began: number = (await hil.said(/the run has started/)).time;
   const now = () => (Date.now() - began) / 1000;
   const standing: Record<string, [number, number]> = {};
@@ -95,7 +95,7 @@ export async function convoyTrial(via: 'mqtt' | 'ros2', keys: object = {}): Prom
     for (const text of releases.splice(0)) await send(`${JSON.parse(text).id}/release`, text);
   };
   await replay(true);
-  node = site.start('node', args.slice(2));
+  site.start('node', args.slice(2));
   await missions('paused');
   await replay(false);
   await sleep(3000);

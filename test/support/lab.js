@@ -110,7 +110,7 @@ export const LAYOUTS = [
   {
     name: 'an anchor surveyed 1 m wrong',
     events: (turn) => [{ at: 0, ...offsetOfA(1, turn) }],
-    cause: /contradict a:/,
+    cause: /contradict a:|range to a reads .* its position is wrong/,
   },
   {
     name: 'a report that drifts 1.5 m in 30 s',

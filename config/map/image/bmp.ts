@@ -8,7 +8,8 @@ import { cutShort, requireSize, shadeOf, TRANSPARENT, type Picture } from './pic
 const FILE_HEADER = 14;
 /** The sizes of the first information header, and of the first with a mask for alpha. */
 const [INFO_HEADER, ALPHA_HEADER] = [40, 56];
-const [PLAIN, RUNS_OF_8, RUNS_OF_4, BIT_FIELDS] = [0, 1, 2, 3];
+/** Kinds of compression; 0 is none. */
+const [RUNS_OF_8, RUNS_OF_4, BIT_FIELDS] = [1, 2, 3];
 /** The bits that a pixel may have, by compression. */
 const DEPTHS: readonly (readonly number[] | undefined)[] = [
   [1, 4, 8, 16, 24, 32],

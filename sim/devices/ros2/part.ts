@@ -27,7 +27,10 @@ export function frameIn(node: Topics, name: string): string {
   return `${node.namespace}/${name}`.replace(/^\/+/, '');
 }
 
-export function readingsOf<K extends Reading['kind']>(readings: readonly Reading[], kind: K) {
+export function readingsOf<K extends Reading['kind']>(
+  readings: readonly Reading[],
+  kind: K,
+): Extract<Reading, { kind: K }>[] {
   return readings.filter((one): one is Extract<Reading, { kind: K }> => one.kind === kind);
 }
 
