@@ -5,7 +5,7 @@ import { describeMounting, describeWheels, SOUND_PRIOR } from './hypotheses.js';
 import { SCALE, TURN_GAIN, VEER, YAW } from './model.js';
 
 /** Metres of driving over which fits are averaged. */
-const MEMORY = 1;
+const MEMORY = 0.7;
 const LEAST_GAIN = 0.65;
 /** How far each figure may be from the fleet file's before it is worth a warning. */
 const NOTABLE = { scale: 0.16, turnGain: 0.3, veer: 0.18, yaw: 0.17 };

@@ -27,6 +27,7 @@ const RANGES = [
 
 export type Discovery =
   | { readonly kind: 'height'; readonly cause: string }
+  | { readonly kind: 'wheels'; readonly fit: Fit }
   | {
       readonly kind: 'displaced';
       readonly peer: string;
@@ -119,6 +120,8 @@ function conclude(
         : '';
     return { kind: 'height', cause: hypothesis.cause(fit) + or };
   }
+  if (blames === 'wheels' && rivals.length === 0 && hypothesis.allows?.(fit))
+    return { kind: 'wheels', fit };
   const last = samples.findLast((sample) => sample.peer === peer);
   if (!peer || !last || rivals.length > 0) return undefined;
   const by = [p[SHIFT_X], p[SHIFT_Y]] as const;

@@ -21,18 +21,20 @@ export interface Recorder {
 
 /**
  * Drives two legs with a turn between them, and a third if causes are still tied, on a fresh record.
- * A robot that was only pushed or carried passes. The test at start-up has no `alarm`.
+ * A robot that was only pushed or carried passes. One that is only finding its heading has no
+ * `alarm`; if it is `displaced` from a pose that it had, it may still be in somebody's hands.
  */
 export function* selfTest(
   spec: VehicleSpec,
   creep: Creep,
   recorder: Recorder,
   alarm: Alarm | undefined,
+  displaced: boolean,
 ): Manoeuvre<Verdict> {
   const leg =
     (spec.sensor.kind === 'range' ? LEG.ranges : LEG.bearings) * (alarm?.wheel ? LEG.unruly : 1);
   for (let attempt = 1; ; attempt++) {
-    if (alarm || attempt > 1) yield* settle(spec, creep, recorder);
+    if (alarm || displaced || attempt > 1) yield* settle(spec, creep, recorder);
     yield* creep.leg(leg);
     let verdict: Verdict = { kind: 'unexplained' };
     for (let done = 1; done < MAX_LEGS; done++) {

@@ -98,7 +98,7 @@ export class Supervisor {
     if (!this.test || clock.now - this.testedAt > INTERRUPTED) {
       const recorder = { clear: () => inputs.record('testing'), trial: () => inputs.trial() };
       recorder.clear();
-      this.test = selfTest(spec, this.creep, recorder, this.alarm);
+      this.test = selfTest(spec, this.creep, recorder, this.alarm, inputs.underWay);
     }
     this.testedAt = clock.now;
     const step = this.test.next();
@@ -123,6 +123,7 @@ export class Supervisor {
   noteReset(): void {
     const { overturned } = this;
     const { distance } = this.inputs.history;
+    this.inputs.survey.clear();
     if (distance - overturned.at < OVERTURNED.metres) return;
     overturned.at = distance;
     if (++overturned.times < OVERTURNED.times) return;
@@ -160,6 +161,8 @@ export class Supervisor {
       const [dx, dy, turn] = found.moved;
       pose.forgetCalibration();
       pose.place(pose.x + dx, pose.y + dy, pose.heading + turn, TESTED_SIGMA / 2);
+    } else if (found?.kind === 'wheels') {
+      inputs.geometry.learn(found.fit, Infinity);
     } else if (found && spec.sensor.kind === 'range') {
       this.failure = found.cause;
       this.doubtful = true;

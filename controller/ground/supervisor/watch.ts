@@ -1,7 +1,7 @@
 import type { VehicleSpec } from '../../spec.js';
 import type { VehicleParts } from '../parts.js';
 import type { PoseEstimator } from '../pose/estimator.js';
-import { clean, peersOf, stands, weigh, type Alarm, type Trial } from './diagnosis.js';
+import { clean, fixesPose, peersOf, stands, weigh, type Alarm, type Trial } from './diagnosis.js';
 import type { Fit, Seed } from './fit.js';
 import { gyroAgrees } from './gyro.js';
 import { LOOSE, misSizedAs, SOUND, swapped, without } from './hypotheses.js';
@@ -114,7 +114,9 @@ function review(spec: VehicleSpec, trial: Trial, pose: Seed | undefined): Findin
     if (clean(fit) || !trial.measured) return { fit };
     const [x, y, heading] = fit.parameters;
     const loose = weigh(spec, trial, LOOSE, [x, y, heading, 0]);
-    if (fit.cost - loose.cost < MAX_GAIN) return { fit };
+    // Sightings that do not fix the pose let the looser account fit their noise as well.
+    const freedom = fixesPose(trial) ? 0 : loose.complexity - fit.complexity;
+    if (fit.cost - loose.cost - freedom < MAX_GAIN) return { fit };
     break;
   }
   const peers = peersOf(trial);
