@@ -286,7 +286,7 @@ export class PoseEstimator {
     this.located = standing && !this.hinted;
     this.oriented = standing && !filter.headingless && this.headingSigma < DISORIENTED_SIGMA;
     this.ownSigma = Math.sqrt(widest);
-    const sigma = Math.sqrt(widest + this.corrector.inherited);
+    const sigma = Math.sqrt(widest + this.corrector.inherited + ranges.unmodelled);
     this.sigma = standing ? sigma : Math.max(sigma, LOCATED_SIGMA);
     if (this.located && !relocaliser.disputed) ranges.remember(this.motion.time);
   }

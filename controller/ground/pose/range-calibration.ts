@@ -12,6 +12,8 @@ const KNOWN = 0.12;
 const PROBATION_SECONDS = 3;
 /** The bias to a body that is no neighbour is the mean of at most so many readings. */
 const COMPARISONS = 30;
+/** Biases that are learnt from ranges alone leave an error of this share of their noise, beyond the filter's own account. */
+const UNMODELLED = 0.4;
 
 /** The mixture's states: x, y, heading and the speed's scale as in the filter, and then these. */
 const [GAIN, COMMON, PEERS] = [4, 5, 6];
@@ -64,6 +66,13 @@ export class RangeCalibration implements RangeModel {
   /** Whether the ranges are likely to be other than the fleet file says. */
   get departs(): boolean {
     return this.doubt > 0.5 || this.given.learnt !== undefined;
+  }
+
+  /** The variance of position that the filter misses, having linearised about poses that later proved wrong. */
+  get unmodelled(): number {
+    const { kind, rangeNoise } = this.spec.sensor;
+    if (kind !== 'range') return 0;
+    return (this.given.learnt ? 1 : this.doubt) * (UNMODELLED * rangeNoise) ** 2;
   }
 
   restart(given: RangePrior): void {

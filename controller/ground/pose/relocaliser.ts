@@ -82,8 +82,9 @@ export class Relocaliser {
       if (dissenting === 0 && time - this.firstSeenAt >= VERIFYING_SECONDS) this.state = 'tracking';
     }
     if (this.state === 'tracking') {
-      // A range that stays long may rather show that what was learnt is wrong.
-      const mislearnt = tally.newlyBlocked && this.parts.ranges.departs;
+      // A range that stays long may rather show that what was learnt is wrong, unless a drive has borne that out.
+      const { departs, trusted } = this.parts.ranges;
+      const mislearnt = tally.newlyBlocked && departs && !trusted;
       if (dissenting === 0 && !mislearnt && !tally.allLonger) return this.settle();
       this.disputed = true;
     }
