@@ -31,10 +31,9 @@ const SHARES = [1, 0.65, 0.3];
 const WALL_HORIZON = 1.5;
 /** Seconds that it looks ahead at a body that makes way for nobody. */
 const LONG_HORIZON = 4;
-/** The right of way of such a body. */
+/** The right of way of such a body, and what is lost in handing a right of way on. */
 const UNYIELDING = 1e6;
-/** What is lost in handing a right of way on, so that one which only goes round a jam soon dies away. */
-const HANDED_ON = { share: 0.05, least: 1e-4 };
+const HANDED_ON = 1e-4;
 
 /** A body as the look-ahead expects it to move, relative to the robot's position. */
 interface Encounter {
@@ -100,9 +99,7 @@ export class LookAhead {
     for (const body of this.obstacles.moving) {
       const encounter = this.expect(body);
       if (!encounter || !(encounter.precedence > this.priority)) continue;
-      if (conflict(encounter, 0, 0) === 0) continue;
-      const lost = Math.max(HANDED_ON.least, HANDED_ON.share * encounter.precedence);
-      this.priority = Math.max(this.priority, encounter.precedence - lost);
+      if (conflict(encounter, 0, 0) > 0) this.priority = encounter.precedence - HANDED_ON;
     }
   }
 
