@@ -6,11 +6,12 @@ import { length } from '../tick/vectors.js';
 import { Tour } from './tour.js';
 
 /**
- * A tour starts when the given calibration is likely wrong and the position is in doubt by so many
- * metres, and ends when either no longer holds. All are over within so many seconds of the first need.
+ * A tour starts when the given calibration is likely wrong, by more than errors in the leaders' reports
+ * could feign, and the position is in doubt by so many metres. It ends when either doubt has gone. All
+ * are over within so many seconds of the first need.
  */
 const TOUR = {
-  start: { doubt: 0.5, sigma: 0.032 },
+  start: { doubt: 0.5, sigma: 0.032, correction: 0.12 },
   end: { doubt: 0.1, sigma: 0.022 },
   seconds: 55,
 };
@@ -92,7 +93,9 @@ export class SelfCalibration {
     const { ranges, ownSigma } = this.pose;
     const { now } = this.parts.clock;
     const late = now > this.neededAt + TOUR.seconds;
-    if (!this.tour && !late && ranges.doubt > TOUR.start.doubt && ownSigma > TOUR.start.sigma) {
+    const { start } = TOUR;
+    const needed = ranges.doubt > start.doubt && ownSigma > start.sigma;
+    if (!this.tour && !late && needed && ranges.correction > start.correction) {
       this.neededAt = Math.min(this.neededAt, now);
       this.plan(goal);
     }

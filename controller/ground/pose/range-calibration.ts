@@ -68,6 +68,15 @@ export class RangeCalibration implements RangeModel {
     return this.doubt > 0.5 || this.given.learnt !== undefined;
   }
 
+  /** The root mean square, over its peers, of the metres by which it finds their ranges other than given. */
+  get correction(): number {
+    const { x } = this.mixture;
+    const squares = this.ids.map(
+      (_, slot) => (x[GAIN] * this.peers.distanceTo(slot) + x[COMMON] + x[PEERS + slot]) ** 2,
+    );
+    return Math.sqrt(squares.reduce((sum, square) => sum + square, 0) / squares.length) || 0;
+  }
+
   /** The variance of position that the filter misses, having linearised about poses that later proved wrong. */
   get unmodelled(): number {
     const { kind, rangeNoise } = this.spec.sensor;

@@ -128,7 +128,6 @@ describe('`corral doctor`, among the legs', () => {
     const simulation = new Simulation(fleet, { wrapPorts });
     while (simulation.world.time < 4) {
       simulation.step();
-      stance.advance(simulation.world.time);
     }
     return stance.findings().problems.join();
   }
