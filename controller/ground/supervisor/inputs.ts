@@ -215,6 +215,7 @@ export class Inputs {
     const { reporter, spec } = this.parts;
     const path = peers.excludes(id) ? undefined : pose.pathTo(id);
     const long = path?.state === 'long';
+    if (long && path.lasting) this.survey.noteBlocked(id);
     if (long && path.run > BLOCKED_SECONDS * spec.sensor.rate && !blockedPeers.has(id)) {
       blockedPeers.add(id);
       reporter.warn(`path to ${id}`, 'neighbor', describeBlocked(id, path.excess));

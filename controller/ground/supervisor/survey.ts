@@ -27,6 +27,8 @@ export class Survey {
   private lookedAt = -Infinity;
   private interval = INTERVAL.least;
   private distance = 0;
+  /** When the path to each peer last read as blocked. */
+  private readonly blockedAt = new Map<string, number>();
   private work: Generator<void, Examination> | undefined;
 
   constructor(private readonly parts: VehicleParts) {
@@ -54,6 +56,10 @@ export class Survey {
     if (this.recording) this.history.advance(now, wheels);
   }
 
+  noteBlocked(peer: string): void {
+    this.blockedAt.set(peer, this.parts.clock.now);
+  }
+
   /** Does one fit a tick. `look` gives the record as a trial, and the pose at its end. */
   update(look: (history: History) => [Trial, Seed]): Discovery | undefined {
     const { history, parts } = this;
@@ -69,7 +75,14 @@ export class Survey {
     this.doubt = step.value.doubt;
     this.interval =
       this.doubt > INTERVAL.doubt ? INTERVAL.least : Math.min(1.5 * this.interval, INTERVAL.most);
-    return step.value.found;
+    const { found } = step.value;
+    return found?.kind === 'displaced' && this.othersBlocked(found.peer) ? undefined : found;
+  }
+
+  /** One misplaced peer lengthens one range. If others read long too, bodies are about, and spoil the record. */
+  private othersBlocked(peer: string): boolean {
+    const since = this.parts.clock.now - RECORD.seconds;
+    return [...this.blockedAt].some(([id, time]) => id !== peer && time > since);
   }
 }
 
