@@ -3,12 +3,12 @@ import { describe, expect, it } from 'vitest';
 import { corral, scratch } from '../support/cli.js';
 import { seeds } from '../support/fleets.js';
 import { judge } from './judge.js';
-import { scenario } from './scenario.js';
 import { table } from './table.js';
 import { trial } from './trial.js';
 
 /** Each of these once showed a kind of failure. */
 const MENDED = [34, 40, 122, 189, 193, 200, 221];
+const STUCK_ON_A_MAP = 808;
 
 it.each([...seeds(24), ...MENDED])(
   'scenario %i is safe, and arrives unless it has a fault',
@@ -19,14 +19,10 @@ it.each([...seeds(24), ...MENDED])(
 );
 
 it('a scenario that is written out gives the same run under corral sim', async () => {
-  const seed = seeds(200).find((seed) => {
-    const { traits, faults } = scenario(seed);
-    return traits.map && !traits.lidar && traits.followers < 3 && faults.join() === 'stuck';
-  });
-  const { path, findings, ...verdict } = trial(seed, scratch(), true);
+  const { path, findings, ...verdict } = trial(STUCK_ON_A_MAP, scratch(), true);
   expect(readFileSync(path, 'utf8')).toContain(findings[0]);
   const { status, stdout } = await corral(['sim', path, '--json']);
-  const [, id, metres] = findings[0].match(/^(\w+) is ([\d.]+) m/);
+  const [, id, metres] = findings.join('\n').match(/^(f\d+) is ([\d.]+) m/m);
   expect([status, JSON.parse(stdout).followers[id].finalError.toFixed(2)]).toEqual([1, metres]);
   expect(table([verdict])).toContain('| stuck | 1 | 0 | 0 | 0 | 0 | 0 | 0 |');
 });

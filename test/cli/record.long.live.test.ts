@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import mqtt from 'mqtt';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { troubledLine } from '../monitor/fleets.js';
-import { openIndexed } from '../monitor/recording/standard-reader.js';
+import { openIndexed, streamed } from '../monitor/recording/standard-reader.js';
 import { corral } from '../support/cli.js';
 import { deploy, until } from '../support/hil.js';
 import { hasMosquitto, startMosquitto } from '../support/mosquitto.js';
@@ -47,7 +47,8 @@ describe.skipIf(!hasMosquitto)('recording a run with loss, a crash and learning'
     const { agents, ...rest } = await replay(at('node.mcap'));
     expect(rest).toMatchObject({ identical: true, ending: 'cut' });
     expect(agents.f2.ticks).toBeGreaterThan(100);
-    expect(readFileSync(at('node.mcap'), 'latin1')).toMatch(/"status":"(adopted|rejected)"/);
+    const last = streamed(readFileSync(at('node.mcap'))).findLast((body) => body.learning);
+    expect(last.learning.status).toMatch(/adopted|rejected/);
   });
 
   test.skipIf(!existsSync('/dev/full'))(

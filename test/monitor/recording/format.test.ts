@@ -1,6 +1,5 @@
 import { openSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { McapStreamReader } from '@mcap/core';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseFleet } from '../../../dist/index.js';
@@ -10,7 +9,7 @@ import { Recording } from '../../../monitor/recording/reader.js';
 import { BackgroundSink, BlockingSink } from '../../../monitor/recording/sinks.js';
 import { scratch } from '../../support/cli.js';
 import { dataPath } from '../fleets.js';
-import { decompressHandlers, openIndexed } from './standard-reader.js';
+import { openIndexed, streamed } from './standard-reader.js';
 
 const HEADER = {
   origin: 'sim',
@@ -73,12 +72,7 @@ test('cut at any byte of its data, a recording gives each chunk that is whole', 
     const whole = ends.filter((end) => end <= length).length;
     const recording = new Recording(path);
     expect([[...recording.entries()].length, recording.ending]).toEqual([whole, 'cut']);
-
-    const standard = new McapStreamReader({ decompressHandlers });
-    standard.append(bytes.subarray(0, length));
-    let messages = 0;
-    for (let record; (record = standard.nextRecord());) messages += +(record.type === 'Message');
-    expect(messages).toBe(whole);
+    expect(streamed(bytes.subarray(0, length))).toHaveLength(whole);
   }
 });
 

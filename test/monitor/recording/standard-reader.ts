@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { McapIndexedReader } from '@mcap/core';
+import { McapIndexedReader, McapStreamReader } from '@mcap/core';
 import { decompress } from 'fzstd';
 
 /** Another implementation than the one that compressed. */
@@ -28,6 +28,16 @@ export async function openIndexed(path: string) {
   const bodies = async (topic: string) =>
     (await messages({ topics: [topic] })).map(({ body }) => body);
   return { reader, messages, bodies };
+}
+
+/** The bodies of the whole messages in a file, or in the start of one. */
+export function streamed(bytes: Uint8Array) {
+  const reader = new McapStreamReader({ decompressHandlers });
+  reader.append(bytes);
+  const bodies = [];
+  for (let record; (record = reader.nextRecord());)
+    if (record.type === 'Message') bodies.push(parse(record.data));
+  return bodies;
 }
 
 export const parse = (data: Uint8Array) => JSON.parse(Buffer.from(data).toString());
