@@ -48,7 +48,7 @@ export class Bystanders {
     };
     const isOn = (hits: readonly Point[], at: Point): boolean =>
       hits.some((hit) => apart(hit, at) < FEET);
-    const pairs = small.filter((hits) => isPairOfShins(hits, scan));
+    const pairs = [...small.filter((hits) => isPairOfShins(hits, scan)), ...pairsAmong(small)];
     const all = pairs.map((hits) => farther(middle(hits), DEPTH));
     for (const at of [...halted, ...this.all]) {
       if (all.every((other) => apart(other, at) > FEET) && small.some((hits) => isOn(hits, at)))
@@ -60,17 +60,29 @@ export class Bystanders {
   }
 }
 
-/** Two parts of the right width, between which the scan sees. */
+function isShin(hits: readonly Point[], first = 0, last = hits.length - 1): boolean {
+  const width = apart(hits[first], hits[last]);
+  return last - first > 1 && width > SHIN.least && width < SHIN.most;
+}
+
+/** Where rays between two shins hit something behind them, each is a surface of its own. */
+function pairsAmong(surfaces: readonly (readonly Point[])[]): Point[][] {
+  const shins = surfaces.filter((hits) => isShin(hits));
+  return shins.flatMap((one, i) =>
+    shins
+      .slice(i + 1)
+      .filter((other) => apart(middle(one), middle(other)) < 2 * FEET)
+      .map((other) => [...one, ...other]),
+  );
+}
+
+/** Two parts of one surface, between which the scan sees. */
 function isPairOfShins(hits: readonly Point[], scan: PlacedScan): boolean {
-  const isShin = (first: number, last: number): boolean => {
-    const width = apart(hits[first], hits[last]);
-    return last - first > 1 && width > SHIN.least && width < SHIN.most;
-  };
   return hits.some(
     (hit, i) =>
       i > 0 &&
-      isShin(0, i - 1) &&
-      isShin(i, hits.length - 1) &&
+      isShin(hits, 0, i - 1) &&
+      isShin(hits, i) &&
       scan.beyond(...middle([hits[i - 1], hit])) > FEET,
   );
 }
