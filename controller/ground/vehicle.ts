@@ -224,5 +224,13 @@ export class Vehicle {
     const { robot, rate } = this.parts.spec;
     ramp(command, this.wheels.command, robot, 1 / rate);
     this.guard.limit(command, trust);
+    if (trust === 'searching' && this.meetsWalker(command[0])) command[0] = 0;
+  }
+
+  /** A search has no barriers, but once its pose is known it stands for people as any drive does. */
+  private meetsWalker(speed: number): boolean {
+    const { heading } = this.pose;
+    const intent = Float64Array.of(speed * Math.cos(heading), speed * Math.sin(heading));
+    return this.obstacles.halting(intent, this.wheels.lag);
   }
 }

@@ -1,7 +1,7 @@
 import { Clearance } from '../../room/clearance.js';
 import type { VehicleSpec } from '../../spec.js';
 import { length } from '../../tick/vectors.js';
-import type { Surroundings } from '../navigation/surroundings.js';
+import { SIGMAS, type Surroundings } from '../navigation/surroundings.js';
 import type { PoseEstimator } from '../pose/estimator.js';
 
 /** A gap of less than so many metres must not be closed, as judged so many metres ahead. */
@@ -22,10 +22,11 @@ export class Vicinity {
     this.walls = spec.room && Clearance.of(spec.room);
   }
 
-  /** The gap to the walls and the fence. */
+  /** The gap to the walls and the fence that it can count on. */
   get room(): number {
     const { walls, pose } = this;
-    return walls && pose.located ? walls.at(pose.x, pose.y) - this.spec.robot.radius : Infinity;
+    if (!walls || !pose.located) return Infinity;
+    return walls.at(pose.x, pose.y) - this.spec.robot.radius - SIGMAS * pose.sigma;
   }
 
   get oriented(): boolean {
