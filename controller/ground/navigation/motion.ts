@@ -67,6 +67,8 @@ export class Motion {
     const { pose, robot, barriers, obstacles, wish, aim, velocity: u } = this;
     const { lag } = this.wheels;
     const goal = this.navigator.next(guidance, lag);
+    // By the map it is in a wall: the map or the pose is wrong, and not even the fence may draw it.
+    if (obstacles.clearance?.blocks(pose.x, pose.y)) return this.stand();
     const { errand, probe } = goal;
     const cos = Math.cos(pose.heading);
     const sin = Math.sin(pose.heading);
@@ -130,6 +132,12 @@ export class Motion {
     message.avoiding = driving;
     message.priority = driving ? priority : 0;
     for (let i = 0; i < 2; i++) message.errand[i] = driving ? HORIZON * choice[i] : 0;
+  }
+
+  private stand(): void {
+    this.free = false;
+    this.diverted = true;
+    this.lookAhead.choice.fill(0);
   }
 
   /** Looks ahead along the mean velocity with which it would reach its place within the horizon. */

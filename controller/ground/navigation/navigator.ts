@@ -134,11 +134,9 @@ export class Navigator {
   private trouble(x: number, y: number): string {
     const { route, self, obstacles } = this;
     const { plan } = route;
-    if (route.state === 'no way') {
-      return obstacles.clearance?.blocks(self.x, self.y)
-        ? 'by the map it stands in a wall or a keep-out zone, so it stays where it is'
-        : 'there is no free place that it can reach';
-    }
+    if (obstacles.clearance?.blocks(self.x, self.y))
+      return 'by the map it stands in a wall or a keep-out zone, so it stays where it is';
+    if (route.state === 'no way') return 'there is no free place that it can reach';
     if (this.stalled > STALLED.told)
       return `it is held up by ${obstacles.nearestTo(self.x, self.y)}`;
     if (!plan?.obstruction || shortfall(plan) < WORTH_SAYING.shortfall) return '';

@@ -114,6 +114,28 @@ it('of two that want one place, one has it, and the other stands by and says why
   expect(moves).toBe(0);
 });
 
+it('a robot that is in a wall by the map is not drawn back inside the fence', () => {
+  const { x, y, said } = run([2, 0], (file) => {
+    file.map = drawMap(box(-3, -1, -1, 1));
+    // prettier-ignore
+    file.fence = [[-1, -3], [3, -3], [3, 3], [-1, 3]];
+  });
+  expect([x, y, said]).toEqual([-2, 0, expect.stringContaining('stands in a wall')]);
+});
+
+it('a person is told by the shins, though a wall shows between them', () => {
+  const { clearance } = run(
+    [0, 0],
+    (file) => {
+      fitLidar(file);
+      file.sim.people = [{ at: [0.05, 0], legs: true }];
+      file.sim.obstacles = [{ at: [1.5, 0], size: [0.2, 4] }];
+    },
+    { duration: 20 },
+  );
+  expect(clearance.gap).toBeGreaterThan(0.02);
+});
+
 it('a robot that starts in a keep-out zone stands, and says why', () => {
   const edit = (file) => (file.keepOut = drawMap(box(-3, -1, -1, 1)));
   const { x, y, said } = run([2, 0], edit, { duration: 10 });
