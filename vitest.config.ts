@@ -10,6 +10,8 @@ const project = (name: string, groupOrder: number, ending: string, ...butNot: st
     testTimeout: 120_000,
     hookTimeout: 60_000,
     maxWorkers: ending.endsWith('.live') ? 4 : '100%',
+    // A run in real time that says the machine stalled under it has measured the machine.
+    retry: { count: 2, condition: /This machine did not keep up/ },
     sequence: { groupOrder },
     // Node runs the built library itself: Vitest's module runner slows a simulation severalfold.
     server: { deps: { external: [/\/dist\/.*\.js$/] } },

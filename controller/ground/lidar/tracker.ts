@@ -84,7 +84,9 @@ function strained({ pairings, missing, walls }: Account): boolean {
 
 /** Like the score, but no single coincidence can outweigh a neighbour that is plainly not there. */
 function supportOf({ pairings, missing, walls }: Account): number {
-  let support = walls ? Math.max(-SUPPORT.on, SUPPORT.on * walls.on + SUPPORT.through * walls.through) : 0;
+  let support = walls
+    ? Math.max(-SUPPORT.on, SUPPORT.on * walls.on + SUPPORT.through * walls.through)
+    : 0;
   for (const { landmark, score, motion } of pairings) {
     if (landmark.fixes) support += Math.min(score, SUPPORT.pairing + Math.min(motion, 0));
   }

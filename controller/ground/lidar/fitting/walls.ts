@@ -99,11 +99,16 @@ export class Walls {
       const free = this.toWall.distance(at.x, at.y);
       if (free === 0) break;
       along = Math.min(range, along + free + resolution / 2);
-      at = { x: from.x + (along / range) * (to.x - from.x), y: from.y + (along / range) * (to.y - from.y) };
+      at = {
+        x: from.x + (along / range) * (to.x - from.x),
+        y: from.y + (along / range) * (to.y - from.y),
+      };
     }
     const { x, y } = into(poseOf(origin), at);
     const [column, row] = [Math.floor(x / resolution), Math.floor(y / resolution)];
-    return column >= 0 && column < width && row < height && cells[row * width + column] === OCCUPIED;
+    return (
+      column >= 0 && column < width && row < height && cells[row * width + column] === OCCUPIED
+    );
   }
 
   private listFaces({ width, height, cells, resolution, origin }: Grid): void {

@@ -113,12 +113,7 @@ export function lookOfSightings(
     const { range, bearing } = sighting;
     const seen = { x: range * Math.cos(bearing), y: range * Math.sin(bearing) };
     const noise = { along: sensor.rangeNoise, across: range * sensor.bearingNoise };
-    return spotAt(
-      outOf(eyeAt(odometer, sensor.mount, sighting.time), seen),
-      noise,
-      sighting,
-      blur,
-    );
+    return spotAt(outOf(eyeAt(odometer, sensor.mount, sighting.time), seen), noise, sighting, blur);
   });
   const look: Look = {
     time,

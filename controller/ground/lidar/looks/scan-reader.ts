@@ -3,7 +3,16 @@ import type { LidarSpec, VehicleSpec } from '../../../spec.js';
 import { length, wrap } from '../../../tick/vectors.js';
 import { apart, between, into, outOf, poseOf, type Place, type Pose } from '../frames.js';
 import { discOf, rangeAt, runsOf, type Disc, type Hit } from './discs.js';
-import { eyeAt, MAX_SPOTS, reflect, spotAt, TIMING, turnRateAt, type Look, type Spot } from './look.js';
+import {
+  eyeAt,
+  MAX_SPOTS,
+  reflect,
+  spotAt,
+  TIMING,
+  turnRateAt,
+  type Look,
+  type Spot,
+} from './look.js';
 import type { Odometer } from './odometer.js';
 
 /** An outline is at least so many metres long, and keeps a hit every so many. */
@@ -44,7 +53,8 @@ export class ScanReader {
     });
 
     // Rays that are not dated may still be a sweep's, measured at any time within a period.
-    const blur = turnRateAt(odometer, time) * Math.max(TIMING, timeStep === 0 ? 0.5 / lidar.rate : 0);
+    const blur =
+      turnRateAt(odometer, time) * Math.max(TIMING, timeStep === 0 ? 0.5 / lidar.rate : 0);
     const spots: Spot[] = [];
     const outlines: Place[][] = [];
     for (const run of runsOf(scan)) {
