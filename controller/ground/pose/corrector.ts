@@ -115,7 +115,7 @@ export class Corrector {
     if (path.state === 'clear' || Math.abs(innovation) > MAX_DETOUR) return false;
     if (path.state === 'short' && !peers.offAlone(slot)) return false;
     // Its bias was learnt with something in the way that has gone; or something has come to stay.
-    const gone = path.state === 'short' && path.lasting;
+    const gone = path.state === 'short' && path.lasting && !this.calibration.borneOut;
     const stays = path.run > STAYING && !peers.canSpare(slot);
     if (gone || stays) {
       this.calibration.step(slot, path.excess);

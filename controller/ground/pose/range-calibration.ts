@@ -10,6 +10,8 @@ import { HEADING, peerBias, RANGE_BIAS, RANGE_SCALE, SCALE, X, Y } from './state
 /** A calibration is trusted once no range is in doubt by these metres, and so many seconds have passed since. */
 const KNOWN = 0.12;
 const PROBATION_SECONDS = 3;
+/** The given values are borne out when the doubt is below this, and the filter alone knows each range. */
+const BORNE_OUT = 0.1;
 /** The bias to a body that is no neighbour is the mean of at most so many readings. */
 const COMPARISONS = 30;
 /** Biases that are learnt from ranges alone leave an error of this share of their noise, beyond the filter's own account. */
@@ -31,7 +33,8 @@ interface Comparison {
  * The filter learns them from the wide prior of radios as bought. That alone would cost a good
  * sensor its accuracy, so a second account has it that the given values hold. Conditioning the
  * filter on them gives that account's estimate, and the Savage-Dickey ratio of densities gives its
- * odds. What is published is the mixture of the two.
+ * odds. What is published is the mixture of the two. Once a drive has borne the given values out,
+ * the filter keeps to them, or it would take a later push or a leader's error for a bias.
  */
 export class RangeCalibration implements RangeModel {
   readonly common = 0;
@@ -42,6 +45,8 @@ export class RangeCalibration implements RangeModel {
   doubt = 0;
   /** What had been learnt a few seconds ago, and so before any trouble that has begun since. */
   trusted: Calibration | undefined;
+  /** Whether a drive has shown that the given values hold. */
+  borneOut = false;
   readonly mixture: Kalman;
   private recent: { time: number; calibration?: Calibration } = { time: -Infinity };
   /** The peer in each of the filter's slots. */
@@ -84,14 +89,17 @@ export class RangeCalibration implements RangeModel {
     return (this.given.learnt ? 1 : this.doubt) * (UNMODELLED * rangeNoise) ** 2;
   }
 
-  restart(given: RangePrior): void {
+  /** `afresh` opens the question again, though a drive has borne the given values out. */
+  restart(given: RangePrior, afresh = true): void {
     const { filter, states } = this;
+    this.borneOut &&= !afresh && given.learnt === this.given.learnt;
     this.given = given;
     this.trusted = this.recent.calibration = given.learnt;
     this.comparisons.clear();
     this.stepped.clear();
     for (let i = GAIN; i < states.length; i++)
       filter.reset(states[i], this.wideMean(i), this.wideSigma(i));
+    if (this.borneOut) this.keepToGiven();
     this.update();
   }
 
@@ -154,9 +162,9 @@ export class RangeCalibration implements RangeModel {
       x[i] = filter.x[states[i]];
       for (let j = 0; j < n; j++) P[i * n + j] = filter.covariance(states[i], states[j]);
     }
-    if (n === PEERS) return;
+    if (n === PEERS || this.borneOut) return;
     let odds = this.given.odds;
-    for (let i = GAIN; i < n; i++) odds *= this.condition(i);
+    for (let i = GAIN; i < n; i++) odds *= this.condition(mixture, i, i);
     const doubt = (this.doubt = 1 / (1 + odds));
     for (let i = 0; i < n; i++) {
       const apart = filter.x[states[i]] - x[i];
@@ -197,6 +205,27 @@ export class RangeCalibration implements RangeModel {
     const known = (peer: string, slot: number): boolean =>
       this.own(peer, this.peers.distanceTo(slot)) < KNOWN ** 2;
     if (this.departs && this.ids.every(known)) this.recent.calibration = this.report();
+    else if (this.showsGiven()) this.keepToGiven();
+  }
+
+  /** Whether ranges alone have shown the fleet file's values, to a filter that did not presume them. */
+  private showsGiven(): boolean {
+    const { filter, ids } = this;
+    if (this.borneOut || this.spec.sensor.kind !== 'range' || this.doubt > BORNE_OUT) return false;
+    const known = (_: string, slot: number): boolean => {
+      const states = [RANGE_SCALE, RANGE_BIAS, peerBias(slot)];
+      return (
+        filter.varianceOf({ states, slopes: [this.peers.distanceTo(slot), 1, 1] }) < KNOWN ** 2
+      );
+    };
+    return !this.departs && ids.length === this.states.length - PEERS && ids.every(known);
+  }
+
+  private keepToGiven(): void {
+    const { filter, states } = this;
+    for (let i = GAIN; i < states.length; i++) this.condition(filter, states[i], i);
+    this.borneOut = true;
+    this.doubt = 0;
   }
 
   /** A peer's own bias, beyond the given one. */
@@ -219,18 +248,18 @@ export class RangeCalibration implements RangeModel {
 
   /**
    * Narrows one state's prior to the given value, by the measurement that would have done so.
+   * It is the mixture's state `i`, and `state` in the estimate.
    * Returns how much likelier the readings have made that measurement.
    */
-  private condition(i: number): number {
-    const { mixture } = this;
+  private condition(estimate: Kalman, state: number, i: number): number {
     const mean = this.wideMean(i);
     const wide = this.wideSigma(i) ** 2;
     const narrow = Math.min(this.narrowVariance(i), 0.9 * wide);
     const noise = (narrow * wide) / (wide - narrow);
     const value = (-mean * noise) / wide;
-    const [before, after] = [wide + noise, mixture.variance(i) + noise];
-    const exponent = (value - mean) ** 2 / before - (value - mixture.x[i]) ** 2 / after;
-    mixture.measure(i, value, noise);
+    const [before, after] = [wide + noise, estimate.variance(state) + noise];
+    const exponent = (value - mean) ** 2 / before - (value - estimate.x[state]) ** 2 / after;
+    estimate.measure(state, value, noise);
     return Math.sqrt(before / after) * Math.exp(exponent / 2);
   }
 

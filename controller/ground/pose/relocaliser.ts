@@ -156,7 +156,7 @@ export class Relocaliser {
     const { filter, ranges, corrector } = this.parts;
     filter.headingless = false;
     filter.resetCalibration();
-    ranges.restart(given);
+    ranges.restart(given, model.common > 0);
     [fix.x, fix.y, fix.heading].forEach((value, i) => filter.reset(i, value, 0));
     for (let i = X; i <= HEADING; i++) {
       for (let j = X; j <= HEADING; j++) filter.P[i * filter.n + j] = 2 * fix.covariance[i][j];
