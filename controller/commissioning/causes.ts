@@ -9,7 +9,15 @@ import { median } from './fit/noise.js';
 import type { Outcome, Weighed } from './inquest.js';
 
 /** A figure is a fault once it is so far from the fleet file's, and so many standard deviations. */
-const FAULTY = { travel: 0.1, turn: 0.15, veer: 0.3, yaw: 0.15, shift: 0.2, squareRise: 0.5, sigmas: 3 };
+const FAULTY = {
+  travel: 0.1,
+  turn: 0.15,
+  veer: 0.3,
+  yaw: 0.15,
+  shift: 0.2,
+  squareRise: 0.5,
+  sigmas: 3,
+};
 
 export interface Place {
   readonly x: number;
@@ -60,18 +68,26 @@ export function verdictOf({ inquiry, standing }: Outcome): Verdict {
   // An account that only adds to another is no rival to it.
   const rivals: Causes[] = [];
   for (const found of [own, ...[...causes].sort((a, b) => a.size - b.size)]) {
-    if (!rivals.some((rival) => [...rival.keys()].every((key) => found.has(key)))) rivals.push(found);
+    if (!rivals.some((rival) => [...rival.keys()].every((key) => found.has(key))))
+      rivals.push(found);
   }
   const open = rivals.map((rival) => words(rival, (cause) => !shared(cause)).join(', and '));
   const problems = words(own, shared);
   const suspicions = words(causes[0], ([key]) => !own.has(key));
   if (open.every(Boolean)) problems.push(eitherOf(open));
   else suspicions.push(...open.filter(Boolean));
-  return { account, problems, suspicions: rivals.length > 1 && open.every(Boolean) ? [] : [...new Set(suspicions)], tied: rivals.length > 1 };
+  return {
+    account,
+    problems,
+    suspicions: rivals.length > 1 && open.every(Boolean) ? [] : [...new Set(suspicions)],
+    tied: rivals.length > 1,
+  };
 }
 
 export function eitherOf(causes: readonly string[]): string {
-  return causes.join('; or ') + (causes.length > 1 ? ' (the readings cannot tell these apart)' : '');
+  return (
+    causes.join('; or ') + (causes.length > 1 ? ' (the readings cannot tell these apart)' : '')
+  );
 }
 
 /** Each in words, under a key that is the same in every account that has it. */
@@ -84,7 +100,9 @@ function causesOf(inquiry: Inquiry, { faults, moved, height, fit }: Weighed): Ca
   const error = (k: number): number => (k === YAW ? wrap(p[k] - mean[k]) : p[k] - mean[k]);
   const out = (k: number, limit: number): boolean =>
     Math.abs(error(k)) > Math.max(limit, FAULTY.sigmas * fit.parameter(k).sigma);
-  const causes: Causes = new Map(faults.map((fault) => [fault, fault.cause(sketch(inquiry, faults))]));
+  const causes: Causes = new Map(
+    faults.map((fault) => [fault, fault.cause(sketch(inquiry, faults))]),
+  );
   if (out(YAW, FAULTY.yaw)) causes.set(YAW, describeMounting(spec, error(YAW)));
   if (out(TRAVEL, FAULTY.travel) || out(TURN, FAULTY.turn) || out(VEER, FAULTY.veer)) {
     const figures: number[] = [];
@@ -97,7 +115,8 @@ function causesOf(inquiry: Inquiry, { faults, moved, height, fit }: Weighed): Ca
     const where = Number.isNaN(place.x) ? '' : `at ${point(place)} +/- ${metres(place.sigma)}, `;
     if (place.off > FAULTY.shift) {
       causes.set(
- moved,       `${moved} is mis-surveyed, or reports a wrong position: it seems to be ${where}${metres(place.off)} from where it is said to be`,
+        moved,
+        `${moved} is mis-surveyed, or reports a wrong position: it seems to be ${where}${metres(place.off)} from where it is said to be`,
       );
     }
   }

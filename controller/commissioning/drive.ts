@@ -62,7 +62,12 @@ export class CalibrationDrive {
     this.ports = correctPorts(body, tapped(given, this.logbook));
     this.neighbors = spec.role === 'follower' ? new Neighbors(spec, clock) : undefined;
     const neighbors = this.neighbors ?? NOBODY;
-    const reporter = (this.reporter = new Reporter(spec, given, neighbors.all, this.command.values));
+    const reporter = (this.reporter = new Reporter(
+      spec,
+      given,
+      neighbors.all,
+      this.command.values,
+    ));
     this.status = reporter.status;
     const vehicle = (this.vehicle = new Vehicle({ spec: body, clock, reporter, neighbors }));
     this.pattern = new Pattern(body, vehicle.creep, vehicle.wheels, () => clock.now);
@@ -112,7 +117,11 @@ export class CalibrationDrive {
     const mode = this.ports.interlock.halt ? 'halted' : 'stopped';
     this.reporter.endStartUp();
     this.reporter.enter(mode, failure || 'it has driven the calibration pattern');
-    return (this.result = { failure, moved: this.moves !== undefined, barred: this.pattern.barred });
+    return (this.result = {
+      failure,
+      moved: this.moves !== undefined,
+      barred: this.pattern.barred,
+    });
   }
 
   private decide(obstacle: string): void {
@@ -122,11 +131,13 @@ export class CalibrationDrive {
     if (halt) return void this.end(halt);
     if (obstacle) {
       this.heldAt = now;
-      if (now - this.freeAt > PATIENCE[this.moves ? 'after' : 'before']) return void this.end(obstacle);
+      if (now - this.freeAt > PATIENCE[this.moves ? 'after' : 'before'])
+        return void this.end(obstacle);
       return this.reporter.enter('stopped', obstacle);
     }
     if (!this.moves) {
-      if (now - this.heldAt < LISTENING) return this.reporter.enter('searching', 'about to calibrate');
+      if (now - this.heldAt < LISTENING)
+        return this.reporter.enter('searching', 'about to calibrate');
       const cramped = this.cramped();
       if (cramped) return void this.end(cramped);
       this.moves = this.pattern.drive(this.options.size);
@@ -150,7 +161,6 @@ export class CalibrationDrive {
     if (gap >= needed) return '';
     return `it is ${Math.max(0, gap).toFixed(2)} m from a wall or the fence, and the pattern needs ${needed.toFixed(2)} m: move it, or give a smaller --size`;
   }
-
 }
 
 /** Ports that copy what passes through them to a logbook. */

@@ -114,7 +114,11 @@ export function peerMeasuresOf(fit: Adjustment): Record<string, PeerMeasures> {
       [SCALE, lever],
     ]);
     const prior = Math.hypot(fit.problem.sigma[BIAS], fit.problem.sigma[ownBias(i)]);
-    const measures = { sightings: ranges.length, range, ...(bias.sigma < SHOWN * prior && { bias }) };
+    const measures = {
+      sightings: ranges.length,
+      range,
+      ...(bias.sigma < SHOWN * prior && { bias }),
+    };
     return [[peer, measures] as const];
   });
   return Object.fromEntries(entries);

@@ -31,7 +31,10 @@ export function responseOf(logbook: Logbook): Response | undefined {
   const commands = [...sent].sort(byTime);
   const first = commands.find(({ values: [v, u, w] }) => Math.hypot(v, u, arm * w) > MOVING);
   if (!first) return undefined;
-  const odometry = all.filter(({ time }) => time > first.time - 1).sort(byTime).slice(0, MAX_READINGS);
+  const odometry = all
+    .filter(({ time }) => time > first.time - 1)
+    .sort(byTime)
+    .slice(0, MAX_READINGS);
   if (odometry.length < 20) return undefined;
   const measured = odometry.flatMap(({ speed, turnRate }) => [speed, arm * turnRate]);
 
@@ -69,7 +72,10 @@ export function responseOf(logbook: Logbook): Response | undefined {
   let reach = SEARCH.delay[1];
   for (let round = 0; round < SEARCH.rounds; round++, reach /= 2) {
     const { delay, lag } = best;
-    const offsets = Array.from({ length: SEARCH.points }, (_, i) => reach * ((2 * i) / (SEARCH.points - 1) - 1));
+    const offsets = Array.from(
+      { length: SEARCH.points },
+      (_, i) => reach * ((2 * i) / (SEARCH.points - 1) - 1),
+    );
     for (const later of offsets) {
       for (const slower of offsets) {
         const tried = [delay + later - slower, lag + slower] as const;
@@ -83,7 +89,9 @@ export function responseOf(logbook: Logbook): Response | undefined {
 
   const { delay, lag, gain, shape } = best;
   const residuals = measured.map((value, i) => value - gain * shape[i]);
-  const persistence = persistenceOf([0, 1].map((axis) => residuals.filter((_, i) => i % 2 === axis)));
+  const persistence = persistenceOf(
+    [0, 1].map((axis) => residuals.filter((_, i) => i % 2 === axis)),
+  );
   const variance = (persistence * dot(residuals, residuals)) / residuals.length;
   const h = 0.01;
   const slopes = [predict(delay + h, lag), predict(delay, lag + h)].map((moved) =>

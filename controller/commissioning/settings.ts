@@ -26,9 +26,14 @@ export interface Settings {
 const round = (value: number): number => Number(value.toFixed(3)) + 0;
 
 /** The measured value if it is worth writing. */
-function differing(measured: Estimate | undefined, stated: number, worth: number): number | undefined {
+function differing(
+  measured: Estimate | undefined,
+  stated: number,
+  worth: number,
+): number | undefined {
   if (!measured) return undefined;
-  const worthIt = Math.abs(measured.value - stated) > Math.max(worth, WORTH.sigmas * measured.sigma);
+  const worthIt =
+    Math.abs(measured.value - stated) > Math.max(worth, WORTH.sigmas * measured.sigma);
   return worthIt ? round(measured.value) : undefined;
 }
 
@@ -39,7 +44,8 @@ export function settingsOf(spec: VehicleSpec, report: CalibrationReport): Settin
 }
 
 function robotKeys({ robot }: VehicleSpec, report: CalibrationReport): Settings['robot'] {
-  const { wheelScale, wheelRatio, turnScale, leftWheel, rightWheel, trackScale, lag, delay } = report.measures;
+  const { wheelScale, wheelRatio, turnScale, leftWheel, rightWheel, trackScale, lag, delay } =
+    report.measures;
   // The fleet file has one figure for how late the motors are.
   const late = lag && delay && { value: lag.value + delay.value, sigma: delay.sigma };
   const keys = { lag: differing(late, robot.lag, WORTH.lag) };
@@ -49,7 +55,9 @@ function robotKeys({ robot }: VehicleSpec, report: CalibrationReport): Settings[
   const [statedLeft, statedRight] = robot.wheelSizes ?? [1, 1];
   const stated = [travel, turn, statedRight / statedLeft];
   // Their errors cancel in the turn and the veer that they give, so they go together or not at all.
-  const differ = [wheelScale, turnScale, wheelRatio].some((each, i) => differing(each, stated[i], WORTH.wheel) !== undefined);
+  const differ = [wheelScale, turnScale, wheelRatio].some(
+    (each, i) => differing(each, stated[i], WORTH.wheel) !== undefined,
+  );
   if (!differ || wheels.some(({ value }) => value < 0.25 || value > 4)) return keys;
   const [left, right, track] = wheels.map(({ value }) => round(value));
   return { wheelSizes: [left, right], trackScale: track, ...keys };
@@ -67,7 +75,9 @@ function sensorKeys({ sensor }: VehicleSpec, report: CalibrationReport): Setting
   ];
   // Errors that are slower than the drive do not show in it, so a noise is never lowered.
   const noise = (measured: Estimate | undefined, stated: number): number | undefined =>
-    measured && measured.value > stated ? differing(measured, stated, 0.005 + WORTH.noise * stated) : undefined;
+    measured && measured.value > stated
+      ? differing(measured, stated, 0.005 + WORTH.noise * stated)
+      : undefined;
   const mirrored = bearings && bearings === 'clockwise';
   return {
     mount: mount.some((value) => value !== undefined)

@@ -103,13 +103,24 @@ export function compareMoves(
     const [dx, dy] = [path[b] - path[a], path[b + 1] - path[a + 1]];
     const [along, across] = [cos * dx + sin * dy, cos * dy - sin * dx];
     const shift = (byX: number, byY: number, byHeading: number): Row => {
-      row.clear().put(a, -byX).put(a + 1, -byY).put(a + 2, byHeading / 2);
-      return row.put(b, byX).put(b + 1, byY).put(b + 2, byHeading / 2);
+      row
+        .clear()
+        .put(a, -byX)
+        .put(a + 1, -byY)
+        .put(a + 2, byHeading / 2);
+      return row
+        .put(b, byX)
+        .put(b + 1, byY)
+        .put(b + 2, byHeading / 2);
     };
     shift(cos, sin, across).put(at + TRAVEL, -move.forward);
     visit(row.put(at + VEER, -(problem.arm ** 2) * move.turn), forward - along, position);
     visit(shift(-sin, cos, -along).put(at + TRAVEL, -move.left), left - across, position);
-    row.clear().put(a + 2, -1).put(b + 2, 1).put(at + TURN, -move.turn);
+    row
+      .clear()
+      .put(a + 2, -1)
+      .put(b + 2, 1)
+      .put(at + TURN, -move.turn);
     row.put(at + VEER, -move.forward).put(at + DRIFT, -move.span);
     visit(row, turn - (path[b + 2] - path[a + 2]), heading);
   }
@@ -140,8 +151,15 @@ export function compareSights(
     /** Starts the row of a prediction that has these slopes by the body's x, y and heading. */
     const chain = (byX: number, byY: number, byHeading: number): Row => {
       const [before, after] = [1 - share, share];
-      row.clear().put(a, before * byX).put(a + 1, before * byY).put(a + 2, before * byHeading);
-      row.put(b, after * byX).put(b + 1, after * byY).put(b + 2, after * byHeading);
+      row
+        .clear()
+        .put(a, before * byX)
+        .put(a + 1, before * byY)
+        .put(a + 2, before * byHeading);
+      row
+        .put(b, after * byX)
+        .put(b + 1, after * byY)
+        .put(b + 2, after * byHeading);
       const change =
         byX * (path[b] - path[a]) +
         byY * (path[b + 1] - path[a + 1]) +
@@ -165,7 +183,9 @@ export function compareSights(
     const square = dx * dx + dy * dy + 1e-4;
     const slant = Math.sqrt(Math.max(square + sight.rise ** 2 + p[HEIGHT], square / 4));
     const gain = p[SCALE] / slant;
-    mounted(-gain * dx, -gain * dy, 0).put(at + SCALE, slant).put(at + HEIGHT, gain / 2);
+    mounted(-gain * dx, -gain * dy, 0)
+      .put(at + SCALE, slant)
+      .put(at + HEIGHT, gain / 2);
     row.put(at + BIAS, 1).put(at + ownBias(peer), 1);
     visit(row, sight.range - p[SCALE] * slant - p[BIAS] - p[ownBias(peer)], 'range', sight);
     if (Number.isNaN(sight.bearing)) continue;

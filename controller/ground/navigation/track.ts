@@ -33,14 +33,18 @@ export class Track extends Body {
   /** The smoothed range, which needs no pose, and the gap to it when last heard or seen. */
   range = Infinity;
   lastGap = Infinity;
-  /** For a body never heard and seen by range alone. */
+  /** For a body that only ranges place. */
   guesses: Guess[] | undefined;
+  /** Whether ranges have shown it to be elsewhere than it says, while it doubts that itself. */
+  private belied = false;
   private strays = 0;
   private rangeStrays = 0;
 
   /** `topSpeed` stands in for the sender's, where its errand reaches all the way to its place. */
   hear(message: Broadcast, topSpeed: number): void {
     if (!(message.time > this.heardAt)) return;
+    this.belied &&= message.doubtful === true;
+    if (this.belied) return;
     const silence = message.time - this.heardAt;
     const keep = silence > FRESH ? 0 : 1 - silence / OFFSET_MEMORY;
     this.offsetX *= keep;
@@ -112,6 +116,9 @@ export class Track extends Body {
 
   /** It was seen at this range from (x, y), in no known direction. */
   seeAtRange(x: number, y: number, range: number, noise: number, time: number): void {
+    const said = length(this.x - this.offsetX - x, this.y - this.offsetY - y);
+    if (this.placed && time - this.doubtedAt <= FRESH && Math.abs(this.range - said) > GATE)
+      [this.belied, this.placed] = [true, false];
     if (this.placed) {
       const dx = this.x + (time - this.time) * this.vx - x;
       const dy = this.y + (time - this.time) * this.vy - y;

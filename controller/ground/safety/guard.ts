@@ -147,10 +147,10 @@ export class Guard {
         !Number.isNaN(track.direction) || key === SCANNED || (!key && this.strangers.length > 0);
       if (directed && trust === 'proven') continue;
       if (trust === 'proven')
-        allowed = Math.min(allowed, Math.max(CREEP, this.stoppable(track.gap, track.period)));
+        allowed = Math.min(allowed, Math.max(CREEP, this.stoppable(track.gap, track.age)));
       else pace = Math.min(pace, track.pace());
       const tooNear =
-        trust === 'searching' ? track.turnBack() : 0.05 + speed * (track.period + this.wheels.lag);
+        trust === 'searching' ? track.turnBack() : 0.05 + speed * (track.age + this.wheels.lag);
       if (track.closing(trust === 'searching') && track.gap < tooNear)
         this.setOut(way, this.now + BARRED);
     }

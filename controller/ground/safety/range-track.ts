@@ -71,6 +71,11 @@ export class RangeTrack {
     this.nearest = undefined;
   }
 
+  /** Seconds by which `gap` may be behind: a period's wait, one for the median, and the smoothing's. */
+  get age(): number {
+    return this.period * (1 + 1 / SMOOTHING);
+  }
+
   setOut(): void {
     this.widest = this.gap;
     this.expected = 0;

@@ -110,6 +110,7 @@ export class Inputs {
           : '';
       this.fault ||= `its sensor is frozen: every reading is stale, and repeats the last while it moves${or}`;
     } else if (repeats.frozen(id)) {
+      if (!frozenPeers.has(id)) this.unlearn();
       frozenPeers.add(id);
       const trouble = `the reading of ${id} is frozen, and repeats a stale value; going on by the others`;
       reporter.warn(`sightings of ${id}`, 'neighbor', trouble);
@@ -207,6 +208,14 @@ export class Inputs {
     this.repeats.clear();
     this.scans.clear();
     this.peers.clear();
+  }
+
+  /** Until it was found out, a stale range may have been learnt as a bias, and the pose with it. */
+  private unlearn(): void {
+    const { pose } = this;
+    if (!pose.ranges.departs || pose.ranges.trusted) return;
+    pose.forgetCalibration();
+    pose.forget();
   }
 
   /** Ranges that something in the way has lengthened would pass for a fault, and stay out of the records. */

@@ -35,6 +35,25 @@ describe.each(SENSORS)('by %s', (kind) => {
   });
 });
 
+describe('by range alone', () => {
+  const named = (cases, words) => cases.find(({ name }) => name.includes(words));
+
+  test.each([
+    ['steps of 5 cm', 105],
+    ['being carried', 109],
+  ])('%s is not learnt as a bias', (words, seed) => {
+    expect(tryHardship(named(HARDSHIPS, words), 'range', seed).missed).toEqual([]);
+  });
+
+  test('nor is a range that froze on a gross error', () => {
+    expect(tryFault(named(FAULTS, "one peer's reading"), 'range', 111).missed).toEqual([]);
+  });
+
+  test('a robot that has stopped far from where it says is not driven into', () => {
+    expect(tryFault(named(FAULTS, 'two neighbouring'), 'range', 101).gap).toBeGreaterThan(0);
+  });
+});
+
 const data = process.env.CORRAL_TEST_DATA;
 
 describe.skipIf(!data)('recordings of sound robots (skipped without CORRAL_TEST_DATA)', () => {
