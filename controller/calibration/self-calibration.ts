@@ -11,7 +11,7 @@ import { Tour } from './tour.js';
  * are over within so many seconds of the first need.
  */
 const TOUR = {
-  start: { doubt: 0.5, sigma: 0.032, correction: 0.12 },
+  start: { doubt: 0.5, sigma: 0.045, correction: 0.12 },
   end: { doubt: 0.1, sigma: 0.022 },
   seconds: 55,
 };
