@@ -31,7 +31,11 @@ const ONLY: Partial<Record<MeasureName, readonly VehicleSpec['sensor']['kind'][]
 };
 const NAMES = Object.keys(MEASURES) as MeasureName[];
 
-export function summarise(fleet: Fleet, spec: VehicleSpec, report: CalibrationReport): CalibrationSummary {
+export function summarise(
+  fleet: Fleet,
+  spec: VehicleSpec,
+  report: CalibrationReport,
+): CalibrationSummary {
   const notShown = NAMES.filter(
     (name) => !report.measures[name] && (ONLY[name]?.includes(spec.sensor.kind) ?? true),
   );
@@ -46,12 +50,17 @@ function settingsTree(fleet: Fleet, spec: VehicleSpec, report: CalibrationReport
     return filled({ leaders: filled({ [spec.id]: filled({ robot }) }) });
   }
   const { misplaced } = report;
-  const anchor = fleet.leaders.find(({ id, motion }) => id === misplaced?.id && motion === 'anchor');
-  const position = misplaced && [misplaced.x, misplaced.y].map((value) => Number(value.toFixed(2)) + 0);
+  const anchor = fleet.leaders.find(
+    ({ id, motion }) => id === misplaced?.id && motion === 'anchor',
+  );
+  const position =
+    misplaced && [misplaced.x, misplaced.y].map((value) => Number(value.toFixed(2)) + 0);
   // A lidar that gives the sightings has its own keys for these, which come first.
   const { mount, mirrored, ...rest } = sensor;
   const scanned = spec.lidar?.targetRadius !== undefined;
-  const lidar = scanned ? { ...(mount && { mount }), ...(mirrored !== undefined && { mirrored }) } : {};
+  const lidar = scanned
+    ? { ...(mount && { mount }), ...(mirrored !== undefined && { mirrored }) }
+    : {};
   return filled({
     leaders: anchor ? { [anchor.id]: { position } } : {},
     followers: filled({ [spec.id]: filled({ robot, sensor: scanned ? rest : sensor, lidar }) }),
@@ -94,10 +103,14 @@ export function formatCalibration(summary: CalibrationSummary): string {
   const width = Math.max(...[...rows, ...figures].map(([name]) => name.length));
   const table = [rows, figures]
     .filter((part) => part.length > 0)
-    .map((part) => formatTable(part.map(([name, ...rest]) => [`  ${name.padEnd(width)}`, ...rest])));
+    .map((part) =>
+      formatTable(part.map(([name, ...rest]) => [`  ${name.padEnd(width)}`, ...rest])),
+    );
   const unshown = [
     ...summary.notShown.map((key) => MEASURES[key].name),
-    ...Object.entries(peers).flatMap(([peer, { bias }]) => (bias ? [] : `range bias of ${plain(peer)}`)),
+    ...Object.entries(peers).flatMap(([peer, { bias }]) =>
+      bias ? [] : `range bias of ${plain(peer)}`,
+    ),
   ];
   const unmeasured = !measures.rangeNoise && !measures.positionNoise && problems.length > 0;
   const hint = unmeasured ? ' Mend what is wrong, and calibrate again.' : '';

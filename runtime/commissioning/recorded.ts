@@ -30,7 +30,9 @@ export async function readLogbook(fleet: Fleet, id: string, path: string): Promi
 
   if (isBag(path)) {
     const { BagReadings } = await import('../bag/readings.js');
-    const leaders = fleet.leaders.filter((leader) => body.neighbors.some((edge) => edge.id === leader.id));
+    const leaders = fleet.leaders.filter((leader) =>
+      body.neighbors.some((edge) => edge.id === leader.id),
+    );
     const bag = new BagReadings(path, fleet, [body.id, ...leaders.map((leader) => leader.id)]);
     for (const item of bag) {
       if ('reading' in item) take(item.id, item.reading);
