@@ -16,6 +16,8 @@ const REGRET = {
 };
 /** What a conflict costs, with each kind of obstacle. */
 const COST = { robot: 2, unyielding: 12, wall: 2 };
+/** A robot that gets nowhere for over `after` seconds minds one with right of way this much more each second. */
+const DEFERENCE = { after: 0.75, perSecond: 4 };
 /** The most that conflicts with robots of less priority cost, as a share of the wished speed. */
 const INSISTENCE = 0.7;
 /** Metres of berth beyond the standoff, and the share of its way here by which one that will not yield may stray. */
@@ -55,9 +57,9 @@ interface Encounter {
  *
  * Each robot broadcasts its choice, and expects the others to keep to theirs. A conflict with one of
  * less priority never costs as much as standing, so the first in any jam keeps coming, and the others
- * see it coming and clear its way. One that must move for that takes on the priority of the one that
- * it makes way for, so those behind it move too. This only changes the wish, before the barriers
- * judge it, so it cannot cause a contact.
+ * see it coming and clear its way: the longer they are held up, the further back they will go for it.
+ * One that must move for that takes on the priority of the one that it makes way for, so those behind
+ * it move too. This only changes the wish, before the barriers judge it, so it cannot cause a contact.
  */
 export class LookAhead {
   /** The velocity that it has chosen. */
@@ -65,6 +67,7 @@ export class LookAhead {
   /** The priority that it acts with, which may be handed on from another. */
   priority = 0;
   private encounters: Encounter[] = [];
+  private deference = 1;
 
   constructor(
     private readonly id: string,
@@ -73,8 +76,11 @@ export class LookAhead {
     private readonly obstacles: Pick<Obstacles, 'moving' | 'freeDistance'>,
   ) {}
 
-  /** `wish` is known to be clear of what stands still. Returns whether the choice differs from it. */
-  choose(wish: Float64Array, priority: number, goal?: Enclosed): boolean {
+  /**
+   * `wish` is known to be clear of what stands still, and the robot has got nowhere for `stalled`
+   * seconds. Returns whether the choice differs from the wish.
+   */
+  choose(wish: Float64Array, priority: number, stalled: number, goal?: Enclosed): boolean {
     const { choice } = this;
     this.priority = priority;
     if (!this.threatened(wish)) {
@@ -82,6 +88,7 @@ export class LookAhead {
       return false;
     }
     this.inherit();
+    this.deference = 1 + DEFERENCE.perSecond * Math.max(0, stalled - DEFERENCE.after);
     this.encounters = this.obstacles.moving.flatMap((body) => this.expect(body) ?? []);
     return this.search(wish, straying(this.self, goal));
   }
@@ -170,7 +177,7 @@ export class LookAhead {
       const weight = encounter.body.avoiding ? COST.robot : COST.unyielding;
       const cost = weight * conflict(encounter, vx, vy);
       if (Number.isNaN(encounter.precedence)) soft += cost;
-      else hard += cost;
+      else hard += encounter.body.avoiding ? this.deference * cost : cost;
     }
     return hard + (most * soft) / (most + soft || 1);
   }

@@ -145,7 +145,8 @@ export class Motion {
     const { mean } = this;
     for (let i = 0; i < 2; i++) mean[i] = this.resting ? 0 : feedforward[i] + errand[i] / HORIZON;
     limitSpeed(mean, this.robot);
-    return this.lookAhead.choose(mean, this.navigator.priority + (leads ? LEADING : 0), guidance);
+    const { priority, stalled } = this.navigator;
+    return this.lookAhead.choose(mean, priority + (leads ? LEADING : 0), stalled, guidance);
   }
 
   private rests({ errand, feedforward, probe }: Goal): boolean {

@@ -29,11 +29,12 @@ export class Navigator {
    * halved whenever the robot gets nowhere for a while, so that a jam is tried in another order.
    */
   priority = 0;
+  /** Seconds for which it has got no nearer. */
+  stalled = 0;
   private readonly leg = createGoal();
   private nearest = Infinity;
-  /** Seconds for which it has been parked, and has got no nearer. */
+  /** Seconds for which it has been parked. */
   private parked = 0;
-  private stalled = 0;
   private demotions = 0;
   private journey = 0;
   private troubledAt = -Infinity;
