@@ -9,7 +9,7 @@ const project = (name: string, groupOrder: number, ending: string, ...butNot: st
     exclude: butNot.map(named),
     testTimeout: 120_000,
     hookTimeout: 60_000,
-    maxWorkers: ending.endsWith('.live') ? 4 : '100%',
+    maxWorkers: ending === '.alone' ? 1 : ending.endsWith('.live') ? 3 : '100%',
     // A run in real time that says the machine stalled under it has measured the machine.
     retry: { count: 2, condition: /This machine did not keep up/ },
     sequence: { groupOrder },
@@ -19,14 +19,15 @@ const project = (name: string, groupOrder: number, ending: string, ...butNot: st
 });
 
 // Live tests run in real time and mostly wait. They run apart, so that none is starved of CPU by a
-// simulation, and more of them run at once than there are cores.
+// simulation, and more of them run at once than there are cores. One at 100 Hz needs the machine alone.
 export default defineConfig({
   test: {
     projects: [
-      project('virtual', 0, '', '.live', '.long'),
+      project('virtual', 0, '', '.live', '.long', '.alone'),
       project('live', 1, '.live', '.long.live'),
       project('long', 2, '.long'),
       project('long-live', 3, '.long.live'),
+      project('alone', 4, '.alone'),
     ],
   },
 });

@@ -50,7 +50,7 @@ describe.skipIf(!hasMosquitto)('as real processes on Mosquitto', { timeout: 240_
 
   it('a robot that stopped itself stays so, though the fault has gone, until a resume or a restart', async () => {
     const frozen = (at: number) => ({ at, for: 4, agent: 'f1', set: { sensor: { frozen: true } } });
-    const fleet = { ...procession(), sim: { duration: 600, events: [frozen(6), frozen(36)] } };
+    const fleet = { ...procession(), sim: { duration: 600, events: [frozen(6), frozen(65)] } };
     const { broker, computer, desk, next, driving, moves } = await lab(fleet);
     const robot = computer(fleet);
     const node = robot.start('node', '--id', 'f1');

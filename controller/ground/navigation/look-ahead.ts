@@ -17,7 +17,7 @@ const REGRET = {
 /** What a conflict costs, with each kind of obstacle. */
 const COST = { robot: 2, unyielding: 12, wall: 2 };
 /** A robot that gets nowhere for over `after` seconds minds one with right of way this much more each second. */
-const DEFERENCE = { after: 0.75, perSecond: 4 };
+const DEFERENCE = { after: 1.5, perSecond: 10 };
 /** The most that conflicts with robots of less priority cost, as a share of the wished speed. */
 const INSISTENCE = 0.7;
 /** Metres of berth beyond the standoff, and the share of its way here by which one that will not yield may stray. */
