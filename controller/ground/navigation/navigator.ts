@@ -13,9 +13,12 @@ const STAND_IN = -1;
 const APPROACH = 1.5;
 /** While its first plan is being made, it drives on if so many metres ahead are free. */
 const RUN_ON = 0.6;
-/** Metres that count as getting nearer, and seconds without that before it is demoted, and says so. */
+/** Metres that count as getting nearer, and seconds without that before it is demoted. */
 const GAIN = 0.1;
-const STALLED = { demoted: 8, told: 15 };
+const DEMOTED = 8;
+/** It says that it is held up after so long this near to one spot, with further than that to go. */
+const HELD = { seconds: 15, within: 0.25 };
+const NOWHERE = { x: NaN, y: NaN, since: 0 };
 /** A stand-in is spoken of if it is this far from the place, and the robot is this near to it. */
 const WORTH_SAYING = { shortfall: 0.06, within: 0.5 };
 /** Seconds for which a warning outlasts its cause, so that one which comes and goes is given once. */
@@ -38,6 +41,7 @@ export class Navigator {
   private demotions = 0;
   private journey = 0;
   private troubledAt = -Infinity;
+  private spot = NOWHERE;
 
   constructor(
     private readonly parts: VehicleParts,
@@ -65,6 +69,7 @@ export class Navigator {
     reporter.clear('route');
     if (reporter.status.plan) reporter.status.plan = undefined;
     this.stalled = 0;
+    this.spot = NOWHERE;
   }
 
   private runsOn({ errand }: Goal): boolean {
@@ -105,14 +110,14 @@ export class Navigator {
       return;
     }
     this.parked = 0;
-    const before = Math.floor(this.stalled / STALLED.demoted);
+    const before = Math.floor(this.stalled / DEMOTED);
     this.stalled += 1 / this.parts.spec.rate;
     const { vx, vy } = this.self;
     // A detour, or a place that moves off, makes the distance grow while all is well.
     if (remaining < this.nearest - GAIN || length(vx, vy) > 0.7 * this.parts.spec.robot.maxSpeed) {
       this.nearest = remaining;
       this.stalled = 0;
-    } else if (Math.floor(this.stalled / STALLED.demoted) > before) this.demotions++;
+    } else if (Math.floor(this.stalled / DEMOTED) > before) this.demotions++;
     this.journey = Math.max(this.journey, remaining);
     this.priority = this.journey / 2 ** Math.min(this.demotions, 20);
   }
@@ -121,25 +126,32 @@ export class Navigator {
     const { route } = this;
     const { reporter, clock } = this.parts;
     if (route.plan || reporter.status.plan) reporter.status.plan = route.plan && route.ahead();
-    const trouble = this.trouble(x, y);
+    const trouble = this.trouble(x, y, this.heldFor(clock.now));
     if (trouble) {
       this.troubledAt = clock.now;
       reporter.warn('route', 'route', trouble);
     } else if (!this.warned) reporter.clear('route');
   }
 
+  /** By where it is, as a route that keeps changing can seem to get shorter. */
+  private heldFor(now: number): number {
+    const { x, y } = this.self;
+    const stays = length(x - this.spot.x, y - this.spot.y) < HELD.within;
+    if (!stays || this.route.remaining < HELD.within) this.spot = { x, y, since: now };
+    return Math.max(this.stalled, now - this.spot.since);
+  }
+
   private get warned(): boolean {
     return this.parts.clock.now - this.troubledAt < LINGERING;
   }
 
-  private trouble(x: number, y: number): string {
+  private trouble(x: number, y: number, heldFor: number): string {
     const { route, self, obstacles } = this;
     const { plan } = route;
     if (obstacles.clearance?.blocks(self.x, self.y))
       return 'by the map it stands in a wall or a keep-out zone, so it stays where it is';
     if (route.state === 'no way') return 'there is no free place that it can reach';
-    if (this.stalled > STALLED.told)
-      return `it is held up by ${obstacles.nearestTo(self.x, self.y)}`;
+    if (heldFor > HELD.seconds) return `it is held up by ${obstacles.nearestTo(self.x, self.y)}`;
     if (!plan?.obstruction || shortfall(plan) < WORTH_SAYING.shortfall) return '';
     // From afar, a place may only seem to be taken.
     if (route.remaining > WORTH_SAYING.within && !this.warned) return '';
