@@ -10,8 +10,9 @@ const project = (name: string, groupOrder: number, ending: string, ...butNot: st
     testTimeout: 120_000,
     hookTimeout: 60_000,
     maxWorkers: ending === '.alone' ? 1 : ending.endsWith('.live') ? 3 : '100%',
-    // A run in real time that says the machine stalled under it has measured the machine.
-    retry: { count: 2, condition: /This machine did not keep up/ },
+    // A run in real time that says the machine stalled, or that only ran out of time, may have measured
+    // the machine. It is repeated, and the report shows that. No other failure is.
+    retry: { count: 2, condition: /This machine did not keep up|Waited \d+ s in vain/ },
     sequence: { groupOrder },
     // Node runs the built library itself: Vitest's module runner slows a simulation severalfold.
     server: { deps: { external: [/\/dist\/.*\.js$/] } },

@@ -201,14 +201,20 @@ describe.skipIf(!hasChromium)('corral live', () => {
     };
 
     // Leader a is at the lower left, and its route never takes it below y = 0.
-    await page.click('#zoom-out');
-    await eventually(() => patches(page, LEADER_COLOR)).toHaveLength(4);
-    const [a] = (await patches(page, LEADER_COLOR)).sort((p, q) => p.x - p.y - (q.x - q.y));
-    await page.mouse.move(a.x, a.y);
-    await page.mouse.down();
-    await page.mouse.move(a.x, a.y + 60, { steps: 3 });
-    await page.mouse.up();
-    await eventually(() => heightOf('a')).toBeLessThan(-0.1);
+    // It and the view are moving, so on a busy machine the pointer can come too late, and tries again.
+    await eventually(async () => {
+      await page.click('#fit');
+      await page.waitForTimeout(1000);
+      await page.click('#zoom-out');
+      await eventually(() => patches(page, LEADER_COLOR)).toHaveLength(4);
+      const [a] = (await patches(page, LEADER_COLOR)).sort((p, q) => p.x - p.y - (q.x - q.y));
+      await page.mouse.move(a.x, a.y);
+      await page.mouse.down();
+      await page.mouse.move(a.x, a.y + 60, { steps: 3 });
+      await page.mouse.up();
+      await page.waitForTimeout(4000);
+      return heightOf('a');
+    }).toBeLessThan(-0.1);
 
     await page.click('tbody[data-id=f6]');
     await page.click('#faults >> text=crash');

@@ -48,12 +48,15 @@ it('followers keep up with moving leaders past boxes that their places go throug
     fitLidar(file);
     // prettier-ignore
     file.sim.obstacles = [[4, 0.6], [4.5, 2.4], [5.5, 1.5]].map((at) => ({ at, size: [0.4, 0.4] }));
-    file.sim.duration = 130;
-    file.expect.after = 120;
+    // f1 may pass the second box on either side. On the left it goes round leader a too, until 126 s.
+    file.sim.duration = 140;
+    file.expect.after = 130;
   });
-  const run = simulate(file);
-  expect(run.contacts.filter(({ moving }) => moving)).toEqual([]);
-  expect(worst(run, 'maxError')).toBeLessThan(0.1);
+  for (const seed of seeds(3)) {
+    const run = simulate(file, { seed });
+    expect(run.contacts.filter(({ moving }) => moving)).toEqual([]);
+    expect(worst(run, 'maxError')).toBeLessThan(0.1);
+  }
 });
 
 const data = process.env.CORRAL_TEST_DATA;
