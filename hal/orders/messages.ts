@@ -4,6 +4,7 @@ import { decodeJson } from '../json.js';
 import { MISSION_STATES, type Order } from '../ports.js';
 
 const token = z.string().min(1).max(64);
+const orderList = z.array(token).max(64);
 const name = z.string().min(1).max(256);
 const metres = z.number().min(-1e6).max(1e6);
 const rate = z.number().min(-100).max(100);
@@ -56,7 +57,7 @@ export const AGENT_MESSAGES = {
   /** The agent's own challenge, sent back. This alone lifts a stop or sets an order going. */
   release: z.object({ id: z.string(), order: token, challenge: token }),
   /** The newest stop that an agent is under, and the orders of the others. */
-  latched: signed.extend({ id: z.string(), earlier: z.array(token).max(64).optional() }),
+  latched: signed.extend({ id: z.string(), earlier: z.string().optional() }),
   /** How a steered leader is getting on with an order. */
   mission: z.object({
     ...fromAgent,
@@ -80,6 +81,10 @@ export type Message<K extends Kind> = z.infer<(typeof MESSAGES)[K]>;
 
 /** Whatever comes as a stop stops the fleet, so that any client can be a button. */
 export const UNSIGNED = { order: 'unsigned', by: 'an MQTT client', reason: '' };
+
+/** A list of orders travels as a string of JSON, since all that an agent publishes is flat. */
+export const packOrders = (orders: readonly string[]): string => JSON.stringify(orders);
+export const unpackOrders = (text: string): string[] => decodeJson(orderList, text) ?? [];
 
 export function decodeMessage<K extends Kind>(kind: K, text: string): Message<K> | undefined {
   const schema: z.ZodType = MESSAGES[kind];

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Stop, StopLatch } from '../store/stop-latch.js';
 import { listenTo, type Carrier, type Delivery } from './carrier.js';
-import { decodeMessage, UNSIGNED, type Message } from './messages.js';
+import { decodeMessage, packOrders, unpackOrders, UNSIGNED, type Message } from './messages.js';
 
 export interface StopRelayOptions {
   readonly id: string;
@@ -58,10 +58,10 @@ export class StopRelay {
       .then((unsaved) => this.options.acknowledge(stop.order, unsaved));
   }
 
-  private relay({ order: newest, earlier = [], by, reason }: Message<'latched'>): void {
+  private relay({ order: newest, earlier = '', by, reason }: Message<'latched'>): void {
     const { latch } = this;
     this.relaying = true;
-    for (const order of [...earlier, newest]) {
+    for (const order of [...unpackOrders(earlier), newest]) {
       // Nodes of release 0.1 pass a button's press on without a name of its own.
       const news = order === UNSIGNED.order ? latch.fleetStops.length === 0 : !latch.knows(order);
       if (news) void latch.stop({ order, by, reason }, true);
@@ -86,7 +86,7 @@ export class StopRelay {
       order: newest.order,
       by: newest.by,
       reason: newest.reason,
-      earlier: orders.slice(0, -1),
+      earlier: packOrders(orders.slice(0, -1)),
     };
     this.carrier.send({ kind: 'latched', agent: id }, notice ? JSON.stringify(notice) : '');
   }

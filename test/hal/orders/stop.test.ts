@@ -24,6 +24,23 @@ describe('the emergency stop', () => {
     expect(b.halted).toBe(true);
   });
 
+  it('passes on every stop that the broker forgot, in notices that are flat', async () => {
+    const { broker, agents, operator, options, lateComer } = await fleetOf(['a'], scratch());
+    await outcome(operator.stop(options));
+    await outcome(operator.stop(options));
+    broker.restart();
+    agents[0].client.connect();
+    await pass(1);
+    const orders = ({ latch }) => latch.fleetStops.map(({ order }) => order);
+    expect(orders(agents[0])).toHaveLength(2);
+    expect(orders(await lateComer())).toEqual(orders(agents[0]));
+    const notices = broker.log.filter(({ kind, text }) => kind === 'latched' && text);
+    const types = notices.flatMap(({ text }) =>
+      Object.values(JSON.parse(text)).map((v) => typeof v),
+    );
+    expect(new Set(types)).toEqual(new Set(['string', 'number']));
+  });
+
   it.each([
     ['the operator', 1],
     ['everyone', 550],
