@@ -89,7 +89,7 @@ export class SelfCalibration {
   }
 
   /** The goal to drive to: the robot's own, or a stop of a tour. */
-  divert(goal: Goal): Goal {
+  divert(goal: Goal, remaining: number): Goal {
     const { ranges, ownSigma } = this.pose;
     const { now } = this.parts.clock;
     const late = now > this.neededAt + TOUR.seconds;
@@ -101,7 +101,7 @@ export class SelfCalibration {
     }
     if (this.tour?.done || late || ranges.doubt < TOUR.end.doubt || ownSigma < TOUR.end.sigma)
       this.tour = undefined;
-    return this.tour?.divert(goal, now) ?? goal;
+    return this.tour?.divert(goal, now, remaining) ?? goal;
   }
 
   private plan({ errand: [dx, dy] }: Goal): void {

@@ -7,6 +7,8 @@ const STOPS = 4;
 /** Metres within which a stop is reached, and the seconds that the way to one may take. */
 const REACHED = 0.15;
 const LEG_SECONDS = 12;
+/** Seconds in which the way to a new stop is planned. */
+const PLANNING = 1;
 /** The speed asked for, in m/s, for each metre from a stop. */
 const GAIN = 2;
 
@@ -23,7 +25,7 @@ interface Point {
 export class Tour {
   /** From the robot's place. */
   private readonly stops: Point[];
-  private deadline = NaN;
+  private setOutAt = NaN;
   private readonly goal = createGoal();
 
   /** `neighbors` are where they stand from the robot's place, and `from` is where the robot does. */
@@ -48,8 +50,11 @@ export class Tour {
     return this.stops.length === 0;
   }
 
-  /** The goal that takes the robot to its next stop, given the one that takes it to its place. */
-  divert({ errand, feedforward }: Goal, now: number): Goal {
+  /**
+   * The goal that takes the robot to its next stop, given the one that takes it to its place.
+   * `remaining` is the way to the last tick's goal, or to the nearest free place if that is taken.
+   */
+  divert({ errand, feedforward }: Goal, now: number, remaining: number): Goal {
     const { goal, stops } = this;
     const offset = [stops[0].x, stops[0].y];
     for (let i = 0; i < 2; i++) {
@@ -57,10 +62,12 @@ export class Tour {
       goal.feedforward[i] = feedforward[i];
       goal.velocity[i] = feedforward[i] + GAIN * goal.errand[i];
     }
-    if (Number.isNaN(this.deadline)) this.deadline = now + LEG_SECONDS;
-    if (now > this.deadline || length(goal.errand[0], goal.errand[1]) < REACHED) {
+    if (Number.isNaN(this.setOutAt)) this.setOutAt = now;
+    const seconds = now - this.setOutAt;
+    const way = seconds > PLANNING ? remaining : Infinity;
+    if (seconds > LEG_SECONDS || Math.min(way, length(goal.errand[0], goal.errand[1])) < REACHED) {
       stops.shift();
-      this.deadline = NaN;
+      this.setOutAt = NaN;
     }
     return goal;
   }

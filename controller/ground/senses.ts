@@ -83,11 +83,9 @@ export class Senses {
     }
   }
 
-  /** How many neighbours that know where they are it has lately seen. */
-  inSight(): number {
-    const { neighbors, clock, spec } = this.parts;
-    const since = clock.now - spec.safety.sensorTimeout;
-    return neighbors.all.filter(
+  /** How many neighbours that know where they are it has seen lately, or since a time. */
+  inSight(since = this.parts.clock.now - this.parts.spec.safety.sensorTimeout): number {
+    return this.parts.neighbors.all.filter(
       ({ live, last, seenAt }) => live && last.located && !last.doubtful && seenAt >= since,
     ).length;
   }

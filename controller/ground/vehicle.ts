@@ -17,6 +17,7 @@ import { Search } from './safety/search.js';
 import { Vicinity } from './safety/vicinity.js';
 import { Senses } from './senses.js';
 import { Supervisor } from './supervisor/supervisor.js';
+import { Unseen } from './supervisor/unseen.js';
 import { Wheels } from './wheels.js';
 
 /** Metres from its place, besides its uncertainty, within which a robot need get no nearer. */
@@ -37,6 +38,7 @@ export class Vehicle {
   private readonly surroundings: Surroundings;
   private readonly absentees: Absentees | undefined;
   private readonly senses: Senses;
+  private readonly unseen: Unseen;
   private readonly searcher: Search;
   private readonly recognition: Recognition;
   private readonly lookout: Lookout;
@@ -71,7 +73,8 @@ export class Vehicle {
       this.supervisor.inputs,
       this.recognition,
     );
-    this.searcher = new Search(spec, pose, creep, () => this.senses.inSight());
+    this.unseen = new Unseen(parts);
+    this.searcher = new Search(spec, pose, creep, (since) => this.senses.inSight(since));
     this.motion = new Motion(parts, pose, this.wheels, this.obstacles);
   }
 
@@ -134,13 +137,16 @@ export class Vehicle {
     if (pose.resets !== this.resets) {
       this.resets = pose.resets;
       supervisor.noteReset();
+      this.searcher.doubt(clock.now - spec.safety.sensorTimeout);
       reporter.event('warn', 'estimate', 'its sightings contradict its pose; finding it anew');
     }
 
     // Having become too unsure, it looks until it is well within the limit again.
     const allowed = this.confident ? maxUncertainty : 0.7 * maxUncertainty;
     status.located = pose.located && pose.sigma <= allowed;
-    this.confident = status.located && pose.oriented && !supervisor.testing && !supervisor.doubtful;
+    const cleared = !supervisor.testing && !supervisor.doubtful && !supervisor.surveying;
+    const witnessed = this.recognition.inCharge || this.searcher.witnessed();
+    this.confident = status.located && pose.oriented && cleared && witnessed;
     if (this.confident) this.searcher.finish();
     status.estimate[0] = pose.x;
     status.estimate[1] = pose.y;
@@ -165,6 +171,10 @@ export class Vehicle {
       this.restrain(command, 'searching');
       return lookout.doing;
     }
+    if (supervisor.surveying && !supervisor.testing) {
+      this.restrain(command, 'searching');
+      return 'its ranges do not fit where its neighbours say they are; finding out why';
+    }
     if (searcher.worthMoving && !supervisor.doubtful) supervisor.requireTest();
     const { testing, doubtful } = supervisor;
     [command[0], command[2]] = testing ? supervisor.nextMove() : doubtful ? STAND : searcher.next();
@@ -175,10 +185,11 @@ export class Vehicle {
   /** Fills in the command, which starts at zero, that takes it towards the goal. */
   drive(wanted: Goal, command: Float64Array): void {
     const { motion, supervisor, pose } = this;
-    const goal = (this.goal = this.calibration.divert(wanted));
+    const goal = (this.goal = this.calibration.divert(wanted, motion.remaining));
     motion.steer(goal, command);
     this.restrain(command, supervisor.proven ? 'proven' : 'unproven');
     const { remaining } = motion;
+    this.unseen.update(remaining < THERE + 2 * pose.sigma);
     supervisor.follow({
       remaining,
       placeSpeed: length(goal.feedforward[0], goal.feedforward[1]),

@@ -7,7 +7,7 @@ import { table } from './table.js';
 import { trial } from './trial.js';
 
 /** Each of these once showed a kind of failure. */
-const MENDED = [34, 40, 122, 189, 193, 200, 221, 200165];
+const MENDED = [34, 40, 122, 189, 193, 200, 221, 10246, 13457, 13531, 200165, 300499, 300961];
 const STUCK_ON_A_MAP = 808;
 
 it.each([...seeds(24), ...MENDED])(

@@ -11,6 +11,8 @@ const GIVE_UP = 4;
 /** The least seconds that a differential robot drives between looks. */
 const RESPITE = 6;
 const TURN_GAIN = 3;
+/** The fastest turn of a base that drives on, in rad/s. Its delay would make a faster one veer. */
+const DRIVING_TURN = 1;
 
 /**
  * Points a sensor that does not see all round at the neighbour longest unseen. An omni base does
@@ -50,7 +52,8 @@ export class Gaze {
     const direction = Math.atan2(output[1] - pose.y, output[0] - pose.x);
     const error = wrap(direction - pose.heading - spec.sensor.mount[2]);
     const turn = this.found < Infinity ? 0 : TURN_GAIN * error;
-    this.turnRate = clamp(turn, -robot.maxTurnRate, robot.maxTurnRate);
+    const most = Math.min(robot.maxTurnRate, robot.drive === 'omni' ? DRIVING_TURN : Infinity);
+    this.turnRate = clamp(turn, -most, most);
     return true;
   }
 

@@ -121,6 +121,7 @@ export class Motion {
     wish[0] = cos * u[0] - sin * u[1];
     wish[1] = sin * u[0] + cos * u[1];
     const share = halting ? 0 : barriers.safeShare(wish);
+    if (robot.drive === 'omni' && command[2] !== 0) this.leadTurn(u, command[2]);
     command[0] = share * u[0];
     command[1] = share * u[1];
   }
@@ -132,6 +133,12 @@ export class Motion {
     message.avoiding = driving;
     message.priority = driving ? priority : 0;
     for (let i = 0; i < 2; i++) message.errand[i] = driving ? HORIZON * choice[i] : 0;
+  }
+
+  /** A base that spins carries its lagging velocity round with it, so it is told where that will lead. */
+  private leadTurn(u: Float64Array, turnRate: number): void {
+    const angle = Math.atan(this.wheels.lag * turnRate);
+    toBody(u, Math.cos(angle), Math.sin(angle));
   }
 
   private stand(): void {

@@ -18,6 +18,8 @@ const GAIN = 0.1;
 const DEMOTED = 8;
 /** It says that it is held up after so long this near to one spot, with further than that to go. */
 const HELD = { seconds: 15, within: 0.25 };
+/** The standard deviation of position, in metres, that is worth naming as a cause of that. */
+const UNSURE = 0.1;
 const NOWHERE = { x: NaN, y: NaN, since: 0 };
 /** A stand-in is spoken of if it is this far from the place, and the robot is this near to it. */
 const WORTH_SAYING = { shortfall: 0.06, within: 0.5 };
@@ -145,13 +147,21 @@ export class Navigator {
     return this.parts.clock.now - this.troubledAt < LINGERING;
   }
 
+  /** Its own doubt may be all that closes the way. */
+  private get berth(): string {
+    return this.obstacles.sigma > UNSURE
+      ? '; it keeps well clear, as it is unsure of its position: run corral calibrate'
+      : '';
+  }
+
   private trouble(x: number, y: number, heldFor: number): string {
     const { route, self, obstacles } = this;
     const { plan } = route;
     if (obstacles.clearance?.blocks(self.x, self.y))
       return 'by the map it stands in a wall or a keep-out zone, so it stays where it is';
-    if (route.state === 'no way') return 'there is no free place that it can reach';
-    if (heldFor > HELD.seconds) return `it is held up by ${obstacles.nearestTo(self.x, self.y)}`;
+    if (route.state === 'no way') return `there is no free place that it can reach${this.berth}`;
+    if (heldFor > HELD.seconds)
+      return `it is held up by ${obstacles.nearestTo(self.x, self.y)}${this.berth}`;
     if (!plan?.obstruction || shortfall(plan) < WORTH_SAYING.shortfall) return '';
     // From afar, a place may only seem to be taken.
     if (route.remaining > WORTH_SAYING.within && !this.warned) return '';

@@ -21,6 +21,12 @@ const OVERLAP = 0.04;
 
 type Located = Pose & Readonly<Record<'vx' | 'vy' | 'sigma', number>>;
 
+/** Whether a robot that stands will not make way for a follower whose place is (x, y): it leads, or has taken that place. */
+function holdsGround(body: Body, x: number, y: number): boolean {
+  if (body.priority >= LEADING) return true;
+  return body.priority >= 0 && length(body.x - x, body.y - y) < body.standoff - OVERLAP;
+}
+
 /**
  * All that is in a robot's way, from the room, its scans and the bodies that it knows of. What stands
  * still makes up one field of spare room; the rest are `moving` bodies.
@@ -29,9 +35,10 @@ export class Obstacles {
   readonly scans: Scans | undefined;
   readonly clearance: Clearance | undefined;
   readonly moving: Body[] = [];
+  /** The pose's standard deviation, smoothed. */
+  sigma = NaN;
   private readonly fixed: Body[] = [];
   private walkers: readonly Walker[] = [];
-  private sigma = NaN;
   private readonly own: number;
 
   constructor(
@@ -67,11 +74,7 @@ export class Obstacles {
     moving.length = fixed.length = 0;
     for (const body of this.surroundings.bodies) {
       const stays =
-        body.stillFor > FIXED &&
-        (!body.avoiding ||
-          (!leads &&
-            body.priority >= 0 &&
-            length(body.x - x, body.y - y) < body.standoff - OVERLAP));
+        body.stillFor > FIXED && (!body.avoiding || (!leads && holdsGround(body, x, y)));
       (stays ? fixed : moving).push(body);
     }
     for (const walker of this.walkers) moving.push(walker);
@@ -155,9 +158,10 @@ export class Obstacles {
     }
   }
 
-  /** Whether it must stand for somebody who walks faster than it drives. */
+  /** Whether it must stand for somebody who walks faster than it drives, or until it would know of one. */
   halting(intent: Float64Array, lag: number): boolean {
     const { radius, maxSpeed } = this.spec.robot;
+    if (this.scans?.unready) return true;
     return !!this.scans?.movers.some(
       (walker) => walker.outruns(maxSpeed) && walker.halts(this.pose, intent, radius, lag),
     );

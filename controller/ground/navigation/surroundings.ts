@@ -98,7 +98,13 @@ export class Surroundings {
       const apart = track.placed ? length(track.x - pose.x, track.y - pose.y) : track.range;
       track.lastGap = apart - track.radius - this.spec.robot.radius;
     }
-    return silence > (track.lastGap > DEPARTED ? MEMORY.departed : MEMORY.dead);
+    return silence > (track.lastGap > DEPARTED ? this.patience(track) : MEMORY.dead);
+  }
+
+  /** One that only sightings place may still be there when the sensor looks away. */
+  private patience({ heardAt, seenAt }: Track): number {
+    const lookedAway = seenAt > heardAt + FRESH && !seesAllRound(this.spec.sensor);
+    return lookedAway ? MEMORY.outOfView : MEMORY.departed;
   }
 
   /** A body seen by range alone and with no name cannot be placed: the last guard sees to it. */
@@ -126,8 +132,7 @@ export class Surroundings {
   private updateNameless(): void {
     const { spec } = this;
     const { now } = this.clock;
-    const memory = seesAllRound(spec.sensor) ? MEMORY.departed : MEMORY.outOfView;
-    this.nameless = this.nameless.filter(({ seenAt }) => now - seenAt <= memory);
+    this.nameless = this.nameless.filter((track) => now - track.seenAt <= this.patience(track));
     const scanned = spec.lidar?.targetRadius !== undefined;
     let radius = scanned ? 0 : spec.robot.radius;
     for (const [id, size] of spec.radii) {

@@ -35,7 +35,7 @@ export class Track extends Body {
   lastGap = Infinity;
   /** For a body that only ranges place. */
   guesses: Guess[] | undefined;
-  /** Whether ranges have shown it to be elsewhere than it says, while it doubts that itself. */
+  /** Whether sightings have shown it to be elsewhere than it says, while it doubts that itself. */
   private belied = false;
   private strays = 0;
   private rangeStrays = 0;
@@ -108,6 +108,7 @@ export class Track extends Body {
       this.vx += 0.3 * dx;
       this.vy += 0.3 * dy;
     } else if (!this.placed || ++this.strays >= 3) {
+      this.belied ||= time - this.doubtedAt <= FRESH;
       this.shift(dx, dy, 1);
       this.placed = true;
       this.strays = 0;

@@ -49,6 +49,8 @@ export class PoseEstimator {
   sigma = UNKNOWN_SIGMA;
   /** The same without the peers' errors. */
   ownSigma = UNKNOWN_SIGMA;
+  /** Metres by which a fault that the supervisor thinks likely would put it out. They count in `sigma`. */
+  suspected = 0;
   headingSigma = Math.PI;
   /** The true speed over the reported one. */
   speedScale = 1;
@@ -286,7 +288,9 @@ export class PoseEstimator {
     this.located = standing && !this.hinted;
     this.oriented = standing && !filter.headingless && this.headingSigma < DISORIENTED_SIGMA;
     this.ownSigma = Math.sqrt(widest);
-    const sigma = Math.sqrt(widest + this.corrector.inherited + ranges.unmodelled);
+    const sigma = Math.sqrt(
+      widest + this.corrector.inherited + ranges.unmodelled + this.suspected ** 2,
+    );
     this.sigma = standing ? sigma : Math.max(sigma, LOCATED_SIGMA);
     if (this.located && !relocaliser.disputed) ranges.remember(this.motion.time);
   }

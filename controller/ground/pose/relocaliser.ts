@@ -79,7 +79,8 @@ export class Relocaliser {
     const { inView, dissenting } = tally;
     if (this.state === 'hinted') {
       this.firstSeenAt = Math.min(this.firstSeenAt, time);
-      if (dissenting === 0 && time - this.firstSeenAt >= VERIFYING_SECONDS) this.state = 'tracking';
+      const due = dissenting === 0 && time - this.firstSeenAt >= VERIFYING_SECONDS;
+      if (due && !this.strained(seen)) this.state = 'tracking';
     }
     if (this.state === 'tracking') {
       // A range that stays long may rather show that what was learnt is wrong, unless a drive has borne that out.
@@ -93,6 +94,12 @@ export class Relocaliser {
     this.window.add(seen);
     if (time - this.searchedAt >= SEARCH_SECONDS) this.search(seen, tally, now);
     if (time - this.doubtedSince > DOUBT_SECONDS) this.abandon(seen);
+  }
+
+  /** A wrong `start` fits one peer too, if its range is taken for biased. With bearings, a second peer will tell. */
+  private strained({ bearing }: Observation): boolean {
+    const { ranges } = this.parts;
+    return !Number.isNaN(bearing) && this.spec.neighbors.length > 1 && ranges.doubt > 0.5;
   }
 
   private search(seen: Observation, tally: Tally, now: StampedPose): void {

@@ -6,6 +6,8 @@ import { STAND, type Creep, type Manoeuvre } from './creep.js';
 const LISTENING_TIME = 2;
 const LEG = 0.4;
 const LOOKING_RATE = 0.6;
+/** Two neighbours fit some pose even if their ids are swapped, or one is misplaced. It takes a third to tell. */
+const WITNESSES = 3;
 /** The leash: metres to find a position, with and without bearings, and a heading; and legs and whole turns. */
 const LEASH = { bearings: 0.4, ranges: 0.8, heading: 2, legs: 12, turns: 3 };
 
@@ -18,19 +20,36 @@ export class Search {
   doing = '';
   failure = '';
   private manoeuvre: Manoeuvre<string> | undefined;
+  /** Since when a new pose has lacked witnesses; NaN once it has them, or has looked all round. */
+  private unwitnessedSince = -Number.MAX_VALUE;
 
-  /** `inSight` counts the neighbours that it sees, and that know where they are. */
+  /** `inSight` counts the neighbours that know where they are, and that it has seen lately or since a time. */
   constructor(
     private readonly spec: VehicleSpec,
     private readonly pose: PoseEstimator,
     private readonly creep: Creep,
-    private readonly inSight: () => number,
+    private readonly inSight: (since?: number) => number,
   ) {}
 
   /** The next search starts afresh, with its whole leash. */
   finish(): void {
     this.manoeuvre = undefined;
     this.failure = '';
+  }
+
+  /** Sightings have overturned its pose. */
+  doubt(now: number): void {
+    this.unwitnessedSince = now;
+    if (!seesAllRound(this.spec.sensor)) this.manoeuvre = undefined;
+  }
+
+  /** Whether a sensor that does not see all round has seen enough neighbours to drive by their fix. */
+  witnessed(): boolean {
+    const { spec, unwitnessedSince: since } = this;
+    if (Number.isNaN(since) || seesAllRound(spec.sensor)) return true;
+    if (spec.neighbors.length >= WITNESSES && this.inSight(since) < WITNESSES) return false;
+    this.unwitnessedSince = NaN;
+    return true;
   }
 
   /** Whether it sees enough for motion to help. */
@@ -43,6 +62,10 @@ export class Search {
     if (!step.done) return step.value;
     this.failure ||= step.value;
     return STAND;
+  }
+
+  private get lacksHeading(): boolean {
+    return this.pose.located && !this.pose.oriented;
   }
 
   private *run(): Manoeuvre<string> {
@@ -59,6 +82,7 @@ export class Search {
         const side = turns % 2 ? 1 : -1;
         if (turns === 1) yield* creep.turn(-side * reach, LOOKING_RATE);
         yield* creep.turn(2 * side * reach, LOOKING_RATE);
+        this.unwitnessedSince = NaN;
       }
       while (!this.worthMoving) {
         const seen = this.inSight();
@@ -73,13 +97,13 @@ export class Search {
 
       const blind = spec.sensor.kind === 'range' ? LEASH.ranges : LEASH.bearings;
       if (creep.distance - start >= (pose.located ? LEASH.heading : blind)) break;
-      this.doing = `creeping to find its ${pose.located ? 'heading' : 'position'}`;
+      this.doing = `creeping to find its ${this.lacksHeading ? 'heading' : 'position'}`;
       if (legs > 0) yield* creep.turn(Math.PI / 2);
       yield* creep.leg(LEG);
     }
     const distance = `${(creep.distance - start).toFixed(1)} m of searching`;
-    return pose.located
+    return this.lacksHeading
       ? `${distance} did not show its heading; check its wheels, and that it is not hemmed in`
-      : `${distance} did not fix its pose; it needs more neighbours, or they stand in line`;
+      : `${distance} did not fix its pose; it needs more neighbours, or they stand in line, or one is not where it says`;
   }
 }

@@ -14,6 +14,8 @@ import { SWAPPED } from './wiring.js';
 export interface Trial {
   readonly steps: readonly Step[];
   readonly samples: readonly Sample[];
+  /** Those of the peers that it goes without. */
+  readonly excluded?: readonly Sample[];
   /** Whether the steps hold odometry, not commands alone. */
   readonly measured: boolean;
   readonly rangeNoise: number;
@@ -64,17 +66,11 @@ const BAD_GYRO =
   'its gyro disagrees with its wheels and sightings: its sign, axis or unit is wrong';
 const ITERATIONS = { cold: 9, warm: 4 };
 
-/** Fits one hypothesis, from a known pose or else from scratch. */
-export function weigh(
-  spec: VehicleSpec,
-  trial: Trial,
-  hypothesis: Hypothesis,
-  from?: Seed,
-  iterations = from ? ITERATIONS.warm : ITERATIONS.cold,
-): Fit {
-  const { motion, samples, shifted, frees = [], peerSigma = SOUND_PRIOR.peerSigma } = hypothesis;
+/** A trial as a hypothesis has it. */
+export function evidenceOf(spec: VehicleSpec, trial: Trial, hypothesis: Hypothesis): Evidence {
+  const { motion, samples, shifted } = hypothesis;
   const byGyro = !motion && gyroAgrees(trial.steps);
-  const evidence: Evidence = {
+  return {
     moves: trial.steps.map((step) => {
       const { forward, left, turn } = motion?.(step) ?? step.wheels;
       const { start, span, wheels: reported } = step;
@@ -87,6 +83,18 @@ export function weigh(
     slack: trial.slack ?? (trial.measured ? SLACK.measured : SLACK.commanded),
     shifted,
   };
+}
+
+/** Fits one hypothesis, from a known pose or else from scratch. */
+export function weigh(
+  spec: VehicleSpec,
+  trial: Trial,
+  hypothesis: Hypothesis,
+  from?: Seed,
+  iterations = from ? ITERATIONS.warm : ITERATIONS.cold,
+): Fit {
+  const { frees = [], peerSigma = SOUND_PRIOR.peerSigma } = hypothesis;
+  const evidence = evidenceOf(spec, trial, hypothesis);
   const prior = {
     peerSigma,
     mean: [...(trial.usual ?? SOUND_PRIOR.mean)],
@@ -130,6 +138,12 @@ function peersNeeded({ samples }: Trial): number {
   return samples.some(({ bearing }) => !Number.isNaN(bearing)) ? 2 : 3;
 }
 
+/** What a fit is charged for the samples that it left out. */
+export function excused(omitted: readonly Sample[], { misfit }: Fit): number {
+  const readings = omitted.reduce((n, { bearing }) => n + (Number.isNaN(bearing) ? 1 : 2), 0);
+  return CHARGE.reading * Math.max(misfit, CLEAN.misfit) * readings;
+}
+
 /** Judges a self-test. It yields after each fit, so that no tick takes long. */
 export function* diagnose(
   spec: VehicleSpec,
@@ -156,10 +170,8 @@ export function* diagnose(
     yield;
     const fit = weigh(spec, trial, hypothesis);
     const omitted = trial.samples.filter(({ peer }) => peer === hypothesis.without);
-    const readings = omitted.reduce((n, { bearing }) => n + (Number.isNaN(bearing) ? 1 : 2), 0);
-    const excused = CHARGE.reading * Math.max(fit.misfit, CLEAN.misfit) * readings;
     const charge = hypothesis === alarm?.suspicion ? CHARGE.suspected : CHARGE.fault;
-    ranked.push({ hypothesis, fit, score: fit.cost + excused + charge });
+    ranked.push({ hypothesis, fit, score: fit.cost + excused(omitted, fit) + charge });
   }
   const standing = ranked
     .filter(({ hypothesis, fit }) => stands(fit) && (hypothesis.allows?.(fit) ?? true))

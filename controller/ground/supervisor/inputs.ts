@@ -1,5 +1,5 @@
 import type { Contact, Position, RelativeOutput, Scan, Sighting } from '../../../hal/ports.js';
-import { riseTo } from '../../spec.js';
+import { riseTo, seesAllRound } from '../../spec.js';
 import type { VehicleParts } from '../parts.js';
 import type { PoseEstimator } from '../pose/estimator.js';
 import type { PeerPosition } from '../pose/observation.js';
@@ -15,8 +15,8 @@ import { Survey } from './survey.js';
 
 /** The record is so many seconds long, or readings of a slow sensor, and takes a sample so often. */
 const WATCHING = {
-  bearings: { seconds: 4, spacing: 0.28 },
-  ranges: { seconds: 8, spacing: 0.28 },
+  seconds: { bearings: 4, ranges: 8, narrow: 12 },
+  spacing: 0.28,
   readings: 12,
 };
 /** Seconds for which a path is blocked before that is worth a warning. */
@@ -63,10 +63,13 @@ export class Inputs {
   /** Starts a new record. */
   record(purpose: 'watching' | 'testing'): void {
     const { history } = this;
-    const usual = this.parts.spec.sensor.kind === 'range' ? WATCHING.ranges : WATCHING.bearings;
+    const { sensor } = this.parts.spec;
+    // A narrow sensor's neighbours can contradict each other only over a whole look round.
+    const kind = !seesAllRound(sensor) ? 'narrow' : sensor.kind === 'range' ? 'ranges' : 'bearings';
+    const usual = { seconds: WATCHING.seconds[kind], spacing: WATCHING.spacing };
     const { seconds, spacing } = purpose === 'testing' ? TESTING : usual;
     history.clear();
-    history.length = Math.max(seconds, WATCHING.readings / this.parts.spec.sensor.rate);
+    history.length = Math.max(seconds, WATCHING.readings / sensor.rate);
     history.spacing = spacing;
   }
 
@@ -75,13 +78,13 @@ export class Inputs {
     { steps, samples, measured } = this.history,
     ranges = new RangePrior(this.parts.spec, this.pose.ranges.trusted),
   ): Trial {
-    const usable = samples
-      .filter(({ peer }) => !this.peers.excludes(peer))
-      .map((sample) => ({ ...sample, range: ranges.correct(sample.peer, sample.range) }));
-    usable.sort((a, b) => a.time - b.time);
+    const all = samples
+      .map((sample) => ({ ...sample, range: ranges.correct(sample.peer, sample.range) }))
+      .sort((a, b) => a.time - b.time);
     return {
       steps: [...steps],
-      samples: usable,
+      samples: all.filter(({ peer }) => !this.peers.excludes(peer)),
+      excluded: all.filter(({ peer }) => this.peers.excludes(peer)),
       measured,
       rangeNoise: this.scatter.sigma,
       usual: this.geometry.usual,
@@ -134,8 +137,8 @@ export class Inputs {
         rise: riseTo(this.parts.spec, id),
         bearing: sensor.kind === 'range' ? NaN : bearing,
       };
-      history.add(sample);
-      if (this.survey.history.wants(id, time)) this.survey.history.add(sample);
+      history.add(peers.asReported(sample));
+      if (this.survey.history.wants(id, time)) this.survey.history.add(peers.asReported(sample));
       if (pose.oriented) {
         const from = {
           x: pose.x,

@@ -93,6 +93,13 @@ export class PeerCheck {
     return this.suspects.size > 0 && this.suspects.get(id)?.jumped === false;
   }
 
+  /** A sample of a peer that is kept from the pose, with the position that it gave. */
+  asReported(sample: Sample): Sample {
+    if (!this.excludes(sample.peer)) return sample;
+    const [dx, dy] = this.applied.get(sample.peer) ?? NONE;
+    return { ...sample, x: sample.x - dx, y: sample.y - dy };
+  }
+
   /** The other neighbours contradict this one. */
   accuse(id: string): void {
     const held = this.suspects.get(id);

@@ -1,3 +1,4 @@
+import { clamp } from '../../tick/vectors.js';
 import type { Seed } from './fit.js';
 import type { Sample } from './history.js';
 import type { Evidence } from './model.js';
@@ -5,11 +6,16 @@ import type { Evidence } from './model.js';
 const QUARTERS = [0, 0.5, 1, -0.5].map((share) => share * Math.PI);
 
 /** Rough poses, from the newest readings alone, of which one is near the best. */
-export function roughPoses({ samples, mount }: Evidence, anyYaw: boolean): Seed[] {
+export function roughPoses({ samples, moves, mount }: Evidence, anyYaw: boolean): Seed[] {
   const newest = [...new Map(samples.map((sample) => [sample.peer, sample])).values()];
   if (newest.length === 0) return [[0, 0, 0, 0]];
   const yaws = anyYaw ? QUARTERS : [0];
-  const aimed = newest.filter(({ bearing }) => !Number.isNaN(bearing));
+  // A narrow sensor has turned between seeing one peer and the next.
+  const turnSince = (time: number): number =>
+    sum(moves.map(({ start, span, turn }) => turn * clamp((start + span - time) / span, 0, 1)));
+  const aimed = newest
+    .filter(({ bearing }) => !Number.isNaN(bearing))
+    .map((sample) => ({ ...sample, bearing: sample.bearing - turnSince(sample.time) }));
   if (aimed.length > 0) {
     const [x, y, axis] = align(aimed);
     return yaws.map((yaw): Seed => [x, y, axis - mount[2] - yaw, yaw]);

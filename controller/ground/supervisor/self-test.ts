@@ -1,4 +1,4 @@
-import type { VehicleSpec } from '../../spec.js';
+import { seesAllRound, type VehicleSpec } from '../../spec.js';
 import { STAND, type Creep, type Manoeuvre } from '../safety/creep.js';
 import { diagnose, MARGIN, weigh, type Alarm, type Trial, type Verdict } from './diagnosis.js';
 import { CARRIED, SOUND } from './hypotheses.js';
@@ -43,7 +43,9 @@ export function* selfTest(
       yield* creep.leg(leg);
       verdict = yield* standing(diagnose(spec, recorder.trial(), alarm));
       if (verdict.kind === 'unexplained') break;
-      if (verdict.kind === 'sound' ? verdict.sure : verdict.causes.length === 1) break;
+      // A narrow sensor has yet to see the neighbours that are behind it.
+      const passed = verdict.kind === 'sound' && verdict.sure && seesAllRound(spec.sensor);
+      if (passed || (verdict.kind === 'fault' && verdict.causes.length === 1)) break;
     }
     const final =
       verdict.kind === 'sound' || (verdict.kind === 'fault' && !verdict.stuck && !verdict.blocked);

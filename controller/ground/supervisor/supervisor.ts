@@ -15,6 +15,10 @@ const PROVING = 0.5;
 const MAX_ALARMS = 3;
 /** It stops when its pose has been overturned so often on one journey, with so many metres driven before each. */
 const OVERTURNED = { times: 3, metres: 0.05 };
+/** Metres that it may drive while a misplaced peer is likely to have put its pose out. */
+const SUSPECTING = 1.5;
+/** Metres by which its ranges must seem to be out for that to be looked into at once. */
+const RECALIBRATED = 0.15;
 /** A self-test that is held up for so many seconds starts again. */
 const INTERRUPTED = 2;
 /** Metres by which the filter may differ from a self-test that was passed, and the doubt of the latter. */
@@ -67,7 +71,18 @@ export class Supervisor {
 
   /** The standard deviation of the position, with what the pose filter cannot know to doubt. */
   get sigma(): number {
-    return Math.hypot(this.pose.sigma, this.inputs.survey.doubt);
+    const { doubt, suspects } = this.inputs.survey;
+    return Math.hypot(this.pose.sigma, suspects.length > 0 ? 0 : doubt);
+  }
+
+  /**
+   * Whether it should stand until the survey has spoken. With bearings, ranges that seem far out of
+   * calibration are as likely to come of a misplaced peer, which has then put the pose out.
+   */
+  get surveying(): boolean {
+    const { ranges, oriented } = this.pose;
+    if (this.parts.spec.sensor.kind === 'range' || !this.inputs.survey.pending) return false;
+    return oriented && ranges.doubt > 0.5 && ranges.correction > RECALIBRATED;
   }
 
   /** Call it once a tick, after that tick's readings. */
@@ -77,6 +92,7 @@ export class Supervisor {
     if (this.fault) this.doubtful ||= !this.failure && this.inputs.misleading;
     if (this.fault || this.doubtful) this.inputs.survey.clear();
     else this.survey();
+    this.heedSuspects();
     if (this.fault || this.testing) return;
     if (this.wheelCheck.failing(this.wheels, now))
       return this.raise({ cause: 'its wheels do not follow their commands', wheel: true });
@@ -156,7 +172,8 @@ export class Supervisor {
       [pose.x, pose.y, pose.heading, 0],
     ]);
     if (found?.kind === 'displaced') {
-      inputs.peers.relocate(found.peer, found.by);
+      if (found.by) inputs.peers.relocate(found.peer, found.by);
+      else inputs.peers.accuse(found.peer);
       inputs.survey.clear();
       const [dx, dy, turn] = found.moved;
       pose.forgetCalibration();
@@ -167,6 +184,19 @@ export class Supervisor {
       this.failure = found.cause;
       this.doubtful = true;
     } else if (found) reporter.warn('heights', 'estimate', found.cause);
+  }
+
+  /** While a peer is likely to be misplaced, the robot keeps more room, and has a leash. */
+  private heedSuspects(): void {
+    const { suspects, doubt, drivenInDoubt } = this.inputs.survey;
+    const { reporter } = this.parts;
+    this.pose.suspected = suspects.length > 0 ? doubt : 0;
+    if (suspects.length === 0) return reporter.clear('survey');
+    const trouble = `its sightings do not fit where its neighbours say they are: the position of ${suspects.join(' or ')} may be wrong`;
+    reporter.warn('survey', 'neighbor', trouble);
+    if (drivenInDoubt < SUSPECTING) return;
+    this.doubtful = true;
+    this.failure = `${trouble}, and its drive has not settled that; run corral calibrate`;
   }
 
   private raise(alarm: Alarm): void {

@@ -1,7 +1,16 @@
 import type { VehicleSpec } from '../../spec.js';
 import type { VehicleParts } from '../parts.js';
 import type { PoseEstimator } from '../pose/estimator.js';
-import { clean, fixesPose, peersOf, stands, weigh, type Alarm, type Trial } from './diagnosis.js';
+import {
+  clean,
+  excused,
+  fixesPose,
+  peersOf,
+  stands,
+  weigh,
+  type Alarm,
+  type Trial,
+} from './diagnosis.js';
 import type { Fit, Seed } from './fit.js';
 import { gyroAgrees } from './gyro.js';
 import { LOOSE, misSizedAs, SOUND, swapped, without } from './hypotheses.js';
@@ -36,6 +45,7 @@ export class Watch {
   private disturbances = 0;
   private suspect: string | undefined;
   private suspectedAt = 0;
+  private swapsTried = 0;
 
   constructor(
     private readonly parts: VehicleParts,
@@ -71,6 +81,10 @@ export class Watch {
       this.uneasy = !finding || finding.without !== undefined || !clean(finding.fit);
       if (finding && !inputs.geometry.misSized && !gyroAgrees(trial.steps) && hasMoved(trial))
         return { cause: 'its gyro and its wheels disagree' };
+      if (finding && this.mayBeSwapped(trial, finding.fit)) {
+        inputs.peers.clear();
+        return { cause: 'the ids of two neighbours may be swapped' };
+      }
       if (finding) {
         this.disturbances = 0;
         if (finding.without !== this.suspect)
@@ -94,6 +108,18 @@ export class Watch {
     const { peers, history, geometry } = this.inputs;
     if (without !== undefined) peers.accuse(without);
     if (history.measured) geometry.learn(fit, metres);
+  }
+
+  /** Of two peers with swapped ids, one may be dropped and the other bend the pose. Each look tries one pair. */
+  private mayBeSwapped(trial: Trial, without: Fit): boolean {
+    const { samples, excluded = [] } = trial;
+    if (excluded.length === 0 || samples.length === 0 || Number.isNaN(excluded[0].range))
+      return false;
+    const others = peersOf(trial).all;
+    const pair = swapped(excluded[0].peer, others[this.swapsTried++ % others.length]);
+    const all = [...samples, ...excluded].sort((a, b) => a.time - b.time);
+    const fit = weigh(this.parts.spec, { ...trial, samples: all }, pair);
+    return clean(fit) && fit.cost + MARGIN < without.cost + excused(excluded, fit);
   }
 }
 

@@ -1,11 +1,11 @@
-import { length } from '../../../tick/vectors.js';
 import type { Reporter } from '../../../reporter.js';
 import { FRESH, type Track } from '../track.js';
 import type { PlacedScan } from './placed-scan.js';
 
-/** Metres about a robot's place, besides its doubt, that a scan must see through; and the farthest tried. */
+/** Metres about a robot's place, besides its doubt, that a scan must see through. */
 const EMPTY = 0.2;
-const RANGE = 3;
+/** A robot is sure to show if it is so many rays wide. */
+const RAYS = 1.5;
 /** Seconds of scans that find a place empty before that is said, and of others before it is taken back. */
 const LASTING = 3;
 
@@ -21,11 +21,11 @@ export class Absentees {
     this.scannedAt = scan.time;
     if (span <= 0) return;
     for (const robot of robots) {
-      const { id, heardAt, doubtedAt, sigma } = robot;
+      const { id, heardAt, doubtedAt, sigma, radius } = robot;
       const [x, y] = [robot.x - robot.offsetX, robot.y - robot.offsetY];
       const says = scan.time - heardAt < FRESH && scan.time - doubtedAt > FRESH;
       const width = EMPTY + 2 * sigma;
-      const near = says && length(x - scan.x, y - scan.y) < RANGE;
+      const near = says && RAYS * scan.spacingAt(x, y) < 2 * radius;
       const empty = near && scan.beyond(x, y, width) > width;
       const before = this.emptyFor.get(id) ?? 0;
       if (!empty && before === 0) continue;

@@ -64,6 +64,11 @@ export class PlacedScan {
     this.points = points.subarray(0, size);
   }
 
+  /** The metres between two rays at a point. */
+  spacingAt(x: number, y: number): number {
+    return length(x - this.x, y - this.y) * Math.abs(this.step);
+  }
+
   /**
    * How far beyond a point the scan saw, along the rays either side of it and all others that pass
    * within `width`. Below 0 where the point was hidden, and NaN where no good ray went.

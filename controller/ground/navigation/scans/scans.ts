@@ -11,6 +11,8 @@ import { Walkers } from './walkers.js';
 
 /** Seconds of poses that are kept to place late scans by. */
 const HISTORY = 1.5;
+/** The scans in which a walker's speed shows. */
+const WATCHING = 3;
 /** A pose that moves by this much more than the base can, in metres or radians, has been found anew. */
 const JUMP = 0.2;
 /** A hit this near a body's outline, in metres, is that body. */
@@ -43,6 +45,13 @@ export class Scans {
   /** With those that may yet turn out to be noise. */
   get movers(): readonly Walker[] {
     return this.detector.all;
+  }
+
+  /** Whether it has had its pose for too few scans to know what walks. */
+  get unready(): boolean {
+    const { poses } = this;
+    const span = (poses.at(-1)?.time ?? NaN) - (poses.at(0)?.time ?? NaN);
+    return span < Math.min(WATCHING / this.lidar.rate, HISTORY / 2);
   }
 
   /** Of several in one tick, the newest counts. */

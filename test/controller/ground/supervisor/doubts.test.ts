@@ -94,3 +94,74 @@ test('a reversed wheel carries a robot that looks for its neighbours under 0.4 m
   expect(simulate(file, { each }).followers.f0.reason).toMatch(/looked round/);
   expect(farthest).toBeLessThan(0.4);
 });
+
+/** A robot at (1, 1) with anchors at these true places, and the weights that put its place at their centre. */
+const amongAnchors = (places, sensor, edit = () => {}) => {
+  const file = {
+    leaderModel: 'constant-velocity',
+    leaders: Object.fromEntries(Object.entries(places).map(([id, position]) => [id, { position }])),
+    followers: {
+      f: {
+        robot: { preset: 'turtlebot3-burger' },
+        sensor: { kind: 'range-bearing', ...sensor },
+        neighbors: Object.keys(places),
+        learning: { enabled: false },
+        sim: { pose: [1, 1, 3.9] },
+      },
+    },
+    sim: { duration: 50 },
+  };
+  edit(file);
+  let [wrong, last] = [0, [1, 1]];
+  const each = ({ world, nodes }) => {
+    const [x, y] = world.body('f').output;
+    const { mode, estimate } = nodes.at(-1).status;
+    if (mode === 'running' && Math.hypot(estimate[0] - x, estimate[1] - y) > 0.5)
+      wrong += Math.hypot(x - last[0], y - last[1]);
+    last = [x, y];
+  };
+  const run = simulate(file, { each });
+  return { ...run.followers.f, said: told(run, 'f').join('\n'), wrong };
+};
+// prettier-ignore
+const SQUARE = { a: [0, 0], b: [8, 0], c: [8, 8], d: [0, 8] };
+
+describe('an anchor that is surveyed wrong', () => {
+  const misplace = (id, position) => (file) =>
+    (file.leaders[id] = { position, sim: { position: file.leaders[id].position } });
+
+  test('stops a robot that has too few others to tell which it is', () => {
+    const { a, c } = SQUARE;
+    const run = amongAnchors({ a, c }, {}, misplace('c', [8.6, 8.6]));
+    expect(run.mode).toBe('stopped');
+    expect(run.reason).toMatch(/the position of (a or c|c or a) may be wrong/);
+    expect(run.wrong).toBeLessThan(1.6);
+  });
+
+  test('is named before the robot has driven far on a false pose', () => {
+    const run = amongAnchors(SQUARE, {}, misplace('a', [0.9, -0.9]));
+    expect(run.said).toMatch(/contradict a:/);
+    expect(run.wrong).toBeLessThan(0.5);
+    expect(run.finalError).toBeLessThan(0.1);
+  });
+});
+
+test.each([
+  ['behind a wall is', [{ at: [7.5, 7.5], size: [0.8, 0.8] }], /^it has never seen c, /],
+  ['in sight is not', [], /^$/],
+])('a neighbour that is %s said to be taken on trust', (_, obstacles, warning) => {
+  expect(amongAnchors(SQUARE, {}, (file) => (file.sim.obstacles = obstacles)).said).toMatch(
+    warning,
+  );
+});
+
+test('a camera does not drive by two neighbours, whose ids may be swapped, while it can see a third', () => {
+  // prettier-ignore
+  const places = { a: [0, -2], b: [-2, 0], c: [8, 8] };
+  const run = amongAnchors(places, { fieldOfView: 1.6 }, (file) => {
+    file.followers.f.sim.sensor = { labels: { a: 'b', b: 'a' } };
+    file.sim.duration = 120;
+  });
+  expect(run.mode).toBe('stopped');
+  expect(run.wrong).toBeLessThan(0.2);
+});
