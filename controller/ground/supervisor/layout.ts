@@ -30,6 +30,8 @@ const BLOCKED = 0.7;
 /** Twice the log of the odds against each supposition, and of those by which the best must lead. */
 const CHARGE = { bought: 4.4, height: 5, wheels: 6, peer: 9 };
 const MARGIN = 7;
+/** The probability at which peers are suspected. Ranges alone say so little that a wrong account often leads for a while. */
+const LIKELY = { bearings: 0.5, ranges: 0.95 };
 
 /** Ranges that are as the fleet file says, and those of radios as bought. */
 const RANGES = [
@@ -55,7 +57,7 @@ export interface Examination {
   readonly found?: Discovery;
   /** The root mean square, over the accounts, of the metres by which a fault would put the pose out. */
   readonly doubt: number;
-  /** If it is likelier than not that some peer is misplaced, those that may be; the likeliest first. */
+  /** If some peer is likely to be misplaced, those that may be; the likeliest first. */
   readonly suspects: readonly string[];
 }
 
@@ -99,7 +101,7 @@ export function* examine(
   return {
     found: conclude(spec, ranked, trial, pose),
     doubt: spread(ranked, pose),
-    suspects: suspects(ranked),
+    suspects: suspects(ranked, spec.sensor.kind === 'range' ? LIKELY.ranges : LIKELY.bearings),
   };
 }
 
@@ -179,10 +181,10 @@ function chances(ranked: readonly Weighed[]): number[] {
   return weights.map((weight) => weight / total);
 }
 
-function suspects(ranked: readonly Weighed[]): string[] {
+function suspects(ranked: readonly Weighed[], likely: number): string[] {
   const shares = chances(ranked);
   const chance = ranked.reduce((sum, { peer }, i) => sum + (peer ? shares[i] : 0), 0);
-  if (!(chance > 0.5)) return [];
+  if (!(chance > likely)) return [];
   const near = ranked.filter(({ score }) => score < ranked[0].score + MARGIN);
   return [...new Set(near.flatMap(({ peer }) => peer ?? []))];
 }
