@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../config/input-error.js';
-import { keepHeapSmall } from '../runtime/tuning.js';
+import { collectEarly, keepHeapSmall } from '../runtime/tuning.js';
 
 /** Each is the file of its name, which is loaded only when the command is called. */
 const COMMANDS = {
@@ -54,6 +54,7 @@ async function main(): Promise<void> {
   const [first, second] = process.argv.slice(2);
   const asked = first === 'help' ? second : first;
   if (first === 'node') keepHeapSmall();
+  if (first === 'sim') collectEarly(100);
   for (const [name, summary] of Object.entries(COMMANDS)) {
     if (name === asked) ((await import(`./${name}.js`)) as CommandModule).register(program);
     else program.command(name).summary(summary);

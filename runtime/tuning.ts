@@ -26,7 +26,12 @@ export function raisePriority(role: keyof typeof PRIORITY, pid = process.pid): v
  */
 export function keepHeapSmall(): void {
   setFlagsFromString('--semi-space-growth-factor=1');
-  setFlagsFromString('--heap-growing-percent=30');
+  collectEarly(30);
+}
+
+/** Collects once the heap has grown by so many percent, where V8 would wait for up to 300. */
+export function collectEarly(percent: number): void {
+  setFlagsFromString(`--heap-growing-percent=${percent}`);
 }
 
 /** Undoes that for the nursery, which many agents in one process would overflow each tick. */
