@@ -137,7 +137,7 @@ export class Vehicle {
     if (pose.resets !== this.resets) {
       this.resets = pose.resets;
       supervisor.noteReset();
-      this.searcher.doubt(clock.now - spec.safety.sensorTimeout);
+      this.searcher.noteReset(clock.now - spec.safety.sensorTimeout);
       reporter.event('warn', 'estimate', 'its sightings contradict its pose; finding it anew');
     }
 

@@ -37,9 +37,9 @@ export class Search {
     this.failure = '';
   }
 
-  /** Sightings have overturned its pose. */
-  doubt(now: number): void {
-    this.unwitnessedSince = now;
+  /** The sightings since this time have overturned its pose. */
+  noteReset(since: number): void {
+    this.unwitnessedSince = since;
     if (!seesAllRound(this.spec.sensor)) this.manoeuvre = undefined;
   }
 

@@ -1,6 +1,7 @@
 /** Weighs the ways in which the peers may stand otherwise than the robot was told, against its radios' biases. */
 import type { VehicleSpec } from '../../spec.js';
 import { clamp, length } from '../../tick/vectors.js';
+import { RangePrior } from '../pose/range-prior.js';
 import { evidenceOf, fixesPose, peersOf, stands, weigh, type Trial } from './diagnosis.js';
 import type { Fit, Seed } from './fit.js';
 import { elevated, misSized, SOUND, type Hypothesis } from './hypotheses.js';
@@ -16,7 +17,6 @@ import {
   X,
   Y,
 } from './model.js';
-import { RangePrior } from '../pose/range-prior.js';
 
 /** The share of its travel by which the odometry is off once its scale is fitted, and that scale's usual error. */
 const ODOMETRY = { slack: 0.015, scale: 0.035 };
@@ -27,7 +27,10 @@ const DRIFTING = 15;
 const LEAST = { shift: 0.3, height: 0.8 };
 /** The metres by which something in the way may lengthen a range, and so seem to push a peer away. */
 const BLOCKED = 0.7;
-/** Twice the log of the odds against each supposition, and of those by which the best must lead. */
+/**
+ * Twice the log of the odds against each supposition, and of those by which the best must lead.
+ * That against radios as bought comes on top of the pose filter's own odds.
+ */
 const CHARGE = { bought: 4.4, height: 5, wheels: 6, peer: 9 };
 const MARGIN = 7;
 /** The probability at which peers are suspected. Ranges alone say so little that a wrong account often leads for a while. */
