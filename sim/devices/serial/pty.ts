@@ -68,6 +68,8 @@ export class Pty {
     this.open = false;
     await this.near.close();
     this.socat.kill();
+    // socat ends with its input too, so a signal that it misses as it starts cannot hang this.
+    this.socat.stdin.destroy();
     await this.exited;
   }
 
